@@ -1,0 +1,1 @@
+"""Polynomials, real solving, classification and mixed volumes. Knows nothing of differential equations."""

@@ -1,0 +1,193 @@
+"""One sample point in each open cell of a cylindrical algebraic decomposition."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations, pairwise
+from math import comb
+
+from flint import arb, ctx, fmpq, fmpq_poly
+
+from .. import progress
+from ..errors import ZhError
+from .fraction import Frac
+from .kernels import KERNELS, enclose, is_transcendental_number, poly_to_sympy
+from .points import AlgebraicPoint, endpoints, real_roots, to_rational
+from .polynomial import Poly, distinct_factors, name_order, variables_of
+from .signs import Sign, evident_sign, holds, polynomials_of, variable_signs
+from .solving import exact_solutions
+from .tower import Tower
+
+_STAND_IN_BITS = 160
+
+
+class TooLarge(Exception):
+    """The decomposition would pass the budget that it was given."""
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Sizes, not seconds, so that the same question always gets the same answer."""
+
+    terms: int = 60_000
+    polynomials: int = 250
+    cells: int = 30_000
+
+
+def stand_ins(names: Iterable[str], polys: Iterable[Poly]) -> dict[str, fmpq]:
+    """Rationals so near to the transcendental numbers `names` that none of `polys` vanishes in between."""
+    balls = {name: enclose(KERNELS[name].expression, _STAND_IN_BITS) for name in names}
+    with ctx.workprec(_STAND_IN_BITS):
+        for poly in polys:
+            ball = poly.evaluate(balls, arb)
+            if not (ball > 0 or ball < 0):
+                raise ZhError(
+                    f"undecided, because the sign of {poly_to_sympy(poly)} cannot be certified",
+                    "write the constants in a simpler form, or use rational values",
+                )
+    return {name: to_rational(ball.mid()) for name, ball in balls.items()}
+
+
+def simplest_between(low: fmpq | None, high: fmpq | None) -> fmpq:
+    """The non-zero rational with the smallest denominator in an open interval. None is infinity."""
+    if high is not None and high <= 0:
+        return -simplest_between(-high, None if low is None else -low)
+    if low is None or low < 0:
+        if high is not None and high <= 1 and (low is None or low < -1):
+            return fmpq(-1)
+        low = fmpq(0)
+    quotients = []
+    while high is not None and low.floor() + 1 >= high:
+        whole = low.floor()
+        quotients.append(whole)
+        low, high = 1 / (high - whole), None if low == whole else 1 / (low - whole)
+    value = fmpq(low.floor() + 1)
+    for whole in reversed(quotients):
+        value = whole + 1 / value
+    return value
+
+
+def _between_roots(polys: Iterable[fmpq_poly]) -> list[fmpq]:
+    """A rational in each interval that the real roots of `polys` leave, the simplest first."""
+    factors = list({str(f): f for poly in polys for f, _ in poly.factor()[1]}.values())
+    rational = [(-f[0] / f[1],) * 2 for f in factors if f.degree() == 1]
+    bits = 32
+    while True:
+        roots = sorted(rational + [endpoints(r) for f in factors if f.degree() > 1 for r in real_roots(f, bits)])
+        if all(left[1] < right[0] for left, right in pairwise(roots)):
+            break
+        bits *= 3
+    gaps = zip([None, *(high for _, high in roots)], [*(low for low, _ in roots), None], strict=True)
+    return sorted((simplest_between(*gap) for gap in gaps), key=lambda value: (value.height_bits(), value < 0))
+
+
+class Cells:
+    """The regions where `conditions` hold on the variety of `tower`, cut by the zeros of `watched`.
+
+    Only cells of full dimension are sampled, so the projection needs just leading coefficients, discriminants
+    and resultants. No sample has a zero coordinate; a polynomial whose terms all have one sign there is
+    left out, since its zeros separate nothing.
+    """
+
+    def __init__(
+        self,
+        watched: Iterable[Poly],
+        tower: Tower,
+        conditions: Sequence[Sign],
+        budget: Budget | None = None,
+        names: frozenset[str] = frozenset(),
+    ) -> None:
+        self.tower, self.conditions, self.budget = tower, conditions, budget
+        self.known = variable_signs(conditions)
+        given = distinct_factors([*watched, *polynomials_of(conditions), *tower.singular_locus])
+        self.polynomials: list[Poly] = []
+        """Every polynomial of the projection. Each keeps one sign on each cell."""
+        self.levels: list[tuple[str, list[Poly]]] = []
+        names = (names | variables_of([*given, *tower.relations])) - tower.generators
+        constants = set(filter(is_transcendental_number, names))
+        left = self._project(self._separating(map(tower.norm, given)), set(names - constants))
+        self.constants = stand_ins(constants, left)
+
+    def _separating(self, polys: Iterable[Poly]) -> list[Poly]:
+        known = self.known
+        return [
+            f
+            for f in distinct_factors(polys)
+            if evident_sign(f, known) is None or (f.total_degree == len(f) == 1) or all(map(is_transcendental_number, f.variables))
+        ]
+
+    def _project(self, polys: list[Poly], names: set[str]) -> list[Poly]:
+        while names:
+            name = min(names, key=lambda n: (_projection_cost(polys, n), name_order(n)))
+            names.remove(name)
+            involved = [p for p in polys if name in p.variables]
+            self.levels.insert(0, (name, involved))
+            self.polynomials += involved
+            if names or any(len(p.variables) > 1 for p in involved):
+                if self.budget and (
+                    len(involved) > self.budget.polynomials or _projection_cost(polys, name) > self.budget.terms
+                ):
+                    raise TooLarge
+                progress.report(f"projecting {len(involved)} polynomials, {len(names)} parameters left")
+                polys = self._separating([*(p for p in polys if name not in p.variables), *_projection(involved, name)])
+            else:
+                polys = [p for p in polys if name not in p.variables]
+        return polys
+
+    def __iter__(self) -> Iterator[AlgebraicPoint]:
+        generators = [name for name, _ in self.tower.levels]
+        for number, values in enumerate(self._lift(self.constants, 0), 1):
+            if self.budget and number > self.budget.cells:
+                raise TooLarge
+            if number % 100 == 0:
+                progress.report(f"sampling cells, {number} so far")
+            for point in exact_solutions(self.tower.relations, generators, AlgebraicPoint(values)):
+                if all(holds(condition, point.sign) for condition in self.conditions):
+                    yield point
+
+    def _lift(self, values: Mapping[str, fmpq], depth: int) -> Iterator[Mapping[str, fmpq]]:
+        if depth == len(self.levels):
+            yield values
+            return
+        name, polys = self.levels[depth]
+        due = [c for c in self.conditions if name in c.variables and c.variables - {name} <= values.keys()]
+        for value in _between_roots(poly.at(values).univariate() for poly in polys):
+            extended = {**values, name: value}
+            if all(holds(condition, AlgebraicPoint(extended).sign) for condition in due):
+                yield from self._lift(extended, depth + 1)
+
+
+def _projection(polys: list[Poly], name: str) -> Iterator[Poly]:
+    for poly in polys:
+        yield poly.initial(name)
+        if poly.degree(name) > 1:
+            yield poly.discriminant(name)
+    for first, second in combinations(polys, 2):
+        yield first.resultant(second, name)
+
+
+def _projection_cost(polys: list[Poly], name: str) -> int:
+    """A bound on the number of terms that eliminating `name` brings, by degrees and by sparseness."""
+    sizes = [(p.degree(name), p.total_degree, len(p), p.variables) for p in polys if name in p.variables]
+    total = 0
+    for i, (degree, whole, terms, names) in enumerate(sizes):
+        for other_degree, other_whole, other_terms, other_names in sizes[: i + (degree > 1)]:
+            dimension = len(names | other_names) - 1
+            result_degree = whole * other_degree + other_whole * degree - degree * other_degree
+            dense = comb(result_degree + dimension, dimension)
+            total += min(dense, comb(terms + other_degree - 1, other_degree) * comb(other_terms + degree - 1, degree))
+    return total
+
+
+def linked(names: Iterable[str], groups: Iterable[frozenset[str]]) -> frozenset[str]:
+    """`names` with every variable that a chain of overlapping groups ties to them."""
+    found, pending = set(names), list(groups)
+    while touching := [group for group in pending if not found.isdisjoint(group)]:
+        pending = [group for group in pending if found.isdisjoint(group)]
+        found.update(*touching)
+    return frozenset(found)
+
+
+def nonzero(polys: Iterable[Poly]) -> tuple[Sign, ...]:
+    return tuple(Sign(Frac(factor), "!=") for factor in distinct_factors(polys))

@@ -1,0 +1,121 @@
+"""The solutions of a parametric system as sheets over the parameter space."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from .decomposition import Branch, decompose
+from .domain import Domain
+from .fraction import Frac
+from .matrices import Reduce, leading_minors
+from .points import AlgebraicPoint
+from .polynomial import Poly, variables_of
+from .signs import Formula, atoms, holds
+from .solving import exact_solutions
+
+_VALUE = "_s"
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Which solutions of a branch count."""
+
+    formula: Formula
+    critical: tuple[Frac, ...]
+    """The formula changes its truth, or a solution stops being simple, only where one of these is zero."""
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """Equations whose simple real solutions are to be counted."""
+
+    equations: Sequence[Poly]
+    unknowns: Sequence[str]
+    nonzero: Sequence[Poly]
+    select: Callable[[Reduce], Selection | None]
+    """Given the reduction modulo a branch: what counts there, or None if its solutions are not simple."""
+
+
+@dataclass(frozen=True, eq=False)
+class Cover:
+    """A branch with finitely many solutions over each point of a domain."""
+
+    branch: Branch
+    unknowns: Sequence[str]
+    selection: Selection
+
+    @cached_property
+    def levels(self) -> list[tuple[str, Poly]]:
+        return [level for level in self.branch.tower.levels if level[0] in self.unknowns]
+
+    @cached_property
+    def variables(self) -> frozenset[str]:
+        """The parameters that `count` reads."""
+        used = variables_of([*(relation for _, relation in self.levels), *atoms(self.selection.formula)])
+        return used.difference(self.unknowns)
+
+    def _norm(self, poly: Poly) -> Poly:
+        return self.branch.tower.norm(poly, frozenset(self.unknowns))
+
+    def border(self) -> list[Poly]:
+        """Off these, the solutions stay finite and simple and keep their selection, so their number is locally constant.
+
+        A simple solution persists when the parameters move, so none can appear from outside the branch.
+        """
+        finite = [relation.initial(name) for name, relation in self.levels]
+        finite += [value.den for value in self.branch.solved.values()]
+        critical = [poly for value in self.selection.critical for poly in (value.num, value.den)]
+        return [self._norm(factor) for poly in (*finite, *critical) for factor in poly.factors()]
+
+    def count(self, point: AlgebraicPoint) -> int:
+        relations, names = [relation for _, relation in self.levels], [name for name, _ in self.levels]
+        solutions = exact_solutions(relations, names, point.restricted(self.variables))
+        return sum(holds(self.selection.formula, solution.sign) for solution in solutions)
+
+    def characteristic(self, value: Frac) -> list[Poly]:
+        """The coefficients, lowest first, of the polynomial whose roots are `value` at the solutions."""
+        poly = self._norm((Frac.variable(_VALUE) - value).num)
+        poly = self.branch.tower.remainder(poly)[0]
+        poly = poly / poly.content([_VALUE])
+        return [poly.coefficient(_VALUE, power) for power in range(poly.degree(_VALUE) + 1)]
+
+    def descartes_polynomials(self) -> list[Poly]:
+        """Their signs count the solutions of each sign condition, when all solutions are real."""
+        values = [atom.value for atom in atoms(self.selection.formula)]
+        return [c for value in values for c in self.characteristic(value)]
+
+    def hermite_minors(self) -> list[Poly]:
+        """Their signs count the real solutions of each sign condition."""
+        values = [atom.value for atom in atoms(self.selection.formula)]
+        return [minor for value in values for minor in hermite_minors(self.characteristic(value))]
+
+
+def hermite_minors(coefficients: Sequence[Poly]) -> list[Poly]:
+    """Leading minors of the Hankel matrices of a polynomial's Newton sums, for the weights 1 and x."""
+    degree = len(coefficients) - 1
+    monic = [Frac(c, coefficients[-1]) for c in reversed(coefficients)]
+    sums = [Frac.of(degree)]
+    for k in range(1, 2 * degree):
+        earlier = Frac.sum(monic[i] * sums[k - i] for i in range(1, min(k, degree + 1)))
+        sums.append(-earlier - monic[k] * k if k <= degree else -earlier)
+    hankels = ([sums[i + offset : i + offset + degree] for i in range(degree)] for offset in (0, 1))
+    return [minor.num for hankel in hankels for minor in leading_minors(hankel)]
+
+
+def covers_of(systems: Iterable[System], domain: Domain) -> tuple[list[Cover], list[Poly]]:
+    """The covers of simple solutions, and the polynomials where other kinds of solution may appear."""
+    covers, assumed = [], []
+    for system in systems:
+        equations, nonzero = ([domain.reduce(Frac(p)).num for p in polys] for polys in (system.equations, system.nonzero))
+        found = decompose(equations, system.unknowns, domain.branch.tower, nonzero)
+        assumed += found.assumed
+        for branch in found.branches:
+            if branch.bound.issuperset(system.unknowns) and (selection := system.select(_reduction(branch, domain))):
+                covers.append(Cover(branch, system.unknowns, selection))
+    return covers, assumed
+
+
+def _reduction(branch: Branch, domain: Domain) -> Reduce:
+    return lambda value: branch.reduce(domain.reduce(value))

@@ -1,0 +1,259 @@
+"""The real values that parameters may take: an irreducible variety, cut by inequalities."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import sympy as sp
+from flint import fmpq
+
+from ..errors import ZhError
+from .cells import Budget, Cells, linked, stand_ins
+from .decomposition import Branch, decompose
+from .fraction import Frac
+from .kernels import KERNELS, from_sympy, is_transcendental_number, to_sympy
+from .points import ORIGIN, AlgebraicPoint
+from .polynomial import Poly, distinct_factors, name_order, variables_of
+from .signs import Sign, evident_sign, holds, polynomials_of, variable_signs
+from .solving import exact_solutions
+
+
+@dataclass(frozen=True, eq=False)
+class Domain:
+    """A branch with sign conditions. It has real points that fill an open part of the branch."""
+
+    branch: Branch = field(default_factory=Branch)
+    conditions: tuple[Sign, ...] = ()
+    """Inequalities, reduced on the branch."""
+
+    def reduce(self, value: Frac) -> Frac:
+        """A form of `value` in the free parameters and generators, zero exactly if it is zero on the domain."""
+        return self.branch.reduce(value)
+
+    def vanishes(self, value: Frac) -> bool:
+        return self.branch.vanishes(value.num)
+
+    def free(self, names: Iterable[str]) -> list[str]:
+        """The free parameters that the reduced variables `names` depend on."""
+        tower = self.branch.tower
+        found = tower.closure(names) - tower.generators
+        return sorted((name for name in found if not is_transcendental_number(name)), key=name_order)
+
+    @cached_property
+    def singular_locus(self) -> list[Poly]:
+        """Where the branch's description fails, or the domain has an edge that belongs to it."""
+        edges = [c.value.num for c in self.conditions if 0 in c.allowed]
+        poles = [value.den for value in self.branch.solved.values()]
+        return distinct_factors([*self.branch.tower.singular_locus, *poles, *edges])
+
+    def restricted(self, conditions: Iterable[Sign]) -> Domain | None:
+        """The part where more inequalities hold, if it has interior."""
+        kept = dict.fromkeys(self.conditions)
+        for condition in conditions:
+            try:
+                value = self.reduce(condition.value)
+            except ZeroDivisionError:
+                return None
+            reduced = Sign(value.compact(), condition.operator)
+            if not value.is_constant:
+                kept[reduced] = None
+            elif not holds(reduced, ORIGIN.sign):
+                return None
+        domain = replace(self, conditions=tuple(kept))
+        return domain if domain.sample is not None else None
+
+    def _groups(self) -> list[frozenset[str]]:
+        return [item.variables for item in (*self.conditions, *self.branch.tower.relations, *self.singular_locus)]
+
+    def cells(self, watched: Sequence[Poly], names: Iterable[str] = (), budget: Budget | None = None) -> Cells:
+        """The cells of the part of the domain that bears on `watched` and on the variables `names`."""
+        names = frozenset(names)
+        relevant = linked(variables_of(watched) | names, self._groups())
+        singular = [poly for poly in self.singular_locus if poly.variables <= relevant]
+        conditions = [c for c in self.conditions if c.variables <= relevant]
+        tower = self.branch.tower.restricted(relevant)
+        return Cells([*watched, *singular], tower, conditions, budget, names)
+
+    @cached_property
+    def sample(self) -> dict[str, fmpq] | None:
+        """Rational values of the constrained free parameters at some generic point; None if there is no such point."""
+        values: dict[str, fmpq] = {}
+        groups = self._groups()
+        pending = set[str]().union(*groups)
+        while pending:
+            names = linked([min(pending)], groups)
+            point = next(iter(self.cells([], names)), None)
+            if point is None:
+                return None
+            values |= {name: point.rational[name] for name in names - self.branch.tower.generators}
+            pending -= names
+        return values
+
+    def points_over(self, values: Mapping[str, fmpq]) -> list[AlgebraicPoint]:
+        """The generic points at which the free parameters take `values`; these must cover the constrained ones."""
+        constants = stand_ins(filter(is_transcendental_number, KERNELS), [])
+        tower, base = self.branch.tower, AlgebraicPoint({**values, **constants})
+        if not all(base.sign(tower.norm(poly)) for poly in self.singular_locus):
+            return []
+        points = exact_solutions(tower.relations, [name for name, _ in tower.levels], base)
+        return [point for point in points if all(holds(c, point.sign) for c in self.conditions)]
+
+    def sign(self, value: Frac) -> int | None:
+        """The sign that `value` has on all of the domain bar a thin set, if it has just one."""
+        value = self.reduce(value)
+        product = value.num * value.den
+        evident = evident_sign(product, variable_signs(self.conditions))
+        if evident is not None and not any(map(is_transcendental_number, product.variables)):
+            return evident
+        seen = set()
+        for point in self.cells([value.num, value.den]):
+            seen.add(point.sign(product))
+            if len(seen) > 1:
+                return None
+        return seen.pop()
+
+    @cached_property
+    def _nonzero(self) -> frozenset[Poly]:
+        strict = [c for c in self.conditions if 0 not in c.allowed]
+        return frozenset(distinct_factors(polynomials_of(strict)))
+
+    def evidently_nonzero(self, poly: Poly) -> bool:
+        """Whether `poly` plainly has no zero on the domain. False may mean that it is not plain."""
+        return all(map(self._evidently_nonzero, poly.factors())) and bool(poly)
+
+    def _evidently_nonzero(self, factor: Poly) -> bool:
+        if factor in self._nonzero or factor.variables <= self.branch.tower.numbers:
+            return True
+        if evident_sign(factor, variable_signs(self.conditions)) is None:
+            return False
+        strict = variable_signs(c for c in self.conditions if 0 not in c.allowed)
+        return any(all(n in strict or Poly.variable(n) in self._nonzero for n, _ in m) for m, _ in factor.terms())
+
+    def never_zero(self, poly: Poly) -> bool:
+        """Whether the reduced `poly` has no real zero on the domain. Only small questions are settled."""
+        if self.evidently_nonzero(poly):
+            return True
+        small = len(linked(poly.variables, self._groups())) <= 5 and poly.total_degree <= 8 and len(poly) <= 12
+        return small and next(self.parts([Sign(Frac(poly), "=")]), None) is None
+
+    def adjoin(self, names: Iterable[str]) -> Domain:
+        """The domain that also knows the kernels among `names`, narrowed to where they are real."""
+        domain = self
+        for name in sorted(name for name in names if name in KERNELS):
+            if name not in domain.branch.bound and not any(name in c.variables for c in domain.conditions):
+                domain = domain._adjoin(name)
+        return domain
+
+    def _adjoin(self, name: str) -> Domain:
+        kernel = KERNELS[name]
+        if kernel.relation is None:
+            return self._specialise(name)
+        domain = self.adjoin(kernel.relation.variables - {name})
+        relation = domain.reduce(Frac(kernel.relation)).num
+        options = [
+            option
+            for factor in domain.branch.tower.factor(relation, name)
+            if (option := replace(domain, branch=domain.branch.with_root(name, factor)).restricted(kernel.conditions))
+        ]
+        if not options:
+            raise ZhError(f"{kernel.expression} is not real here", "check the values and the assumptions")
+        if len(options) > 1:
+            root = options[0].branch.solved.get(name)
+            example = f", as in `assume {to_sympy(root)} > 0`" if root else ""
+            raise ZhError(f"{kernel.expression} depends on a sign that is not known", f"assume that sign{example}")
+        return options[0]
+
+    def _specialise(self, name: str) -> Domain:
+        """Carry solved parameters into a kernel such as sin(a)."""
+        expression, solved = KERNELS[name].expression, self.branch.solved
+        known = {s: to_sympy(solved[s.name]) for s in expression.free_symbols if s.name in solved}
+        if not known:
+            return self
+        value = from_sympy(sp.expand(expression.xreplace(known)))
+        domain = self.adjoin(value.variables)
+        return replace(domain, branch=replace(domain.branch, solved={**domain.branch.solved, name: domain.reduce(value)}))
+
+    def parts(self, relations: Sequence[Sign], preference: Sequence[str] = ()) -> Iterator[Domain]:
+        """Domains that cover the real points where `relations` hold too, bar those that lie on an edge of another.
+
+        Variables early in `preference` are solved for first.
+        """
+        names = _with_inner_kernels(variables_of(relations))
+        domain = self.adjoin(name for name in names if name in KERNELS and not KERNELS[name].expression.free_symbols)
+        relations = list(relations)
+        for name in sorted(names & KERNELS.keys() - domain.branch.bound):
+            kernel = KERNELS[name]
+            if kernel.relation is not None:
+                relations += [Sign(Frac(kernel.relation), "="), *kernel.conditions]
+        return domain._parts(relations, preference)
+
+    def _parts(self, relations: Sequence[Sign], preference: Sequence[str]) -> Iterator[Domain]:
+        try:
+            stated = [Sign(r.value.substitute(self.branch.solved), r.operator) for r in relations]
+        except ZeroDivisionError:
+            return
+        tower = self.branch.tower
+        base = tower.restricted(name for name in tower.numbers if tower.closure([name]) <= KERNELS.keys())
+        equations = [r.value.num for r in stated if r.operator == "="]
+        equations += [relation for name, relation in tower.levels if name not in base.generators]
+        conditions = [*self.conditions, *(r for r in stated if r.operator != "=")]
+        conditions += [Sign(Frac(r.value.den), "!=") for r in stated if r.operator == "="]
+        strict = polynomials_of(c for c in conditions if 0 not in c.allowed)
+        rank = {name: i for i, name in enumerate(preference)}
+        unknowns = [n for n in variables_of(equations) - base.generators if not is_transcendental_number(n)]
+        unknowns.sort(key=lambda name: (name not in KERNELS, rank.get(name, len(rank)), name_order(name)))
+        found = decompose(equations, unknowns, base, strict)
+        assumed = [base.norm(poly) for poly in found.assumed]
+        stand_ins(variables_of(assumed), assumed)
+        for branch in found.branches:
+            try:
+                earlier = {name: branch.reduce(value) for name, value in self.branch.solved.items()}
+            except ZeroDivisionError:
+                continue
+            whole = Domain(Branch({**earlier, **branch.solved}, branch.tower))
+            if part := whole.restricted(conditions):
+                yield part
+                continue
+            # With no real point in general position, the real points lie where the branch is singular.
+            edges = [*branch.tower.singular_locus, *(c.value.num for c in conditions if 0 in c.allowed)]
+            defining = [Sign(Frac(poly), "=") for poly in branch.equations]
+            for edge in distinct_factors(edges):
+                if not branch.vanishes(edge) and not edge.variables <= base.generators:
+                    yield from self._parts([*stated, *defining, Sign(Frac(edge), "=")], preference)
+
+    def components(self, relations: Sequence[Sign], preference: Sequence[str] = ()) -> list[Domain]:
+        """As `parts`, without those that lie in the closure of a larger one."""
+        kept: list[Domain] = []
+        for part in sorted(self.parts(relations, preference), key=lambda part: len(part.branch.bound)):
+            if not any(_contains(larger.branch, part.branch) for larger in kept):
+                kept.append(part)
+        return kept
+
+
+def _with_inner_kernels(names: frozenset[str]) -> frozenset[str]:
+    relations = [(name, KERNELS[name].relation) for name in names & KERNELS.keys()]
+    return names.union(*(_with_inner_kernels(r.variables - {name}) for name, r in relations if r is not None))
+
+
+def _contains(larger: Branch, smaller: Branch) -> bool:
+    """A sufficient test that `smaller` lies in the Zariski closure of `larger`.
+
+    By Krull, each component of the variety of k equations has codimension at most k. So `smaller` lies in
+    `larger` if it satisfies its equations and is in no other branch of theirs that could be a component.
+    """
+    equations = larger.equations
+    if not all(map(smaller.vanishes, equations)):
+        return False
+    initials = [*(value.den for value in larger.solved.values()), *(r.initial(n) for n, r in larger.tower.levels)]
+    vanishing = [poly for poly in distinct_factors(initials) if smaller.vanishes(poly)]
+    unknowns = sorted(variables_of(equations), key=name_order)
+    return not any(
+        len(other.bound) <= len(equations) and all(map(smaller.vanishes, other.equations))
+        for poly in vanishing
+        for other in decompose([*equations, poly], unknowns, Branch().tower).branches
+    )
+
+
+EVERYTHING = Domain()

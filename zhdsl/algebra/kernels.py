@@ -1,0 +1,165 @@
+"""The bridge to SymPy.
+
+Whatever is not a rational function (a radical, pi, sin(1)) becomes a kernel: a variable with a hidden name,
+which stands for that expression.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from hashlib import sha256
+from math import prod
+
+import sympy as sp
+from flint import arb, ctx, fmpq
+
+from ..errors import ZhError
+from .fraction import Frac
+from .points import AlgebraicPoint, NumberField, endpoints
+from .polynomial import ONE, Poly, Ring
+from .signs import Sign
+
+PI = "_pi"
+ROOT_VARIABLE = sp.Symbol("t")
+_FACTORED_TERMS = 2000
+_BALL_FUNCTIONS = {sp.sin: arb.sin, sp.cos: arb.cos, sp.tan: arb.tan, sp.exp: arb.exp, sp.log: arb.log, sp.tanh: arb.tanh}
+
+
+@dataclass(frozen=True)
+class Kernel:
+    expression: sp.Expr
+    relation: Poly | None = None
+    """For an algebraic kernel, a polynomial of which it is a root."""
+    conditions: tuple[Sign, ...] = ()
+    """What singles it out among the real roots."""
+
+
+KERNELS: dict[str, Kernel] = {PI: Kernel(sp.pi)}
+
+
+def is_transcendental_number(name: str) -> bool:
+    kernel = KERNELS.get(name)
+    return kernel is not None and kernel.relation is None and not kernel.expression.free_symbols
+
+
+def named(name: str, expression: sp.Expr) -> str:
+    """Reserve the hidden `name` for `expression`."""
+    KERNELS[name] = Kernel(expression)
+    return name
+
+
+def _kernel(expression: sp.Expr) -> Frac:
+    name = PI if expression is sp.pi else "_k" + sha256(sp.srepr(expression).encode()).hexdigest()[:10]
+    variable = Frac.variable(name)
+    if name not in KERNELS:
+        if isinstance(expression, sp.CRootOf):
+            field = NumberField(from_sympy(expression.poly.as_expr()).num.univariate())
+            low, high = endpoints(field.roots()[expression.index])
+            between = Sign(variable - low, ">"), Sign(variable - high, "<")
+            KERNELS[name] = Kernel(expression, Poly.from_univariate(field.modulus, name), between)
+        elif expression.is_Pow and expression.exp.is_Rational:
+            relation = (variable**expression.exp.q - from_sympy(expression.base)).num
+            KERNELS[name] = Kernel(expression, relation, (Sign(variable, ">="),))
+        else:
+            KERNELS[name] = Kernel(expression)
+    return variable
+
+
+def from_sympy(expression: sp.Expr) -> Frac:
+    if expression.is_Rational:
+        return Frac.of(fmpq(expression.p, expression.q))
+    if expression.is_Symbol:
+        return Frac.variable(expression.name)
+    if expression.is_Add:
+        return Frac.sum(map(from_sympy, expression.args))
+    if expression.is_Mul:
+        return prod(map(from_sympy, expression.args), start=Frac.of(1))
+    if expression.is_Pow and expression.exp.is_Integer:
+        return from_sympy(expression.base) ** int(expression.exp)
+    if expression.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
+        raise ZeroDivisionError
+    if expression.is_Float:
+        raise ZhError(f"{expression} is an approximation", "exact answers need exact numbers; leave out `numeric`")
+    if expression.is_number and expression.is_extended_real is False:
+        raise ZhError(f"{str(expression).replace('I', 'sqrt(-1)')} is not a real number", "use real values")
+    if expression.is_Pow and expression.exp.is_Rational:
+        root = sp.Pow(expression.base, sp.Rational(1, expression.exp.q), evaluate=False)
+        return _kernel(root) ** expression.exp.p
+    if isinstance(expression, sp.exp):
+        # exp(2) and exp(-1) are powers of one kernel, so that their product cancels.
+        multiple, rest = expression.args[0].as_coeff_Mul()
+        return _kernel(sp.exp(rest / multiple.q)) ** multiple.p
+    return _kernel(expression)
+
+
+def rational_to_sympy(value: fmpq) -> sp.Rational:
+    return sp.Rational(int(value.p), int(value.q))
+
+
+def poly_to_sympy(poly: Poly, names: Mapping[str, sp.Expr] | None = None) -> sp.Expr:
+    """The expanded polynomial. `names` gives expressions for some variables."""
+    symbols = {name: KERNELS[name].expression if name in KERNELS else sp.Symbol(name) for name in poly.variables}
+    symbols |= names or {}
+    return sp.Add(*(sp.Mul(rational_to_sympy(c), *(symbols[n] ** e for n, e in m)) for m, c in poly.terms()))
+
+
+def to_sympy(value: Frac, names: Mapping[str, sp.Expr] | None = None) -> sp.Expr:
+    """The function in factored form, unless it is too long for that to help."""
+    constant, factors = fmpq(1), []
+    for poly, side in ((value.num, 1), (value.den, -1)):
+        if len(poly) > _FACTORED_TERMS or len(poly.variables) > 60:
+            factors.append(poly_to_sympy(poly, names) ** side)
+            continue
+        number, parts = poly.factor()
+        constant *= number**side
+        factors += [poly_to_sympy(part, names) ** (side * power) for part, power in parts]
+    rest, number = sp.Mul(*factors), rational_to_sympy(constant)
+    # SymPy would multiply a number into a lone sum.
+    return sp.Mul(number, rest, evaluate=False) if rest.is_Add and abs(number) != 1 and rest.free_symbols else number * rest
+
+
+def coordinate_to_sympy(point: AlgebraicPoint, name: str) -> sp.Expr:
+    """A coordinate as a rational, a quadratic surd, or a numbered root of its minimal polynomial."""
+    if name in point.rational:
+        return rational_to_sympy(point.rational[name])
+    field = NumberField(point.field.minimal_polynomial(point.algebraic[name]))
+    index, coefficients = point.root_index(name, field), [int(c) for c in field.modulus.numer().coeffs()]
+    if len(coefficients) == 3:
+        c, b, a = coefficients
+        return (-b + (2 * index - 1) * sp.sqrt(b * b - 4 * a * c)) / (2 * a)
+    return sp.CRootOf(sp.Poly(coefficients[::-1], ROOT_VARIABLE), index)
+
+
+def enclose(expression: sp.Expr, bits: int) -> arb:
+    """A ball around a real constant."""
+    with ctx.workprec(bits):
+        if expression.is_Rational:
+            return arb(fmpq(expression.p, expression.q))
+        if expression in (sp.pi, sp.E):
+            return arb.pi() if expression is sp.pi else arb.const_e()
+        if isinstance(expression, sp.CRootOf):
+            return NumberField(from_sympy(expression.poly.as_expr()).num.univariate()).roots(bits)[expression.index]
+        arguments = [enclose(argument, bits) for argument in expression.args]
+        if expression.is_Add or expression.is_Mul:
+            return sum(arguments) if expression.is_Add else prod(arguments)
+        if expression.is_Pow:
+            return arguments[0] ** (int(expression.exp) if expression.exp.is_Integer else arguments[1])
+        if expression.func in _BALL_FUNCTIONS:
+            return _BALL_FUNCTIONS[expression.func](*arguments)
+    raise ZhError(f"cannot compute with the constant {expression}", "use rational or algebraic numbers, or pi")
+
+
+def ring_for(*expressions: sp.Expr, also: frozenset[str] = frozenset()) -> Ring:
+    """A ring with the symbols of these expressions."""
+    return Ring.of(also.union(symbol.name for e in expressions for symbol in e.free_symbols))
+
+
+def relation_to_sympy(condition: Sign, names: Mapping[str, sp.Expr] | None = None) -> sp.Basic:
+    """`condition` as an unevaluated relation of a polynomial to zero."""
+    value = condition.value
+    poly = value.num if condition.operator in ("=", "!=") or value.den is ONE else value.num * value.den
+    stated = Sign(Frac(poly), condition.operator)
+    stated = stated.flipped() if poly.value < 0 else stated
+    operator = "==" if stated.operator == "=" else stated.operator
+    return sp.Rel(to_sympy(Frac(stated.value.num.primitive()), names), 0, operator, evaluate=False)

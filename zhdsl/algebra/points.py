@@ -1,0 +1,203 @@
+"""Real points with algebraic coordinates, at which the sign of any polynomial can be decided."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+
+from flint import arb, ctx, fmpq, fmpq_poly
+
+from .fraction import Frac
+from .polynomial import Poly
+
+BITS = 96
+PRIMITIVE = "_t"
+"""The name of a point's primitive element, wherever it appears in polynomials."""
+
+
+def precisions(start: int = BITS) -> Iterator[int]:
+    while True:
+        yield start
+        start *= 2
+
+
+def ball_sign(ball: arb) -> int | None:
+    return 1 if ball > 0 else -1 if ball < 0 else None
+
+
+def to_rational(exact: arb) -> fmpq:
+    mantissa, exponent = exact.man_exp()
+    return fmpq(mantissa) * fmpq(2) ** int(exponent)
+
+
+def endpoints(ball: arb) -> tuple[fmpq, fmpq]:
+    middle, radius = to_rational(ball.mid()), to_rational(ball.rad())
+    return middle - radius, middle + radius
+
+
+def real_roots(poly: fmpq_poly, bits: int) -> list[arb]:
+    """Disjoint balls around the real roots of a square-free polynomial, in increasing order."""
+    with ctx.workprec(bits):
+        roots = [root.real for root, _ in poly.numer().complex_roots() if root.imag.is_zero()]
+    return sorted(roots, key=lambda root: root.mid())
+
+
+def _horner(poly: fmpq_poly, ball: arb) -> arb:
+    total = arb(0)
+    for coefficient in reversed(poly.numer().coeffs()):
+        total = total * ball + coefficient
+    return total / poly.denom()
+
+
+class NumberField:
+    """The rationals with a root of an irreducible polynomial."""
+
+    def __init__(self, modulus: fmpq_poly) -> None:
+        self.modulus = modulus
+        self._roots: dict[int, list[arb]] = {}
+
+    def roots(self, bits: int = BITS) -> list[arb]:
+        if bits not in self._roots:
+            self._roots[bits] = real_roots(self.modulus, bits)
+        return self._roots[bits]
+
+    def ball(self, element: fmpq_poly, root: int, bits: int) -> arb:
+        """The image of `element` under one real embedding, to `bits` of relative accuracy."""
+        # Times the derivative, an element's coefficients are far smaller, and so is the cancellation.
+        derivative = self.modulus.derivative()
+        scaled = element * derivative % self.modulus
+        for working in precisions(bits + 32):
+            with ctx.workprec(working):
+                at = self.roots(working)[root]
+                ball = _horner(scaled, at) / _horner(derivative, at)
+            if ball.is_finite() and ball.rel_accuracy_bits() >= bits:
+                break
+        return ball
+
+    def minimal_polynomial(self, element: fmpq_poly) -> fmpq_poly:
+        relation = Poly.from_univariate(self.modulus, PRIMITIVE)
+        norm = relation.resultant(Poly.variable("_s") - Poly.from_univariate(element, PRIMITIVE), PRIMITIVE)
+        return norm.factors()[0].univariate()
+
+
+class Point(ABC):
+    """A real point that can be enclosed to any accuracy."""
+
+    @abstractmethod
+    def balls(self, bits: int = BITS) -> Mapping[str, arb]:
+        """An enclosure of each coordinate."""
+
+    @property
+    @abstractmethod
+    def exact(self) -> AlgebraicPoint:
+        """The same point in exact form, which may be costly to find."""
+
+    def ball(self, value: Frac, bits: int = BITS) -> arb:
+        balls = self.balls(bits)
+        with ctx.workprec(bits):
+            return _enclose(value.num, balls) / _enclose(value.den, balls)
+
+    def sign(self, poly: Poly) -> int:
+        return ball_sign(self.ball(Frac(poly))) or self.exact.exact_sign(poly)
+
+
+class _Powers:
+    """A ball whose powers are products: Arb's own power of a ball around zero is indeterminate."""
+
+    def __init__(self, ball: arb) -> None:
+        self.ball = ball
+
+    def __pow__(self, power: int) -> arb:
+        result = self.ball
+        for _ in range(power - 1):
+            result *= self.ball
+        return result
+
+    def __rmul__(self, other: arb) -> arb:
+        return other * self.ball
+
+
+def _enclose(poly: Poly, balls: Mapping[str, arb]) -> arb:
+    return poly.evaluate({name: _Powers(balls[name]) for name in poly.variables}, arb)
+
+
+class AlgebraicPoint(Point):
+    """Rational coordinates, and others in one real embedding of a number field."""
+
+    def __init__(
+        self,
+        rational: Mapping[str, fmpq],
+        algebraic: Mapping[str, fmpq_poly] | None = None,
+        field: NumberField | None = None,
+        root: int = 0,
+    ) -> None:
+        algebraic = algebraic or {}
+        self.rational = {**rational, **{name: e[0] for name, e in algebraic.items() if e.degree() < 1}}
+        self.algebraic = {name: element for name, element in algebraic.items() if element.degree() >= 1}
+        self.field, self.root = (field, root) if self.algebraic and field else (_RATIONALS, 0)
+        self._balls: dict[int, dict[str, arb]] = {}
+
+    @property
+    def exact(self) -> AlgebraicPoint:
+        return self
+
+    @cached_property
+    def names(self) -> frozenset[str]:
+        return frozenset((*self.rational, *self.algebraic))
+
+    def balls(self, bits: int = BITS) -> Mapping[str, arb]:
+        if bits not in self._balls:
+            with ctx.workprec(bits):
+                self._balls[bits] = {name: arb(value) for name, value in self.rational.items()}
+            self._balls[bits] |= {name: self.field.ball(e, self.root, bits) for name, e in self.algebraic.items()}
+        return self._balls[bits]
+
+    def sign(self, poly: Poly) -> int:
+        poly = poly.at(self.rational)
+        return (poly.value > 0) - (poly.value < 0) if poly.is_constant else super().sign(poly)
+
+    def exact_sign(self, poly: Poly) -> int:
+        element = self.element(Frac(poly))
+        return 0 if element.is_zero() else ball_sign(self.field.ball(element, self.root, 8)) or 0
+
+    def element(self, value: Frac) -> fmpq_poly:
+        """`value` at this point, as an element of the field."""
+        top, bottom = (
+            part.at(self.rational).evaluate(self.algebraic, lambda c: fmpq_poly([c])) % self.field.modulus
+            for part in (value.num, value.den)
+        )
+        if bottom.is_zero():
+            raise ZeroDivisionError
+        return top * bottom.xgcd(self.field.modulus)[1] % self.field.modulus
+
+    def with_values(self, values: Mapping[str, Frac]) -> AlgebraicPoint:
+        """This point with more coordinates, each a function of the present ones."""
+        more = {name: self.element(value) for name, value in values.items()}
+        return AlgebraicPoint(self.rational, self.algebraic | more, self.field, self.root)
+
+    def with_rationals(self, values: Mapping[str, fmpq]) -> AlgebraicPoint:
+        return AlgebraicPoint({**self.rational, **values}, self.algebraic, self.field, self.root)
+
+    def restricted(self, names: Iterable[str]) -> AlgebraicPoint:
+        kept = frozenset(names)
+        rational = {name: value for name, value in self.rational.items() if name in kept}
+        return AlgebraicPoint(rational, {n: e for n, e in self.algebraic.items() if n in kept}, self.field, self.root)
+
+    def coordinates(self) -> dict[str, Frac]:
+        """Each coordinate as a polynomial in `PRIMITIVE`."""
+        rational = {name: Frac.of(value) for name, value in self.rational.items()}
+        return rational | {name: Frac(Poly.from_univariate(e, PRIMITIVE)) for name, e in self.algebraic.items()}
+
+    def root_index(self, name: str, field: NumberField) -> int:
+        """Which real root of `field` the coordinate `name` is, given that it is one."""
+        for bits in precisions():
+            near = [i for i, root in enumerate(field.roots(bits)) if root.overlaps(self.balls(bits)[name])]
+            if len(near) == 1:
+                break
+        return near[0]
+
+
+_RATIONALS = NumberField(fmpq_poly([0, 1]))
+ORIGIN = AlgebraicPoint({})
+"""The point with no coordinates."""

@@ -1,0 +1,1 @@
+"""From a differential system to its averaged functions."""

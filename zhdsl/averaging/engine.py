@@ -1,0 +1,136 @@
+"""The averaging engine.
+
+The field X = X_0 + eps X_1 + ... with X_0 a rotation splits in just one way as X = Y + Z, where Y and Z commute,
+every orbit of Y has period 2 pi, and Z = O(eps) is slow. So the return map to the half-plane v = 0, u > 0 is the
+time-2 pi flow of the drift g: the field Z, projected onto that half-plane along X.
+
+Y and Z are polynomial, and follow from two recurrences that compose nothing and hold no secular term:
+
+    [X, Z] = 0          gives the part of Z_k that turns;
+    DK . Y = X_0(K)     for some K = identity + O(eps), which says that Y is periodic, gives the rest.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import factorial, prod
+
+from flint import fmpq, fmpq_mpoly
+
+from .. import progress
+from ..algebra.fraction import Frac
+from ..algebra.kernels import PI
+from ..algebra.polynomial import ONE, Poly, Ring, balanced_sum, variables_of
+from .rotation import Field, Rotation
+
+Jacobian = list[Field]
+
+
+class Engine:
+    """The drift and the return map of one field, through the order of its last term.
+
+    `terms` are X_1, X_2, ..., over `names`: the rotating pair u, v and then the slow variables. Results are
+    over the same names without v.
+    """
+
+    def __init__(self, terms: Sequence[Sequence[Frac]], names: Sequence[str]) -> None:
+        entries = [entry for term in terms for entry in term]
+        self.order = len(terms)
+        self.ring = Ring.of(variables_of(entries).union(names, [PI]))
+        self._places = [self.ring.index[name] for name in names]
+        self._radius, height = (self.ring.variable(name).raw for name in names[:2])
+        self._rotation = Rotation(self._radius, height)
+        # Rescaling eps by `_unit` clears every denominator, so all the work is on polynomials.
+        self._unit = _clearing_factor(terms)
+        field = [[self.ring.embed(e.num * (self._unit**j / e.den)) for e in term] for j, term in enumerate(terms, 1)]
+        self._drift = self._project(self._slow_part(field), field)
+        self._iterates: dict[tuple[int, int], Field] = {(1, k): drift for k, drift in enumerate(self._drift, 1)}
+
+    def _jacobian(self, field: Field) -> Jacobian:
+        return [[component.derivative(place) for place in self._places] for component in field]
+
+    def _sum_of_products(self, pairs: Sequence[tuple[Jacobian, Field]]) -> Field:
+        zero = self._rotation.zero
+        return [
+            balanced_sum([zero, *(a * b for matrix, vector in pairs for a, b in zip(matrix[i], vector, strict=True))])
+            for i in range(len(pairs[0][0]) if pairs else len(self._places))
+        ]
+
+    def _slow_part(self, field: list[Field]) -> list[Field]:
+        """Z_1, Z_2, ... at v = 0."""
+        rotation, jacobians = self._rotation, [self._jacobian(term) for term in field[:-1]]
+        backward = [[-component for component in term] for term in field[:-1]]
+        slow: list[Field] = []
+        periodic: list[Field] = []
+        slow_jacobians: list[Jacobian] = []
+        change_jacobians: list[Jacobian] = []
+        for k, term in enumerate(field, 1):
+            progress.report(f"averaging, order {k} of {self.order}")
+            last = k == self.order
+            bracket = self._sum_of_products(
+                [*zip(jacobians, reversed(slow), strict=False), *zip(slow_jacobians[::-1], backward, strict=False)]
+            )
+            carried = self._sum_of_products(list(zip(reversed(change_jacobians), periodic, strict=True)))
+            carried = [a + b for a, b in zip(term, carried, strict=True)]
+            turning = rotation.apply_to_field(None, [rotation.split(c) for c in bracket], on_section=last)
+            mean = rotation.apply_to_field(0, [rotation.split(c) for c in carried], on_section=last)
+            slow.append([a + b for a, b in zip(turning, mean, strict=True)])
+            if not last:
+                periodic.append([a - b for a, b in zip(term, slow[-1], strict=True)])
+                slow_jacobians.append(self._jacobian(slow[-1]))
+                change = rotation.apply_to_field(None, [rotation.split(a - b) for a, b in zip(turning, carried, strict=True)])
+                change_jacobians.append(self._jacobian(change))
+        return slow
+
+    def _project(self, slow: list[Field], field: list[Field]) -> list[Field]:
+        """u^(k-1) g_k, where g = Z - (Z_v / X_v) X at v = 0."""
+
+        def on_section(terms: list[Field]) -> list[Field]:
+            return [[c % self._rotation.v * self._radius**k for c in term] for k, term in enumerate(terms)]
+
+        field, ratios, drift = on_section(field), list[fmpq_mpoly](), []
+        for term in on_section(slow):
+            projected = [
+                balanced_sum([c, *(-ratio * x[i] for ratio, x in zip(reversed(ratios), field, strict=False))])
+                for i, c in enumerate(term)
+            ]
+            ratios.append(projected.pop(1))
+            drift.append(projected)
+        return drift
+
+    def _iterate(self, times: int, k: int) -> Field:
+        """u^(k-1) times the eps^k term of (g . grad)^times applied to the coordinates."""
+        if (times, k) not in self._iterates:
+            pairs = [(self._gradient(self._iterate(times - 1, i), i), self._drift[k - i - 1]) for i in range(times - 1, k)]
+            self._iterates[times, k] = self._sum_of_products(pairs)
+        return self._iterates[times, k]
+
+    def _gradient(self, field: Field, k: int) -> Jacobian:
+        """u^k times the Jacobian of field / u^(k-1)."""
+        rows = [[c.derivative(place) * self._radius for place in (self._places[0], *self._places[2:])] for c in field]
+        return [[row[0] - c * (k - 1), *row[1:]] for row, c in zip(rows, field, strict=True)]
+
+    def _restore(self, field: Field, k: int) -> list[Frac]:
+        den = Poly(self._radius, self.ring) ** (k - 1) * self._unit**k
+        return [Frac(Poly(component, self.ring), den) for component in field]
+
+    def drift(self, k: int) -> list[Frac]:
+        """g_k."""
+        return self._restore(self._drift[k - 1], k)
+
+    def averaged(self, k: int) -> list[Frac]:
+        """f_k: the eps^k term of the Lie series of g at time 2 pi."""
+        progress.report(f"return map, order {k}")
+        turn = self.ring.variable(PI).raw * 2
+        terms = [[c * (turn**m * fmpq(1, factorial(m))) for c in self._iterate(m, k)] for m in range(1, k + 1)]
+        return self._restore([balanced_sum(column) for column in zip(*terms, strict=True)], k)
+
+
+def _clearing_factor(terms: Sequence[Sequence[Frac]]) -> Poly:
+    """The least D for which D^j X_j is a polynomial for every j."""
+    powers: dict[Poly, int] = {}
+    for j, term in enumerate(terms, 1):
+        for entry in term:
+            for factor, power in entry.den.factor()[1]:
+                powers[factor] = max(powers.get(factor, 0), -(-power // j))
+    return prod((factor**power for factor, power in powers.items()), start=ONE)

@@ -1,0 +1,1 @@
+"""From averaged functions to counts, stability, series and numerical orbits."""

@@ -1,0 +1,79 @@
+"""The one error type that users see."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from dataclasses import dataclass
+from functools import cached_property
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A script as the user wrote it, with line ends made `\\n`."""
+
+    name: str
+    text: str
+
+    @cached_property
+    def line_starts(self) -> list[int]:
+        starts = [0]
+        for line in self.text.split("\n")[:-1]:
+            starts.append(starts[-1] + len(line) + 1)
+        return starts
+
+
+@dataclass(frozen=True, slots=True)
+class Span:
+    """The characters `start` to `end` of a source. Lines and columns count from 1."""
+
+    source: Source
+    start: int
+    end: int
+
+    @property
+    def line(self) -> int:
+        return bisect_right(self.source.line_starts, self.start)
+
+    @property
+    def column(self) -> int:
+        return self.start - self.source.line_starts[self.line - 1] + 1
+
+    @property
+    def text(self) -> str:
+        return self.source.text[self.start : self.end]
+
+    @property
+    def line_text(self) -> str:
+        return self.source.text[self.start - self.column + 1 :].partition("\n")[0]
+
+    def to(self, last: Span) -> Span:
+        return Span(self.source, self.start, last.end)
+
+
+class ZhError(Exception):
+    """A fault in a script, or a question that cannot be answered, with its place and a way forward."""
+
+    def __init__(self, message: str, hint: str = "", span: Span | None = None) -> None:
+        super().__init__(message)
+        self.message, self.hint, self.span = message, hint, span
+
+    def at(self, span: Span) -> ZhError:
+        """This error, placed at `span` unless it has a finer place already."""
+        self.span = self.span or span
+        return self
+
+    @property
+    def line(self) -> int:
+        return self.span.line if self.span else 0
+
+    @property
+    def column(self) -> int:
+        return self.span.column if self.span else 0
+
+    @property
+    def explanation(self) -> str:
+        return f"{self.message} (hint: {self.hint})" if self.hint else self.message
+
+    def __str__(self) -> str:
+        place = f"{self.span.source.name}:{self.line}:{self.column}: " if self.span else ""
+        return place + self.explanation

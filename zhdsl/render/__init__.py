@@ -1,0 +1,1 @@
+"""From results to text, LaTeX, JSON and plots."""
