@@ -114,7 +114,9 @@ class Cells:
         return [
             f
             for f in distinct_factors(polys)
-            if evident_sign(f, known) is None or (f.total_degree == len(f) == 1) or all(map(is_transcendental_number, f.variables))
+            if evident_sign(f, known) is None
+            or (f.total_degree == len(f) == 1)
+            or all(map(is_transcendental_number, f.variables))
         ]
 
     def _project(self, polys: list[Poly], names: set[str]) -> list[Poly]:

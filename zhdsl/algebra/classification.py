@@ -160,14 +160,18 @@ def _height(point: AlgebraicPoint) -> int:
     return sum(value.height_bits() for value in point.rational.values())
 
 
-def small_points(domain: Domain, parameters: Sequence[str], varied: Sequence[str], tries: int) -> Iterator[AlgebraicPoint]:
+def small_points(
+    domain: Domain, parameters: Sequence[str], varied: Sequence[str], tries: int, smallest: int = 2
+) -> Iterator[AlgebraicPoint]:
     """Seeded random points of the domain, with ever larger values of `varied`, and other parameters 0 if they may be."""
     random, seen = Random(0), set()
     base = dict.fromkeys(parameters, fmpq(0)) | (domain.sample or {})
     for attempt in range(tries):
-        size = 2 + 10 * attempt // tries
+        size = smallest + 10 * attempt // tries
         bottom = [1] if 2 * attempt < tries else [1, 1, 2, 4, 10]
-        values = {name: fmpq(random.choice([-1, 1, 1]) * random.randint(1, size), random.choice(bottom)) for name in varied}
+        values = {
+            name: fmpq(random.choice([-1, 1, 1]) * random.randint(1, size), random.choice(bottom)) for name in varied
+        }
         if str(values) not in seen:
             seen.add(str(values))
             yield from (point.with_values(domain.branch.solved) for point in domain.points_over({**base, **values}))

@@ -108,7 +108,9 @@ def covers_of(systems: Iterable[System], domain: Domain) -> tuple[list[Cover], l
     """The covers of simple solutions, and the polynomials where other kinds of solution may appear."""
     covers, assumed = [], []
     for system in systems:
-        equations, nonzero = ([domain.reduce(Frac(p)).num for p in polys] for polys in (system.equations, system.nonzero))
+        equations, nonzero = (
+            [domain.reduce(Frac(p)).num for p in polys] for polys in (system.equations, system.nonzero)
+        )
         found = decompose(equations, system.unknowns, domain.branch.tower, nonzero)
         assumed += found.assumed
         for branch in found.branches:

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from .fraction import Frac
-from .polynomial import Poly, distinct_factors
+from .polynomial import Poly, distinct_factors, variables_of
 from .tower import Tower
 
 
@@ -59,14 +59,18 @@ class _Case:
 
 
 def decompose(
-    equations: Iterable[Poly], unknowns: Sequence[str], base: Tower, nonzero: Iterable[Poly] = ()
+    equations: Iterable[Poly],
+    unknowns: Sequence[str],
+    base: Tower,
+    nonzero: Iterable[Poly] = (),
+    first: Iterable[str] = (),
 ) -> Decomposition:
     """Disjoint branches that hold all solutions on which no polynomial of `nonzero` vanishes identically.
 
     Variables outside `unknowns` are generic parameters, or generators of `base`. Of two equally cheap
-    unknowns the earlier is solved for.
+    unknowns the earlier is solved for. The unknowns `first` go before all others, whatever they cost.
     """
-    solver = _Elimination(unknowns, base)
+    solver = _Elimination(unknowns, base, frozenset(first))
     branches, cases = [], [_Case(tuple(equations), frozenset(distinct_factors(nonzero)))]
     while cases:
         case = cases.pop()
@@ -78,7 +82,8 @@ def decompose(
 
 
 class _Elimination:
-    def __init__(self, unknowns: Sequence[str], base: Tower) -> None:
+    def __init__(self, unknowns: Sequence[str], base: Tower, first: frozenset[str]) -> None:
+        self.first = first
         self.rank = {name: i for i, name in enumerate(unknowns)}
         self.base = base
         self.assumed: set[Poly] = set()
@@ -105,7 +110,8 @@ class _Elimination:
         single = {option[0]: None for option in options if len(option) == 1}
         several = [option for option in options if single.keys().isdisjoint(option)]
         products = [_product(option) for option in several]
-        choice = self._choose(list(single))
+        urgent = self.first & variables_of([*single, *products]) if self.first else self.first
+        choice = self._choose(list(single), urgent)
         if several and (choice is None or not self._is_safe_linear(*choice, case)):
             i = min(range(len(several)), key=lambda i: len(products[i]))
             rest = (*single, *products[:i], *products[i + 1 :])
@@ -120,16 +126,15 @@ class _Elimination:
     def _is_safe_linear(self, name: str, pivot: Poly, case: _Case) -> bool:
         return pivot.degree(name) == 1 and all(f in case.nonzero for f in self._factors(pivot.initial(name)) or ())
 
-    def _choose(self, equations: list[Poly]) -> tuple[str, Poly] | None:
+    def _choose(self, equations: list[Poly], urgent: frozenset[str]) -> tuple[str, Poly] | None:
         """The unknown to eliminate and the equation to do it with."""
         linear = [p for p in equations if p.total_degree == 1]
-        if linear:
+        if linear and not urgent:
             pivot = min(linear, key=len)
             return min(pivot.variables & self.rank.keys(), key=self.rank.__getitem__), pivot
         best = None
         for pivot in equations:
-            names = pivot.variables & self.rank.keys()
-            for name in names:
+            for name in pivot.variables & (urgent or self.rank.keys()):
                 degree, initial = pivot.degree(name), pivot.initial(name)
                 others = [p for p in equations if p is not pivot and name in p.variables]
                 # Dividing by `pivot` must lower some degree, or there would be no end.

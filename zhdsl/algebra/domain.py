@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from math import prod
 
 import sympy as sp
 from flint import fmpq
@@ -14,8 +15,9 @@ from .cells import Budget, Cells, linked, stand_ins
 from .decomposition import Branch, decompose
 from .fraction import Frac
 from .kernels import KERNELS, from_sympy, is_transcendental_number, to_sympy
+from .notation import text
 from .points import ORIGIN, AlgebraicPoint
-from .polynomial import Poly, distinct_factors, name_order, variables_of
+from .polynomial import ONE, Poly, distinct_factors, name_order, variables_of
 from .signs import Sign, evident_sign, holds, polynomials_of, variable_signs
 from .solving import exact_solutions
 
@@ -40,6 +42,11 @@ class Domain:
         tower = self.branch.tower
         found = tower.closure(names) - tower.generators
         return sorted((name for name in found if not is_transcendental_number(name)), key=name_order)
+
+    def parameters(self, names: Iterable[str]) -> list[str]:
+        """The free ones among `names`, with all others that the domain itself mentions."""
+        mentioned = variables_of(self.branch.solved.values()).union(*self._groups())
+        return self.free(mentioned.union(names).difference(self.branch.solved))
 
     @cached_property
     def singular_locus(self) -> list[Poly]:
@@ -148,8 +155,10 @@ class Domain:
 
     def _adjoin(self, name: str) -> Domain:
         kernel = KERNELS[name]
-        if kernel.relation is None:
+        if any(symbol.name in self.branch.solved for symbol in kernel.expression.free_symbols):
             return self._specialise(name)
+        if kernel.relation is None:
+            return self
         domain = self.adjoin(kernel.relation.variables - {name})
         relation = domain.reduce(Frac(kernel.relation)).num
         options = [
@@ -158,22 +167,40 @@ class Domain:
             if (option := replace(domain, branch=domain.branch.with_root(name, factor)).restricted(kernel.conditions))
         ]
         if not options:
-            raise ZhError(f"{kernel.expression} is not real here", "check the values and the assumptions")
+            raise ZhError(f"{text(kernel.expression)} is not real here", "check the values and the assumptions")
         if len(options) > 1:
             root = options[0].branch.solved.get(name)
-            example = f", as in `assume {to_sympy(root)} > 0`" if root else ""
-            raise ZhError(f"{kernel.expression} depends on a sign that is not known", f"assume that sign{example}")
+            example = f", as in `assume {text(root)} > 0`" if root else ""
+            raise ZhError(
+                f"{text(kernel.expression)} depends on a sign that is not known", f"assume that sign{example}"
+            )
         return options[0]
 
     def _specialise(self, name: str) -> Domain:
-        """Carry solved parameters into a kernel such as sin(a)."""
-        expression, solved = KERNELS[name].expression, self.branch.solved
-        known = {s: to_sympy(solved[s.name]) for s in expression.free_symbols if s.name in solved}
-        if not known:
-            return self
-        value = from_sympy(sp.expand(expression.xreplace(known)))
-        domain = self.adjoin(value.variables)
-        return replace(domain, branch=replace(domain.branch, solved={**domain.branch.solved, name: domain.reduce(value)}))
+        """Carry the solved parameters into a kernel such as sqrt(a) or sin(a)."""
+        expression = KERNELS[name].expression
+        arguments = [from_sympy(argument) for argument in expression.args]
+        domain = self.adjoin(variables_of(arguments))
+        value = from_sympy(expression.func(*(to_sympy(domain.reduce(argument)) for argument in arguments)))
+        domain = domain.adjoin(value.variables - {name})
+        return domain.with_values({name: domain.reduce(value)})
+
+    def with_values(self, values: Mapping[str, Frac]) -> Domain:
+        """The domain with reduced values for variables that it does not mention yet."""
+        return replace(self, branch=replace(self.branch, solved={**self.branch.solved, **values}))
+
+    def square_root(self, square: Frac) -> tuple[Domain, Frac]:
+        """One of the two roots, with as little as can be under the radical, and the domain that knows it."""
+        constant, factors = (square.num * square.den).factor()
+        outside = prod((factor ** (power // 2) for factor, power in factors), start=ONE)
+        inside = prod((factor ** (power % 2) for factor, power in factors), start=ONE) * constant
+        roots = self.branch.tower.factor(Poly.variable("_r") ** 2 - inside, "_r")
+        if roots[0].degree("_r") == 1 and not inside.is_constant:
+            root = self.branch.with_root("_r", roots[0]).solved["_r"]
+        else:
+            root = from_sympy(sp.sqrt(to_sympy(Frac(inside))))
+        domain = self.adjoin(root.variables)
+        return domain, domain.reduce(root * outside / square.den)
 
     def parts(self, relations: Sequence[Sign], preference: Sequence[str] = ()) -> Iterator[Domain]:
         """Domains that cover the real points where `relations` hold too, bar those that lie on an edge of another.
@@ -203,8 +230,8 @@ class Domain:
         strict = polynomials_of(c for c in conditions if 0 not in c.allowed)
         rank = {name: i for i, name in enumerate(preference)}
         unknowns = [n for n in variables_of(equations) - base.generators if not is_transcendental_number(n)]
-        unknowns.sort(key=lambda name: (name not in KERNELS, rank.get(name, len(rank)), name_order(name)))
-        found = decompose(equations, unknowns, base, strict)
+        unknowns.sort(key=lambda name: (rank.get(name, len(rank)), name_order(name)))
+        found = decompose(equations, unknowns, base, strict, first=KERNELS.keys() & unknowns)
         assumed = [base.norm(poly) for poly in found.assumed]
         stand_ins(variables_of(assumed), assumed)
         for branch in found.branches:

@@ -7,7 +7,7 @@ Bézout's number leave room for no other solution, isolated or not. Anything les
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache, cached_property
+from functools import cache
 from itertools import product
 from typing import Any
 
@@ -17,7 +17,7 @@ from flint import acb, acb_mat, arb, ctx
 from .. import progress
 from .fraction import Frac
 from .matrices import jacobian
-from .points import BITS, AlgebraicPoint, Point, precisions
+from .points import BITS, AlgebraicPoint, DeferredPoint, Point
 from .polynomial import Poly
 
 _ATTEMPTS = 3
@@ -137,13 +137,18 @@ def _certified_boxes(system: SquareSystem) -> list[list[acb]] | None:
     return None
 
 
-class BoxedPoint(Point):
+class BoxedPoint(DeferredPoint):
     """The one solution in a box that is its own mirror image, and so a real one."""
 
     def __init__(
-        self, system: SquareSystem, box: list[acb], values: Mapping[str, Frac], exact: Callable[[], list[AlgebraicPoint]]
+        self,
+        system: SquareSystem,
+        box: list[acb],
+        values: Mapping[str, Frac],
+        exact: Callable[[], list[AlgebraicPoint]],
     ) -> None:
-        self._system, self._box, self._values, self._exact = system, box, values, exact
+        super().__init__(exact)
+        self._system, self._box, self._values = system, box, values
         self._balls: dict[int, Mapping[str, arb]] = {}
 
     def balls(self, bits: int = BITS) -> Mapping[str, arb]:
@@ -155,21 +160,22 @@ class BoxedPoint(Point):
             balls |= {name: self.ball(value, bits) for name, value in self._values.items()}
         return self._balls[bits]
 
-    @cached_property
-    def exact(self) -> AlgebraicPoint:
-        near, mine = self._exact(), self.balls()
-        for bits in precisions():
-            near = [p for p in near if all(p.balls(bits)[name].overlaps(mine[name]) for name in self._system.names)]
-            if len(near) <= 1:
-                break
-        return near[0]
+    @property
+    def is_small(self) -> bool:
+        return False
+
+    def _enclosure(self, bits: int) -> Mapping[str, arb]:
+        return {name: x.real for name, x in zip(self._system.names, self._box, strict=True)}
 
 
 def certified_solutions(
-    equations: Sequence[Poly], names: Sequence[str], values: Mapping[str, Frac], exact: Callable[[], list[AlgebraicPoint]]
+    equations: Sequence[Poly],
+    names: Sequence[str],
+    values: Mapping[str, Frac],
+    exact: Callable[[], list[AlgebraicPoint]],
 ) -> list[Point] | None:
     """All real solutions, with further coordinates `values`; None if completeness could not be proved."""
-    system, exact = SquareSystem(equations, names), cache(exact)
+    system = SquareSystem(equations, names)
     boxes = _certified_boxes(system)
     if boxes is None:
         return None

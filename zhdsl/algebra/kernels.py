@@ -22,8 +22,14 @@ from .signs import Sign
 
 PI = "_pi"
 ROOT_VARIABLE = sp.Symbol("t")
-_FACTORED_TERMS = 2000
-_BALL_FUNCTIONS = {sp.sin: arb.sin, sp.cos: arb.cos, sp.tan: arb.tan, sp.exp: arb.exp, sp.log: arb.log, sp.tanh: arb.tanh}
+_BALL_FUNCTIONS = {
+    sp.sin: arb.sin,
+    sp.cos: arb.cos,
+    sp.tan: arb.tan,
+    sp.exp: arb.exp,
+    sp.log: arb.log,
+    sp.tanh: arb.tanh,
+}
 
 
 @dataclass(frozen=True)
@@ -104,11 +110,15 @@ def poly_to_sympy(poly: Poly, names: Mapping[str, sp.Expr] | None = None) -> sp.
     return sp.Add(*(sp.Mul(rational_to_sympy(c), *(symbols[n] ** e for n, e in m)) for m, c in poly.terms()))
 
 
-def to_sympy(value: Frac, names: Mapping[str, sp.Expr] | None = None) -> sp.Expr:
+def is_long(poly: Poly) -> bool:
+    return len(poly) > 1000 or len(poly.variables) > 60
+
+
+def to_sympy(value: Frac, names: Mapping[str, sp.Expr] | None = None, factor_long: bool = False) -> sp.Expr:
     """The function in factored form, unless it is too long for that to help."""
     constant, factors = fmpq(1), []
     for poly, side in ((value.num, 1), (value.den, -1)):
-        if len(poly) > _FACTORED_TERMS or len(poly.variables) > 60:
+        if is_long(poly) and not factor_long:
             factors.append(poly_to_sympy(poly, names) ** side)
             continue
         number, parts = poly.factor()
@@ -116,7 +126,11 @@ def to_sympy(value: Frac, names: Mapping[str, sp.Expr] | None = None) -> sp.Expr
         factors += [poly_to_sympy(part, names) ** (side * power) for part, power in parts]
     rest, number = sp.Mul(*factors), rational_to_sympy(constant)
     # SymPy would multiply a number into a lone sum.
-    return sp.Mul(number, rest, evaluate=False) if rest.is_Add and abs(number) != 1 and rest.free_symbols else number * rest
+    return (
+        sp.Mul(number, rest, evaluate=False)
+        if rest.is_Add and abs(number) != 1 and rest.free_symbols
+        else number * rest
+    )
 
 
 def coordinate_to_sympy(point: AlgebraicPoint, name: str) -> sp.Expr:
@@ -148,11 +162,6 @@ def enclose(expression: sp.Expr, bits: int) -> arb:
         if expression.func in _BALL_FUNCTIONS:
             return _BALL_FUNCTIONS[expression.func](*arguments)
     raise ZhError(f"cannot compute with the constant {expression}", "use rational or algebraic numbers, or pi")
-
-
-def ring_for(*expressions: sp.Expr, also: frozenset[str] = frozenset()) -> Ring:
-    """A ring with the symbols of these expressions."""
-    return Ring.of(also.union(symbol.name for e in expressions for symbol in e.free_symbols))
 
 
 def relation_to_sympy(condition: Sign, names: Mapping[str, sp.Expr] | None = None) -> sp.Basic:

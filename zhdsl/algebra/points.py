@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 
 from flint import arb, ctx, fmpq, fmpq_poly
@@ -93,6 +93,11 @@ class Point(ABC):
     def exact(self) -> AlgebraicPoint:
         """The same point in exact form, which may be costly to find."""
 
+    @property
+    def is_small(self) -> bool:
+        """Whether the exact form is cheap."""
+        return True
+
     def ball(self, value: Frac, bits: int = BITS) -> arb:
         balls = self.balls(bits)
         with ctx.workprec(bits):
@@ -176,6 +181,11 @@ class AlgebraicPoint(Point):
         more = {name: self.element(value) for name, value in values.items()}
         return AlgebraicPoint(self.rational, self.algebraic | more, self.field, self.root)
 
+    def with_primitive(self) -> AlgebraicPoint:
+        return AlgebraicPoint(
+            self.rational, self.algebraic | {PRIMITIVE: fmpq_poly([0, 1]) % self.field.modulus}, self.field, self.root
+        )
+
     def with_rationals(self, values: Mapping[str, fmpq]) -> AlgebraicPoint:
         return AlgebraicPoint({**self.rational, **values}, self.algebraic, self.field, self.root)
 
@@ -196,6 +206,41 @@ class AlgebraicPoint(Point):
             if len(near) == 1:
                 break
         return near[0]
+
+
+class DeferredPoint(Point):
+    """A solution whose enclosure holds no other. All solutions are found exactly only if one is needed so."""
+
+    def __init__(self, solutions: Callable[[], list[AlgebraicPoint]]) -> None:
+        self._solutions = solutions
+
+    @cached_property
+    def exact(self) -> AlgebraicPoint:
+        near = self._solutions()
+        for bits in precisions():
+            mine = self._enclosure(bits)
+            near = [p for p in near if all(p.balls(bits)[name].overlaps(ball) for name, ball in mine.items())]
+            if len(near) <= 1:
+                break
+        return near[0]
+
+    def _enclosure(self, bits: int) -> Mapping[str, arb]:
+        return self.balls(bits)
+
+
+class JoinedPoint(DeferredPoint):
+    """The coordinates of two points side by side."""
+
+    def __init__(self, first: Point, second: Point, solutions: Callable[[], list[AlgebraicPoint]]) -> None:
+        super().__init__(solutions)
+        self._parts = first, second
+
+    @property
+    def is_small(self) -> bool:
+        return isinstance(self._parts[0], AlgebraicPoint) and self._parts[0].field.modulus.degree() <= 4
+
+    def balls(self, bits: int = BITS) -> Mapping[str, arb]:
+        return {**self._parts[0].balls(bits), **self._parts[1].balls(bits)}
 
 
 _RATIONALS = NumberField(fmpq_poly([0, 1]))

@@ -34,7 +34,9 @@ def from_coefficients(coefficients: Iterable[Frac]) -> Frac:
 
 
 def product(left: Frac, right: Frac, length: int) -> Frac:
-    return Frac((left.num * right.num).truncate(EPS, length), ONE if left.den is right.den is ONE else left.den * right.den)
+    return Frac(
+        (left.num * right.num).truncate(EPS, length), ONE if left.den is right.den is ONE else left.den * right.den
+    )
 
 
 def taylor(tail: Frac, coefficient_at: Callable[[int], Frac], length: int) -> Frac:

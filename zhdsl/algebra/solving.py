@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import cache
 from itertools import count
 from math import prod
 
@@ -10,7 +11,7 @@ from flint import fmpq_mat, fmpq_poly
 
 from .fraction import Frac
 from .groebner import Ideal
-from .points import ORIGIN, PRIMITIVE, AlgebraicPoint, NumberField, Point
+from .points import ORIGIN, PRIMITIVE, AlgebraicPoint, JoinedPoint, NumberField, Point
 from .polynomial import ONE, Poly, variables_of
 
 # From this many complex solutions on, a certified numerical solve is tried before a Gröbner basis.
@@ -28,17 +29,21 @@ def real_solutions(
 
     Floats may find the points, but only where interval arithmetic then proves that they are all there are.
     """
-    equations = [equation.at(at.rational) for equation in equations]
+    equations = [equation.at(at.rational).compact() for equation in equations]
+    exact = cache(lambda: exact_solutions(equations, unknowns, at, nonzero))
+    if at.algebraic and variables_of([*equations, *nonzero]).isdisjoint(at.algebraic):
+        rational = real_solutions(equations, unknowns, AlgebraicPoint(at.rational), nonzero)
+        return [JoinedPoint(point, at, exact) for point in rational]
     if not at.algebraic:
         values, core, names = _eliminate_linear(equations, list(unknowns))
         if len(core) == len(names) > 2 and prod(p.total_degree for p in core) in _MANY_SOLUTIONS:
             from .homotopy import certified_solutions
 
             values |= {name: Frac.of(value) for name, value in at.rational.items()}
-            found = certified_solutions(core, names, values, lambda: exact_solutions(equations, unknowns, at))
+            found = certified_solutions(core, names, values, cache(lambda: exact_solutions(equations, unknowns, at)))
             if found is not None:
                 return [point for point in found if all(map(point.sign, nonzero))]
-    return list(exact_solutions(equations, unknowns, at, nonzero))
+    return list(exact())
 
 
 def exact_solutions(

@@ -21,6 +21,7 @@ from .. import progress
 from ..algebra.fraction import Frac
 from ..algebra.kernels import PI
 from ..algebra.polynomial import ONE, Poly, Ring, balanced_sum, variables_of
+from .model import SQUARE
 from .rotation import Field, Rotation
 
 Jacobian = list[Field]
@@ -36,7 +37,8 @@ class Engine:
     def __init__(self, terms: Sequence[Sequence[Frac]], names: Sequence[str]) -> None:
         entries = [entry for term in terms for entry in term]
         self.order = len(terms)
-        self.ring = Ring.of(variables_of(entries).union(names, [PI]))
+        # With room for the square of the radius, long results need no change of ring later.
+        self.ring = Ring.of(variables_of(entries).union(names, [PI, SQUARE]))
         self._places = [self.ring.index[name] for name in names]
         self._radius, height = (self.ring.variable(name).raw for name in names[:2])
         self._rotation = Rotation(self._radius, height)
@@ -78,7 +80,9 @@ class Engine:
             if not last:
                 periodic.append([a - b for a, b in zip(term, slow[-1], strict=True)])
                 slow_jacobians.append(self._jacobian(slow[-1]))
-                change = rotation.apply_to_field(None, [rotation.split(a - b) for a, b in zip(turning, carried, strict=True)])
+                change = rotation.apply_to_field(
+                    None, [rotation.split(a - b) for a, b in zip(turning, carried, strict=True)]
+                )
                 change_jacobians.append(self._jacobian(change))
         return slow
 
@@ -101,7 +105,9 @@ class Engine:
     def _iterate(self, times: int, k: int) -> Field:
         """u^(k-1) times the eps^k term of (g . grad)^times applied to the coordinates."""
         if (times, k) not in self._iterates:
-            pairs = [(self._gradient(self._iterate(times - 1, i), i), self._drift[k - i - 1]) for i in range(times - 1, k)]
+            pairs = [
+                (self._gradient(self._iterate(times - 1, i), i), self._drift[k - i - 1]) for i in range(times - 1, k)
+            ]
             self._iterates[times, k] = self._sum_of_products(pairs)
         return self._iterates[times, k]
 

@@ -1,0 +1,75 @@
+"""Where the roots of a real polynomial lie, by the Routh-Hurwitz criterion.
+
+Polynomials are monic, and given by their coefficients, highest first.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import comb
+from typing import Any
+
+from .fraction import Frac
+from .matrices import Reduce, leading_minors
+from .signs import FALSE, All, AnyOf, Formula, Sign, negate
+
+_SHIFT = "_d"
+
+
+def hurwitz_minors(coefficients: Sequence[Any]) -> list[Any]:
+    """Values that are all positive exactly when every root has a negative real part.
+
+    The last is the constant coefficient. The one before it vanishes exactly when two roots sum to zero.
+    """
+    degree, zero = len(coefficients) - 1, coefficients[0] * 0
+    matrix = [
+        [coefficients[2 * j - i + 1] if 0 <= 2 * j - i + 1 <= degree else zero for j in range(degree - 1)]
+        for i in range(degree - 1)
+    ]
+    return [*leading_minors(matrix), coefficients[-1]]
+
+
+def mirrored(coefficients: Sequence[Any]) -> list[Any]:
+    """The polynomial of the negated roots."""
+    return [-c if i % 2 else c for i, c in enumerate(coefficients)]
+
+
+def positive_near_zero(value: Frac, name: str) -> Formula:
+    """That `value` is positive for all small `name` > 0: its lowest non-zero coefficient is."""
+    formula: Formula = FALSE
+    for _, part in sorted(value.num.coefficients(name).items(), key=lambda item: -item[0]):
+        coefficient = Frac(part, value.den)
+        formula = AnyOf((Sign(coefficient, ">"), All((Sign(coefficient, "="), formula))))
+    return formula
+
+
+@dataclass(frozen=True)
+class RootLocation:
+    all_left: Formula
+    all_right: Formula
+    some_left: Formula
+    some_right: Formula
+    critical: tuple[Frac, ...]
+    """The formulas are valid, and keep their truth, while none of these vanishes."""
+    may_touch_axis: bool
+
+
+def locate_roots(coefficients: Sequence[Frac], reduce: Reduce) -> RootLocation:
+    left, right = ([reduce(m) for m in hurwitz_minors(c)] for c in (coefficients, mirrored(coefficients)))
+    all_left, all_right = (All(tuple(Sign(minor, ">") for minor in minors)) for minors in (left, right))
+    if all(left[-2:]):
+        return RootLocation(all_left, all_right, negate(all_right), negate(all_left), tuple(left[-2:]), False)
+    # A root has a positive real part exactly when it still has one after a small enough move to the left.
+    moved = [[reduce(m) for m in hurwitz_minors(_moved_left(c))] for c in (mirrored(coefficients), coefficients)]
+    some_left, some_right = (negate(All(tuple(positive_near_zero(m, _SHIFT) for m in minors))) for minors in moved)
+    lowest = [Frac(m.num.coefficient(_SHIFT, m.num.valuation(_SHIFT)), m.den) for minors in moved for m in minors if m]
+    return RootLocation(FALSE, FALSE, some_left, some_right, tuple(lowest), True)
+
+
+def _moved_left(coefficients: Sequence[Frac]) -> list[Frac]:
+    degree, step = len(coefficients) - 1, Frac.variable(_SHIFT)
+    return [
+        Frac.sum(coefficients[i] * comb(degree - i, k - i) * step ** (k - i) for i in range(k + 1))
+        for k in range(degree + 1)
+    ]

@@ -1,0 +1,57 @@
+"""What statements ask a front end to draw or typeset."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from .results import Classification, Question, Result
+
+if TYPE_CHECKING:
+    from sympy import Basic, Expr, Symbol
+
+
+@dataclass(frozen=True)
+class Curve:
+    stability: str
+    predicted: Any
+    """An array of points, one in each row."""
+    numerical: Any | None
+
+
+@dataclass(frozen=True)
+class OrbitPlot:
+    question: Question
+    variables: tuple[str, ...]
+    curves: tuple[Curve, ...]
+    equilibria: tuple[Sequence[float], ...]
+
+
+@dataclass(frozen=True)
+class RegionPlot:
+    axes: tuple[str, str]
+    ranges: tuple[tuple[float, float], tuple[float, float]]
+    classification: Classification
+    relations: tuple[tuple[Symbol, Expr], ...]
+    """Further parameters, each with the polynomial that ties it to the axes and those before it."""
+    conditions: tuple[Basic, ...]
+
+
+@dataclass(frozen=True)
+class Report:
+    name: str
+    equations: Mapping[str, Expr]
+    perturbation: Mapping[str, Expr]
+    assumptions: tuple[Basic, ...]
+    results: tuple[Result, ...]
+    change: tuple[Basic, ...] = ()
+    coordinates: tuple[str, ...] = ()
+    weights: tuple[int, ...] = ()
+    frequency: Expr | None = None
+    unknowns: tuple[str, ...] = ()
+    functions: Sequence[Sequence[Any]] = ()
+    """f_1, f_2, ... as far as the first that does not vanish."""
+
+
+Artifact = OrbitPlot | RegionPlot | Report

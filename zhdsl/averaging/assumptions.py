@@ -1,0 +1,58 @@
+"""From what the user assumes to the domains of the parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from ..algebra.decomposition import Branch
+from ..algebra.domain import EVERYTHING, Domain
+from ..algebra.fraction import Frac
+from ..algebra.kernels import KERNELS, relation_to_sympy, to_sympy
+from ..algebra.polynomial import name_order, variables_of
+from ..algebra.signs import Sign
+
+
+@dataclass(frozen=True)
+class Assumption:
+    statement: sp.Basic
+    """As the user wrote it."""
+    relations: tuple[Sign, ...]
+    definition: tuple[str, Frac] | None = None
+    """For `p = value`: it is p that gives way."""
+
+
+def domains_of(
+    assumptions: Sequence[Assumption], values: Mapping[str, Frac], preference: Sequence[str]
+) -> list[Domain]:
+    """The irreducible parts of the set where the assumptions hold and the parameters have the constant `values`."""
+    start = EVERYTHING.adjoin(variables_of(values.values()))
+    solved = {name: start.reduce(value) for name, value in values.items()}
+    relations = [relation for assumption in assumptions for relation in assumption.relations]
+    for name, value in (a.definition for a in assumptions if a.definition):
+        relations.append(Sign(Frac(value.den), "!="))
+        try:
+            value = value.substitute(solved)
+            if name not in solved and name not in value.variables and value.variables.isdisjoint(KERNELS):
+                solved = {other: old.substitute({name: value}) for other, old in solved.items()} | {name: value}
+        except ZeroDivisionError:
+            return []
+    return start.with_values(solved).components(relations, preference)
+
+
+def describe_branch(domain: Domain, known: Branch) -> list[sp.Basic]:
+    """Relations that cut `domain` out of the larger `known`, fit for an `assume` line."""
+    branch = domain.branch
+    found = [
+        sp.Eq(sp.Symbol(name), to_sympy(branch.solved[name]), evaluate=False)
+        for name in sorted(branch.solved.keys() - KERNELS.keys(), key=name_order)
+        if not known.vanishes((Frac.variable(name) - branch.solved[name]).num)
+    ]
+    for name, relation in branch.tower.levels:
+        if name not in KERNELS and not known.vanishes(relation):
+            found.append(relation_to_sympy(Sign(Frac(relation), "=")))
+            if len(found) > 1 and not domain.never_zero(relation.initial(name)):
+                found.append(relation_to_sympy(Sign(Frac(relation.initial(name)), "!=")))
+    return found

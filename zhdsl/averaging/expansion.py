@@ -1,0 +1,146 @@
+"""Expressions as exact power series in eps."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from math import factorial
+
+import sympy as sp
+from flint import fmpq
+
+from ..algebra import series
+from ..algebra.domain import Domain
+from ..algebra.fraction import Frac
+from ..algebra.kernels import from_sympy, to_sympy
+from ..algebra.notation import text
+from ..algebra.polynomial import Ring, variables_of
+from ..algebra.series import EPS
+from ..algebra.signs import Sign
+from ..errors import ZhError
+from .model import HEIGHT, RADIUS, slow_names
+
+_ANALYTIC = (sp.sin, sp.cos, sp.tan, sp.exp, sp.log, sp.tanh)
+
+
+class Expander:
+    """Evaluates expressions at series. It learns the radicals and the provisos that it meets on the way."""
+
+    def __init__(self, domain: Domain) -> None:
+        self.domain = domain
+        self.provisos: dict[Sign, None] = {}
+
+    def require(self, value: Frac, operator: str) -> bool:
+        """Narrow the domain to where the condition holds. False if that is nowhere."""
+        condition = Sign(self.domain.reduce(value).compact(), operator)
+        if condition in self.provisos or (operator == "!=" and self.domain.evidently_nonzero(condition.value.num)):
+            return True
+        narrowed = self.domain.restricted([condition])
+        if narrowed is not None:
+            self.domain, self.provisos[condition] = narrowed, None
+        return narrowed is not None
+
+    def constant(self, expression: sp.Expr) -> Frac:
+        """An expression in the parameters alone."""
+        for power in sorted(expression.atoms(sp.Pow), key=sp.default_sort_key):
+            if power.exp.is_Rational and power.exp.q > 1 and power.free_symbols:
+                self.require(self.constant(power.base), ">=")
+        value = from_sympy(expression)
+        self.domain = self.domain.adjoin(value.variables)
+        return self.domain.reduce(value)
+
+    def expand(self, expressions: Sequence[sp.Expr], arguments: Mapping[str, Frac], length: int) -> list[Frac]:
+        """`length` terms of each expression, with the series `arguments` put for variables."""
+        try:
+            return [
+                self.domain.branch.tower.reduce(v) for v in _Evaluation(self, expressions, arguments, length).values
+            ]
+        except ZeroDivisionError:
+            raise ZhError("division by zero in the system", "check the parameter values and the perturbation") from None
+
+
+class _Evaluation:
+    def __init__(
+        self, owner: Expander, expressions: Sequence[sp.Expr], arguments: Mapping[str, Frac], length: int
+    ) -> None:
+        self.owner, self.length = owner, length
+        leaves = {EPS: Frac.variable(EPS), **arguments}
+        self.moving = frozenset(map(sp.Symbol, leaves))
+        self.coordinates = frozenset([RADIUS, HEIGHT, *slow_names(len(arguments))])
+        for symbol in set().union(*(expression.free_symbols for expression in expressions)) - self.moving:
+            leaves[symbol.name] = owner.domain.reduce(Frac.variable(symbol.name))
+        self.ring = Ring.of(variables_of(leaves.values()) | {EPS})
+        self.known = {sp.Symbol(name): series.truncate(leaf.within(self.ring), length) for name, leaf in leaves.items()}
+        self.values = [self.value(expression) for expression in expressions]
+
+    def value(self, expression: sp.Expr) -> Frac:
+        if expression not in self.known:
+            self.known[expression] = self._compute(expression)
+        return self.known[expression]
+
+    def _compute(self, expression: sp.Expr) -> Frac:
+        if expression.is_Rational:
+            return Frac(self.ring.constant(fmpq(expression.p, expression.q)))
+        if expression.is_Add:
+            return Frac.sum(map(self.value, expression.args))
+        if expression.is_Mul:
+            total, *rest = map(self.value, expression.args)
+            for factor in rest:
+                total = series.product(total, factor, self.length)
+            return total
+        if expression.is_Pow and expression.exp.is_Integer:
+            if expression.exp < 0:
+                self._head(expression, expression.base, "!=")
+            return series.power(self.value(expression.base), int(expression.exp), self.length)
+        if expression.free_symbols.isdisjoint(self.moving):
+            return self.owner.constant(expression)
+        if expression.is_Pow and expression.exp.is_Rational:
+            head = self._head(expression, expression.base, ">")
+            tail = self.value(expression.base) / head - 1
+            tail = tail - series.coefficient(tail, 0)
+            exponent = fmpq(expression.exp.p, expression.exp.q)
+            return self.owner.constant(to_sympy(head) ** expression.exp) * series.binomial(tail, exponent, self.length)
+        if expression.is_Pow:
+            return self.value(sp.exp(expression.exp * sp.log(expression.base), evaluate=False))
+        if isinstance(expression, _ANALYTIC):
+            return self._taylor(expression)
+        raise ZhError(
+            f"the field is piecewise, because of {text(expression)}",
+            "the method needs a field that is analytic at the equilibrium; state the smooth piece that holds there",
+        )
+
+    def _head(self, whole: sp.Expr, argument: sp.Expr, operator: str | None) -> Frac:
+        """The value of `argument` at eps = 0, which must meet `operator` for `whole` to be analytic."""
+        head = self.owner.domain.reduce(series.coefficient(self.value(argument), 0))
+        if not self.coordinates.isdisjoint(head.variables):
+            raise ZhError(
+                f"{text(whole)} has no finite expansion, since its variables are not small at this scale",
+                "with `scale 1` the field must be polynomial in the variables; try `scale eps`",
+            )
+        if operator and not self.owner.require(head, operator):
+            if whole.free_symbols.isdisjoint(self.moving):
+                raise ZhError(f"division by zero in {text(whole)}", "check the parameter values and the assumptions")
+            raise _not_analytic(whole, f"{text(argument)} is {text(head)} there")
+        return head
+
+    def _taylor(self, expression: sp.Expr) -> Frac:
+        (argument,) = expression.args
+        head = self._head(expression, argument, ">" if isinstance(expression, sp.log) else None)
+        point, at = sp.Dummy(), to_sympy(head)
+        derivatives = [expression.func(point)]
+        if expression.func(at).has(sp.zoo):
+            raise _not_analytic(expression, "it has a pole there")
+
+        def coefficient(i: int) -> Frac:
+            while len(derivatives) <= i:
+                derivatives.append(sp.expand(derivatives[-1].diff(point)))
+            return self.owner.constant(derivatives[i].xreplace({point: at})) / factorial(i)
+
+        value = self.value(argument)
+        return series.taylor(value - series.coefficient(value, 0), coefficient, self.length)
+
+
+def _not_analytic(term: sp.Expr, reason: str) -> ZhError:
+    return ZhError(
+        f"the term {text(term)} is not analytic at the equilibrium with eps = 0: {reason}",
+        "the method expands the field in a Taylor series; check the equilibrium and the perturbation",
+    )

@@ -1,0 +1,160 @@
+"""The affine change of variables that brings the linear part to real Jordan form."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import sympy as sp
+
+from ..algebra import matrices, series
+from ..algebra.domain import Domain
+from ..algebra.fraction import Frac
+from ..algebra.matrices import Matrix
+from ..algebra.notation import listed, text
+from ..algebra.polynomial import distinct_factors, variables_of
+from ..algebra.series import EPS
+from ..algebra.signs import Sign
+from ..errors import ZhError
+from .expansion import Expander
+from .model import Model
+from .spectrum import Spectrum, analyse_spectrum
+
+_AT_ZERO = {EPS: Frac.of(0)}
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """x = centre + basis * (rotating pair, slow coordinates, hyperbolic coordinates)."""
+
+    domain: Domain
+    provisos: tuple[Sign, ...]
+    """What the parameters must satisfy, beyond the assumptions, for the frame to exist."""
+    centre: tuple[sp.Expr, ...]
+    """It may move with eps."""
+    basis: Matrix
+    inverse: Matrix
+    jordan: Matrix
+    dimension: int
+    """Of the centre manifold: the rotating pair and the zeros."""
+
+    @property
+    def frequency(self) -> Frac:
+        return self.jordan[1][0]
+
+    @property
+    def hyperbolic(self) -> Matrix:
+        return [row[self.dimension :] for row in self.jordan[self.dimension :]]
+
+
+def stated_change(model: Model) -> tuple[list[sp.Expr], list[list[sp.Expr]]]:
+    """The constant part and the matrix of the user's coordinates."""
+    assert model.coordinates
+    symbols = [sp.Symbol(name) for name in model.coordinates.names]
+    expressions = [model.perturbed(expression) for expression in model.coordinates.expressions]
+    matrix = [[sp.expand(expression.diff(symbol)) for symbol in symbols] for expression in expressions]
+    for name, row in zip(model.variables, matrix, strict=True):
+        if any(entry.has(*symbols) for entry in row):
+            raise ZhError(f"the coordinates are not affine: {name} is not linear in {listed(symbols)}", _OMIT)
+    return [expression.xreplace(dict.fromkeys(symbols, sp.S.Zero)) for expression in expressions], matrix
+
+
+_OMIT = "leave `coordinates` out to have a change found, and see it with `change_of_variables()`"
+
+
+def _centre(model: Model, expander: Expander) -> list[sp.Expr]:
+    declared = [model.perturbed(entry) for entry in model.equilibrium or [sp.S.Zero] * len(model.variables)]
+    offset = stated_change(model)[0] if model.coordinates else []
+    if not any(entry != 0 for entry in offset):
+        return declared
+    gaps = [a - b for a, b in zip(offset, declared, strict=True)]
+    if model.equilibrium and any(expander.expand(gaps, _AT_ZERO, 1)):
+        raise ZhError(
+            f"the coordinates are centred at ({listed(offset)}), not at the equilibrium ({listed(declared)})", _OMIT
+        )
+    return offset
+
+
+def linear_part(model: Model, centre: list[sp.Expr], expander: Expander) -> Matrix:
+    """The Jacobian at eps = 0, after checking that `centre` is an equilibrium there."""
+    point, directions = expander.expand(centre, _AT_ZERO, 1), [f"_d{i}" for i in range(len(centre))]
+    nearby = [entry + series.shift(Frac.variable(name), 1) for entry, name in zip(point, directions, strict=True)]
+    values = expander.expand(model.field(0), _AT_ZERO | dict(zip(model.variables, nearby, strict=True)), 2)
+    for name, value in zip(model.variables, values, strict=True):
+        if speed := series.coefficient(value, 0):
+            raise ZhError(
+                f"({listed(point)}) is not an equilibrium at eps = 0: there {name}' = {text(speed)}",
+                "state the point with `equilibrium (...)`; `find zero-hopf points` lists the candidates",
+            )
+    slopes = [series.coefficient(value, 1) for value in values]
+    return matrices.mapped(Frac.compact, matrices.jacobian(slopes, directions))
+
+
+def find_frame(model: Model, domain: Domain, inherited: Matrix | None = None) -> Frame:
+    """The frame on `domain`. An `inherited` basis is kept where it serves, so that R, X3, ... keep their meaning."""
+    expander = Expander(domain)
+    centre = _centre(model, expander)
+    linear = linear_part(model, centre, expander)
+    spectrum = analyse_spectrum(linear, expander)
+    slow = _kernel(linear, expander)
+    if len(slow) < spectrum.zeros:
+        raise ZhError(
+            f"the linear part has a nilpotent block: the eigenvalue 0 has multiplicity {spectrum.zeros} "
+            f"but only {len(slow)} eigenvector{'s' * (len(slow) > 1)}",
+            "the method needs a full set of eigenvectors; multiply the coupling term by eps if it is small",
+        )
+    if model.coordinates:
+        basis = [expander.expand(row, _AT_ZERO, 1) for row in stated_change(model)[1]]
+        return _checked(centre, linear, basis, spectrum, expander)
+    if inherited:
+        with suppress(ZhError, ZeroDivisionError):
+            trial = Expander(expander.domain.adjoin(variables_of(entry for row in inherited for entry in row)))
+            trial.provisos = dict(expander.provisos)
+            return _checked(centre, linear, matrices.mapped(trial.domain.reduce, inherited), spectrum, trial)
+    return _checked(centre, linear, _eigenbasis(linear, spectrum, slow, expander), spectrum, expander)
+
+
+def _kernel(matrix: Matrix, expander: Expander) -> Matrix:
+    domain = expander.domain
+    return matrices.kernel(
+        matrix, domain.reduce, lambda e: (not domain.evidently_nonzero(e.num), not e.is_constant, len(e))
+    )
+
+
+def _eigenbasis(linear: Matrix, spectrum: Spectrum, slow: Matrix, expander: Expander) -> Matrix:
+    def invariant(coefficients: list[Frac]) -> Matrix:
+        return _kernel(matrices.polynomial_of(linear, coefficients, expander.domain.reduce), expander)
+
+    first = min(
+        invariant([Frac.of(1), Frac.of(0), spectrum.square]), key=lambda v: len(distinct_factors(e.den for e in v))
+    )
+    hyperbolic = invariant(spectrum.hyperbolic) if len(spectrum.hyperbolic) > 1 else []
+    expander.domain, frequency = expander.domain.square_root(spectrum.square)
+    second = [expander.domain.reduce(entry / frequency) for entry in matrices.apply(linear, first)]
+    return matrices.transpose([first, second, *slow, *hyperbolic])
+
+
+def _checked(centre: list[sp.Expr], linear: Matrix, basis: Matrix, spectrum: Spectrum, expander: Expander) -> Frame:
+    reduce, dimension = expander.domain.reduce, 2 + spectrum.zeros
+    try:
+        inverse = matrices.inverse(basis, reduce)
+    except ZeroDivisionError:
+        raise ZhError("the coordinates cannot be inverted: their determinant is 0", _OMIT) from None
+    jordan = matrices.mapped(reduce, matrices.multiply(inverse, matrices.multiply(linear, basis)))
+    stray = any(
+        entry
+        for i, row in enumerate(jordan)
+        for j, entry in enumerate(row)
+        if min(i, j) < dimension and {i, j} != {0, 1}
+    )
+    if stray or reduce(jordan[0][1] + jordan[1][0]):
+        raise ZhError(
+            f"the coordinates do not give the real Jordan form: the linear part becomes {text(jordan)}",
+            f"it must be u' = -b*v, v' = b*u, then zeros; {_OMIT}",
+        )
+    tower = expander.domain.branch.tower
+    for pole in distinct_factors(entry.den for row in (*basis, *inverse) for entry in row):
+        if not expander.domain.never_zero(tower.remainder(pole)[0]):
+            expander.require(Frac(pole), "!=")
+    basis, inverse, jordan = (matrices.mapped(Frac.compact, matrix) for matrix in (basis, inverse, jordan))
+    return Frame(expander.domain, tuple(expander.provisos), tuple(centre), basis, inverse, jordan, dimension)

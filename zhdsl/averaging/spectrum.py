@@ -1,0 +1,97 @@
+"""The eigenvalues of the linear part: one rotating pair, zeros, and others off the imaginary axis."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from ..algebra import matrices
+from ..algebra.fraction import Frac
+from ..algebra.hurwitz import hurwitz_minors
+from ..algebra.kernels import ROOT_VARIABLE, from_sympy, poly_to_sympy, to_sympy
+from ..algebra.matrices import Matrix
+from ..algebra.notation import text
+from ..algebra.points import BITS, real_roots
+from ..algebra.polynomial import Poly
+from ..algebra.signs import Sign
+from ..errors import ZhError
+from .expansion import Expander
+
+_X = "_x"
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    square: Frac
+    """The square of the frequency."""
+    zeros: int
+    hyperbolic: list[Frac]
+    """The monic polynomial of the other eigenvalues, highest coefficient first."""
+
+
+def _polynomial(coefficients: Sequence[Frac]) -> Poly:
+    return Frac.sum(c * Frac.variable(_X) ** i for i, c in enumerate(reversed(coefficients))).num
+
+
+def analyse_spectrum(linear: Matrix, expander: Expander) -> Spectrum:
+    """Narrows the expander's domain to where the spectrum has this shape."""
+    whole = [expander.domain.reduce(c) for c in matrices.characteristic(linear)]
+    rest = whole[: max(i for i, c in enumerate(whole) if c) + 1]
+    squares = _squared_frequencies(rest, expander)
+    if not squares:
+        raise ZhError(
+            f"the equilibrium has no pair of imaginary eigenvalues at eps = 0; its eigenvalues are {_describe(whole)}",
+            "`find zero-hopf points` lists the equilibria and parameter values that have one",
+        )
+    square, quotient = squares[0], list[Frac]()
+    expander.require(square, ">")
+    for i, coefficient in enumerate(rest[:-2]):
+        quotient.append(expander.domain.reduce(coefficient - square * quotient[i - 2] if i > 1 else coefficient))
+    if len(squares) > 1 or _squared_frequencies(quotient, expander):
+        raise ZhError(
+            f"the equilibrium has two rotating pairs; its eigenvalues are {_describe(whole)}",
+            "the method follows one angle, so it needs exactly one pair of imaginary eigenvalues",
+        )
+    if len(quotient) > 1:
+        for minor in [quotient[-1], *hurwitz_minors(quotient)[-2:-1]]:
+            expander.require(minor, "!=")
+    return Spectrum(square, len(whole) - len(rest), quotient)
+
+
+def _squared_frequencies(coefficients: list[Frac], expander: Expander) -> list[Frac]:
+    """Each w that can be positive and for which x^2 + w divides the polynomial."""
+    domain, lowest_first = expander.domain, coefficients[::-1]
+    even, odd = (_polynomial(lowest_first[parity::2][::-1]) for parity in (0, 1))
+    found = []
+    for factor in domain.branch.tower.factor(domain.branch.tower.gcd(even, odd, _X), _X):
+        if factor.degree(_X) == 1:
+            square = domain.reduce(Frac(factor.coefficient(_X, 0), factor.initial(_X)))
+            found += [square] if domain.restricted([Sign(square, ">")]) else []
+        elif factor.variables == {_X}:
+            negative = sum(root < 0 for root in real_roots(factor.univariate(), BITS))
+            poly = sp.Poly(poly_to_sympy(factor, {_X: ROOT_VARIABLE}))
+            found += [-expander.constant(sp.CRootOf(poly, i, radicals=True)) for i in range(negative)]
+        elif next(domain.parts([Sign(Frac(factor), "="), Sign(Frac.variable(_X), "<")]), None):
+            raise ZhError(
+                f"there may be two rotating pairs; the eigenvalues are {_describe(coefficients)}",
+                "give the parameters values, or state them in terms of the one frequency",
+            )
+    return found
+
+
+def _describe(coefficients: list[Frac]) -> str:
+    shown = []
+    for factor, power in _polynomial(coefficients).factor()[1]:
+        if _X not in factor.variables:
+            continue
+        poly = sp.Poly(poly_to_sympy(factor, {_X: (variable := sp.Dummy("s"))}), variable)
+        if poly.degree() <= 2:
+            shown += [text(root).replace("sqrt(-1)", "i") for root in sp.roots(poly, multiple=True)] * power
+        elif factor.variables == {_X}:
+            numbers = (complex(root) for root, _ in factor.univariate().complex_roots())
+            shown += [f"{z.real:.4g}{z.imag:+.4g}*i" if z.imag else f"{z.real:.4g}" for z in numbers] * power
+        else:
+            shown.append(f"the roots s of {text(to_sympy(from_sympy(poly.as_expr(sp.Symbol('s')))))}")
+    return ", ".join(shown)

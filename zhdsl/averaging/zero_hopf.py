@@ -1,0 +1,107 @@
+"""The search for zero-Hopf equilibria of a system with parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import count
+
+import sympy as sp
+
+from ..algebra import matrices
+from ..algebra.decomposition import Branch
+from ..algebra.domain import EVERYTHING, Domain
+from ..algebra.fraction import Frac
+from ..algebra.kernels import KERNELS, from_sympy, relation_to_sympy, to_sympy
+from ..algebra.notation import text
+from ..algebra.polynomial import name_order, variables_of
+from ..algebra.series import EPS
+from ..algebra.signs import Sign
+from ..errors import ZhError
+from ..family import Family
+from ..results import PointFamily
+from .assumptions import describe_branch
+from .model import Model
+
+
+def zero_hopf_points(model: Model, parameters: Sequence[str]) -> list[PointFamily]:
+    """Every family of equilibria and `parameters` of the bare system with eigenvalues +-ib and otherwise 0."""
+    if isinstance(model.equations, Family):
+        raise ZhError(
+            "a generic family has its zero-Hopf point at the origin already", "use this on a system of your own"
+        )
+    sides = [side.subs(sp.Symbol(EPS), 0) for side in model.equations]
+    field = [from_sympy(side) for side in sides]
+    for kernel in (KERNELS[name] for name in sorted(variables_of(field) & KERNELS.keys())):
+        if kernel.relation is None and kernel.expression.free_symbols:
+            raise ZhError(
+                f"undecided, because the equilibria solve an equation in {text(kernel.expression)}",
+                "the search needs an algebraic field; state the point yourself with `equilibrium (...)`",
+            )
+    linear = matrices.mapped(from_sympy, sp.Matrix(sides).jacobian(sp.symbols(model.variables)).tolist())
+    _, trace, square, *rest = matrices.characteristic(linear)
+    relations = [*(Sign(value, "=") for value in (*field, trace, *rest)), Sign(square, ">")]
+    used = [name for name in parameters if any(side.has(sp.Symbol(name)) for side in model.equations)]
+    preference = [*reversed(model.variables), *used]
+    return [
+        _Describer(model, used, part, linear, square, {*parameters, *model.variables}).family()
+        for part in EVERYTHING.components(relations, preference)
+    ]
+
+
+class _Describer:
+    """Turns one component into declarations that can be pasted."""
+
+    def __init__(
+        self, model: Model, parameters: list[str], part: Domain, linear: matrices.Matrix, square: Frac, taken: set[str]
+    ) -> None:
+        self.model, self.parameters, self.part, self.taken = model, parameters, part, taken
+        self.square = part.reduce(square)
+        self.nilpotent = len(matrices.kernel(linear, part.reduce)) < len(linear) - 2
+        self.renamed = {name: sp.Symbol(self._fresh(name, 0)) for name in (*model.variables, *parameters)}
+
+    def _fresh(self, stem: str, index: int | None = None) -> str:
+        joint = "_" if stem[-1].isdigit() or stem == "X" else ""
+        first = stem if index is None else f"{stem}{joint}{index}"
+        options: Iterator[str] = (f"{first}_{i}" if i else first for i in count())
+        name = next(option for option in options if option not in self.taken)
+        self.taken.add(name)
+        return name
+
+    def _frequency_as_parameter(self) -> tuple[dict[str, Frac], list[Sign]]:
+        """Trade a parameter for the frequency, as papers do, where the squared frequency is linear in one."""
+        tower, square = self.part.branch.tower, self.square
+        others = [c for c in self.part.conditions if c.value != square]
+        for name in sorted(
+            square.num.variables - square.den.variables - tower.closure(tower.generators), key=name_order
+        ):
+            slope = square.num.initial(name)
+            if name in self.parameters and square.num.degree(name) == 1 and len(slope) == 1:
+                omega = Frac.variable(self._fresh("omega"))
+                change = {name: (omega**2 * square.den - square.num.coefficient(name, 0)) / slope}
+                return change, [Sign(omega, ">"), *(Sign(c.value.substitute(change), c.operator) for c in others)]
+        return {}, list(self.part.conditions)
+
+    def family(self) -> PointFamily:
+        change, conditions = self._frequency_as_parameter()
+        values = {n: self.part.reduce(Frac.variable(n)).substitute(change) for n in self.renamed}
+        conditions += [Sign(Frac(f), "!=") for value in values.values() for f in value.den.factors()]
+        eps = sp.Symbol(EPS)
+        perturbation = {
+            name: to_sympy(values[name], self.renamed) + eps * sp.Symbol(self._fresh(name, 1))
+            for name in self.parameters
+        }
+        equilibrium = tuple(to_sympy(values[name], self.renamed) for name in self.model.variables)
+        relations = describe_branch(Domain(Branch({}, self.part.branch.tower), self.part.conditions), Branch())
+        relations += [relation_to_sympy(c) for c in dict.fromkeys(conditions) if not c.variables <= KERNELS.keys()]
+        symbols = {sp.Symbol(name): symbol for name, symbol in self.renamed.items()}
+        assumptions = tuple(dict.fromkeys(r.func(r.lhs.xreplace(symbols), r.rhs, evaluate=False) for r in relations))
+        mentioned = set().union(*(e.free_symbols for e in (*equilibrium, *assumptions)))
+        introduced = set().union(*(value.free_symbols for value in perturbation.values()))
+        return PointFamily(
+            parameters=tuple(sorted(mentioned - introduced, key=str)),
+            perturbation=perturbation,
+            equilibrium=equilibrium,
+            assumptions=assumptions,
+            frequency_squared=to_sympy(self.square.substitute(change), self.renamed),
+            nilpotent=self.nilpotent,
+        )

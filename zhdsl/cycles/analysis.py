@@ -1,0 +1,176 @@
+"""Which equations decide the cycles of a problem, and their real solutions at given parameter values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from .. import progress
+from ..algebra import series
+from ..algebra.classification import Classifier, small_points
+from ..algebra.covers import Selection, System
+from ..algebra.decomposition import Branch, decompose
+from ..algebra.fraction import Frac
+from ..algebra.kernels import is_transcendental_number
+from ..algebra.matrices import Matrix
+from ..algebra.points import AlgebraicPoint, Point
+from ..algebra.polynomial import variables_of
+from ..algebra.signs import TRUE, Sign
+from ..algebra.solving import InfinitelyMany, exact_solutions, real_solutions
+from ..averaging.averaged import Averaging
+from ..averaging.model import SQUARE
+from ..errors import ZhError
+from .layer import Layer
+from .radius import POSITIVE_RADIUS, RHO, R, fold
+from .reduction import Manifold, equations_of, reduce_manifold, singular_locus
+
+# Past this many parameters, one random member shows whether a family has curves of zeros.
+_SYMBOLIC_PARAMETERS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Solutions:
+    points: list[Point]
+    """The isolated real solutions with R > 0, and perhaps some points of the manifolds."""
+    manifolds: list[Branch]
+
+
+class Analysis:
+    """The cycles of one averaging, using orders up to `highest`."""
+
+    def __init__(self, averaging: Averaging, highest: int, kernels: frozenset[str] = frozenset()) -> None:
+        self.averaging, self.highest = averaging, highest
+        self.domain = averaging.domain.adjoin(kernels)
+        self.unknowns = [SQUARE, *averaging.unknowns[1:]]
+        self._solutions: dict[tuple[Layer, str], Solutions] = {}
+        self._terms: dict[int, list[Frac]] = {}
+
+    @cached_property
+    def order(self) -> int:
+        for order in range(1, self.highest + 1):
+            if any(self.averaging.drift(order)):
+                return order
+        vanishing = "f[1] vanishes" if self.highest == 1 else f"f[1] to f[{self.highest}] vanish"
+        raise ZhError(
+            f"undecided, because {vanishing} identically", f"go further with `average to order {self.highest + 1}`"
+        )
+
+    def _term(self, order: int) -> list[Frac]:
+        if order not in self._terms:
+            radial, *slow = self.averaging.drift(order)
+            self._terms[order] = [fold(component) for component in (radial * R * 2, *slow)]
+        return self._terms[order]
+
+    def field(self, depth: int) -> list[Frac]:
+        """The drift of (rho, X3, ...), divided by eps^order, through eps^depth."""
+        terms = [self._term(self.order + i) for i in range(depth, -1, -1)][::-1]
+        return [series.from_coefficients(column) for column in zip(*terms, strict=True)]
+
+    @cached_property
+    def leading(self) -> Layer:
+        still = [Frac.of(0) for _ in self.unknowns]
+        return Layer(self.order, self.unknowns, self._term(self.order), lambda depth: (self.field(depth), still))
+
+    @cached_property
+    def clock(self) -> Frac:
+        """A factor that turns rates in theta into rates in real time."""
+        frequency = self.averaging.frame.frequency
+        sign = self.domain.sign(frequency)
+        return Frac.of(sign) if sign else frequency
+
+    def blocks(self, layer: Layer) -> Sequence[Matrix] | None:
+        return [layer.slope] if layer is self.leading else layer.blocks
+
+    @cached_property
+    def manifolds(self) -> list[Manifold]:
+        """The curves and surfaces of zeros that have real points with R > 0."""
+        branches = [
+            b
+            for b in self._positive_dimensional()
+            if self.has_point(Sign(Frac(p), "=") for p in equations_of(b, self.unknowns))
+        ]
+        branches = [b for b in branches if not any(self._inside(b, other) for other in branches)]
+        return [reduce_manifold(branch, self.leading, self.field, self.highest) for branch in branches]
+
+    def _positive_dimensional(self) -> list[Branch]:
+        free = self.domain.free(self.leading.variables)
+        if not free:
+            return self.solutions(self.leading, self.sheets([self.leading])[0]).manifolds
+        member = next(small_points(self.domain, self.domain.parameters(free), free, 1000, smallest=50), None)
+        if member and len(free) > _SYMBOLIC_PARAMETERS:
+            try:
+                real_solutions(self.leading.equations, self.unknowns, member, self.leading.nonzero)
+                return []
+            except InfinitelyMany:
+                pass
+        return [branch for branch in self._branches(self.leading) if not branch.bound.issuperset(self.unknowns)]
+
+    def _inside(self, small: Branch, large: Branch) -> bool:
+        if len(small.bound) <= len(large.bound) or not all(map(small.vanishes, equations_of(large, self.unknowns))):
+            return False
+        return not any(map(small.vanishes, singular_locus(large, self.unknowns)))
+
+    def has_point(self, conditions: Iterable[Sign]) -> bool:
+        """Whether the conditions on the unknowns hold somewhere with R > 0."""
+        return next(self.domain.parts([*conditions, POSITIVE_RADIUS], self.unknowns), None) is not None
+
+    @cached_property
+    def layers(self) -> list[Layer]:
+        manifolds = self.manifolds if self.highest > self.order else []
+        return [self.leading, *(layer for manifold in manifolds for layer in manifold.layers)]
+
+    def _branches(self, layer: Layer) -> list[Branch]:
+        progress.report("decomposing the averaged system")
+        return decompose(layer.equations, self.unknowns, self.domain.branch.tower, layer.nonzero).branches
+
+    def sheets(
+        self, layers: Sequence[Layer], more: Iterable[str] = (), systems: Sequence[System] = ()
+    ) -> list[AlgebraicPoint]:
+        """The values of the parameters of `layers` and of `more`, none of which is free. Mostly there is one set.
+
+        A transcendental number is replaced by a rational that is certified to give `systems` the same solutions.
+        """
+        names = self.domain.branch.tower.closure(variables_of(layers).union(more))
+        watched = []
+        if any(map(is_transcendental_number, names)):
+            plain = [
+                System(
+                    la.equations,
+                    la.unknowns,
+                    la.nonzero,
+                    lambda reduce, la=la: Selection(TRUE, (reduce(RHO), reduce(la.determinant))),
+                )
+                for la in layers
+            ]
+            classifier = Classifier([*plain, *systems], self.domain, ())
+            watched = [*classifier.watched, *classifier.assumed]
+        points = (point.restricted(names) for point in self.domain.cells(watched, names))
+        return list({_key(point): point for point in points}.values())
+
+    def solutions(self, layer: Layer, at: AlgebraicPoint) -> Solutions:
+        key = layer, _key(at)
+        if key not in self._solutions:
+            self._solutions[key] = self.solve(layer, at)
+        return self._solutions[key]
+
+    def solve(self, layer: Layer, at: AlgebraicPoint) -> Solutions:
+        progress.report("solving the averaged system")
+        equations = [p / p.content(self.unknowns) for p in layer.equations if p]
+        manifolds: list[Branch] = []
+        try:
+            points = real_solutions(equations, self.unknowns, at, layer.nonzero)
+        except InfinitelyMany:
+            if self.domain.free(layer.variables):
+                raise
+            points = []
+            for branch in self._branches(layer):
+                if branch.bound.issuperset(self.unknowns):
+                    points += exact_solutions(equations_of(branch, self.unknowns), self.unknowns, at)
+                else:
+                    manifolds.append(branch)
+        return Solutions([point for point in points if point.sign(RHO.num) > 0], manifolds)
+
+
+def _key(point: AlgebraicPoint) -> str:
+    return str(sorted((name, ball.str(20, radius=False)) for name, ball in point.balls().items()))

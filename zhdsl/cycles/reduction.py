@@ -1,0 +1,153 @@
+"""Lyapunov-Schmidt reduction on a curve or surface of zeros (Cândido, Llibre and Novaes, arXiv:1611.04807).
+
+Across the manifold, some components of the field have a regular Jacobian, and are solved order by order. The other
+components, on that solution, begin with the bifurcation function, whose simple zeros are cycles.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+from .. import progress
+from ..algebra import matrices, series
+from ..algebra.decomposition import Branch
+from ..algebra.fraction import Frac
+from ..algebra.matrices import Matrix
+from ..algebra.polynomial import Poly, distinct_factors
+from ..averaging.model import RADIUS
+from .layer import Layer
+from .radius import RHO, continue_zero, evaluate, fold
+
+Field = Callable[[int], Sequence[Frac]]
+"""For a depth: the drift divided by its first power of eps, with that many more orders."""
+
+
+@dataclass(frozen=True, eq=False)
+class Manifold:
+    """A component of positive dimension of the zeros of the deciding function."""
+
+    branch: Branch
+    unknowns: Sequence[str]
+    layers: Sequence[Layer] = ()
+    obstacle: str = ""
+    """Why there are no layers."""
+
+    @property
+    def shape(self) -> str:
+        return "curve" if len(set(self.unknowns) - self.branch.bound) == 1 else "surface"
+
+
+def equations_of(branch: Branch, unknowns: Sequence[str]) -> list[Poly]:
+    return [poly for poly in branch.equations if not poly.variables.isdisjoint(unknowns)]
+
+
+def singular_locus(branch: Branch, unknowns: Sequence[str]) -> list[Poly]:
+    """Where the branch is not a smooth graph over its free unknowns."""
+    polys = [value.den for value in branch.solved.values()] + branch.tower.restricted(unknowns).singular_locus
+    return distinct_factors(polys)
+
+
+def reduce_manifold(branch: Branch, leading: Layer, field: Field, highest: int) -> Manifold:
+    """The layers of one manifold, using orders up to `highest`: one for each choice of components that is needed."""
+    unknowns = leading.unknowns
+    charts = [
+        _Chart(branch, leading, field, rows)
+        for rows in combinations(range(len(unknowns)), len(set(unknowns) & branch.bound))
+    ]
+    charts = sorted(
+        (chart for chart in charts if chart.minor), key=lambda chart: (len(chart.zero_set), len(chart.minor))
+    )
+    if not charts:
+        return Manifold(branch, unknowns, obstacle="the function is degenerate across it, so no reduction applies")
+    if highest == leading.order:
+        return Manifold(
+            branch, unknowns, obstacle=f"`average to order {highest + 1}` would go on by Lyapunov-Schmidt reduction"
+        )
+    progress.report("Lyapunov-Schmidt reduction")
+    depth = next((d for d in range(1, highest - leading.order + 1) if any(charts[0].reduced(d)[0])), None)
+    if depth is None:
+        return Manifold(branch, unknowns, obstacle=f"its bifurcation function vanishes through order {highest}")
+    layers: list[Layer] = []
+    for i, chart in enumerate(charts):
+        layers.append(chart.layer(depth, [earlier.minor.num for earlier in charts[:i]]))
+        if not chart.zero_set:
+            break
+    return Manifold(branch, unknowns, layers)
+
+
+class _Chart:
+    """The reduction that solves the components `rows` for the unknowns that the branch binds."""
+
+    def __init__(self, branch: Branch, leading: Layer, field: Field, rows: Sequence[int]) -> None:
+        self.branch, self.leading, self.field, self.rows = branch, leading, field, rows
+        self.unknowns = leading.unknowns
+        self.others = [i for i in range(len(self.unknowns)) if i not in rows]
+        self.across = [i for i, name in enumerate(self.unknowns) if name in branch.bound]
+        self.along = [i for i, name in enumerate(self.unknowns) if name not in branch.bound]
+        self.slope = matrices.mapped(self.reduce, leading.slope)
+        self.minor = self.reduce(matrices.determinant(self._block(rows, self.across)))
+        self._reduced: dict[int, tuple[list[Frac], list[Frac]]] = {}
+
+    def reduce(self, value: Frac) -> Frac:
+        return self.branch.reduce(fold(value))
+
+    def _block(self, rows: Sequence[int], columns: Sequence[int]) -> Matrix:
+        return [[self.slope[i][j] for j in columns] for i in rows]
+
+    @property
+    def zero_set(self) -> list[Poly]:
+        """The factors of the minor that can vanish at some points of the manifold and not at others."""
+        axis = self.reduce(RHO).num.factors()
+        return [f for f in self.minor.num.factors() if f not in axis and not f.variables.isdisjoint(self.unknowns)]
+
+    def reduced(self, depth: int) -> tuple[list[Frac], list[Frac]]:
+        """The other components on the solution, and the solution's offset from the manifold, through eps^depth."""
+        if depth not in self._reduced:
+            field, moving = self.field(depth), [self.unknowns[i] for i in self.across]
+            state = continue_zero([field[i] for i in self.rows], self.unknowns, moving, self.reduce, depth)
+            offset = [entry - series.coefficient(entry, 0) for entry in state.values()]
+            self._reduced[depth] = evaluate([field[i] for i in self.others], state, self.reduce, depth + 1), offset
+        return self._reduced[depth]
+
+    def layer(self, depth: int, vanishing_minors: list[Poly]) -> Layer:
+        manifold = [Frac(poly) for poly in equations_of(self.branch, self.unknowns)]
+        bifurcation = [series.coefficient(entry, depth) for entry in self.reduced(depth)[0]]
+        assert all(RADIUS not in entry.variables for entry in bifurcation), "it does not depend on the section"
+
+        def continuation(more: int) -> tuple[list[Frac], list[Frac]]:
+            functions, offset = self.reduced(depth + more)
+            return [*manifold, *(series.shift(entry, -depth) for entry in functions)], offset
+
+        poles = [value.den for value in (self.minor, *bifurcation)]
+        return Layer(
+            self.leading.order + depth,
+            self.unknowns,
+            [*manifold, *bifurcation],
+            continuation,
+            self._rates(bifurcation),
+            vanishing_minors,
+            distinct_factors([self.minor.num, *poles, *singular_locus(self.branch, self.unknowns)]),
+        )
+
+    def _rates(self, bifurcation: list[Frac]) -> list[Matrix] | None:
+        """The fast Jacobian across the manifold and the slow one along it, if the motion splits so."""
+        size, count = len(self.unknowns), len(self.along)
+        solve = matrices.inverse(self._block(self.rows, self.across), self.reduce)
+        tilt = matrices.multiply(solve, self._block(self.rows, self.along))
+        by_row = dict(zip(self.along, matrices.identity(count), strict=True))
+        by_row |= {i: [-entry for entry in row] for i, row in zip(self.across, tilt, strict=True)}
+        tangent, images = [by_row[i] for i in range(size)], self._block(range(size), self.across)
+        try:
+            split = matrices.inverse([a + b for a, b in zip(tangent, images, strict=True)], self.reduce)
+        except ZeroDivisionError:
+            return None
+        carried = matrices.multiply(tilt, self._block(self.along, self.across))
+        fast = [
+            [a + b for a, b in zip(*pair, strict=True)]
+            for pair in zip(self._block(self.across, self.across), carried, strict=True)
+        ]
+        projection = [[row[i] for i in self.others] for row in split[:count]]
+        slow = matrices.multiply(projection, matrices.multiply(matrices.jacobian(bifurcation, self.unknowns), tangent))
+        return [matrices.mapped(self.reduce, block) for block in (fast, slow)]

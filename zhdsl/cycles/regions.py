@@ -1,0 +1,51 @@
+"""The plane of two parameters, classified and framed for a picture."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import sympy as sp
+
+from ..algebra.fraction import Frac
+from ..algebra.kernels import KERNELS, poly_to_sympy, relation_to_sympy
+from ..algebra.notation import in_words
+from ..artifacts import RegionPlot
+from ..errors import ZhError
+from ..results import Classification
+from .query import Query
+from .theorem import classify
+
+Range = tuple[float, float]
+
+
+def region_plot(query: Query, axes: tuple[str, str], ranges: Sequence[Range | None]) -> RegionPlot:
+    inquiry = query.inquiry
+    if bound := [name for name in axes if name in inquiry.domain.branch.bound]:
+        raise ZhError(f"{bound[0]} is not free: the values or the assumptions determine it", "plot two free parameters")
+    if others := [name for name in inquiry.free() if name not in axes]:
+        raise ZhError(
+            f"the count also depends on {in_words(others)}",
+            f"fix the other parameters, as in `with {', '.join(f'{name} = 1' for name in others[:4])}`",
+        )
+    classification = classify(query)
+    horizontal, vertical = (
+        given or _default_range(query, classification, name) for name, given in zip(axes, ranges, strict=True)
+    )
+    tower, known = inquiry.domain.branch.tower, set(axes)
+    relations = []
+    for name, relation in tower.levels:
+        if name not in KERNELS and set(inquiry.domain.free([name])) <= set(axes):
+            relations.append((sp.Symbol(name), poly_to_sympy(relation)))
+            known.add(name)
+    conditions = [
+        c for c in map(relation_to_sympy, inquiry.domain.conditions) if {s.name for s in c.free_symbols} <= known
+    ]
+    return RegionPlot(axes, (horizontal, vertical), classification, tuple(relations), tuple(conditions))
+
+
+def _default_range(query: Query, classification: Classification, name: str) -> Range:
+    """Wide enough to show a sample of every count."""
+    samples = [case.sample for case in classification.cases if case.sample]
+    reach = max([3.0, *(2 * abs(float(sample[name])) for sample in samples if name in sample)])
+    sign = query.inquiry.domain.sign(Frac.variable(name))
+    return -reach * (sign != 1), reach * (sign != -1)

@@ -1,0 +1,102 @@
+"""A zero of a layer at given parameter values, and arithmetic at it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy as sp
+from flint import arb, arb_mat, ctx
+
+from ..algebra import series
+from ..algebra.fraction import Frac
+from ..algebra.kernels import KERNELS, coordinate_to_sympy, is_transcendental_number
+from ..algebra.matrices import Matrix, Reduce
+from ..algebra.points import BITS, PRIMITIVE, AlgebraicPoint, Point, ball_sign, precisions, to_rational
+from ..algebra.polynomial import Poly
+from ..algebra.signs import Formula, holds, rewrite
+from ..algebra.tower import Tower
+from ..averaging.model import RADIUS, SQUARE
+from .layer import Layer
+from .radius import continue_zero, evaluate, fold, without_radius
+
+_SURD_FIELD_DEGREE = 8
+_ACCURATE_BITS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Zero:
+    layer: Layer
+    point: Point
+
+    def balls(self, matrix: Matrix) -> list[list[arb]]:
+        return [[self.point.ball(entry) for entry in row] for row in matrix]
+
+    @cached_property
+    def is_simple(self) -> bool:
+        with ctx.workprec(BITS):
+            if ball_sign(arb_mat(self.balls(self.layer.slope)).det()):
+                return True
+        return bool(self.point.sign(self.layer.determinant.num))
+
+    def satisfies(self, formula: Formula) -> bool:
+        return holds(rewrite(formula, without_radius), self.point.sign)
+
+    @cached_property
+    def _all_balls(self) -> Mapping[str, arb]:
+        for bits in precisions():
+            balls = self.point.balls(bits)
+            if balls[SQUARE].rel_accuracy_bits() > _ACCURATE_BITS:
+                break
+        with ctx.workprec(bits):
+            return {**balls, RADIUS: balls[SQUARE].sqrt()}
+
+    @property
+    def enclosure(self) -> dict[str, arb]:
+        """R, X3, ..."""
+        return {name: self._all_balls[name] for name in (RADIUS, *self.layer.unknowns[1:])}
+
+    @cached_property
+    def floats(self) -> dict[str, float]:
+        return {name: 0.0 if ball.contains(0) else float(ball) for name, ball in self.enclosure.items()}
+
+    @property
+    def is_certified(self) -> bool:
+        """False when it belongs to rational stand-ins for transcendental parameters."""
+        return not any(map(is_transcendental_number, self._all_balls))
+
+    @cached_property
+    def closed_form(self) -> dict[str, sp.Expr] | None:
+        """The unknowns and the algebraic parameters as rationals or quadratic surds, if they all are."""
+        if not self.is_certified or not self.point.is_small:
+            return None
+        point = self.point.exact
+        if point.field.modulus.degree() > _SURD_FIELD_DEGREE:
+            return None
+        values = {name: coordinate_to_sympy(point, name) for name in point.names - KERNELS.keys()}
+        if any(value.has(sp.CRootOf) for value in values.values()):
+            return None
+        return values | {RADIUS: sp.sqrtdenest(sp.sqrt(values[SQUARE]))}
+
+    @cached_property
+    def approximately(self) -> Reduce:
+        """Puts close rationals for the unknowns, R, and the algebraic and transcendental parameters."""
+        values = {n: Frac.of(0 if b.contains(0) else to_rational(b.mid())) for n, b in self._all_balls.items()}
+        return lambda value: value.substitute(values)
+
+    @cached_property
+    def exactly(self) -> tuple[Reduce, AlgebraicPoint]:
+        """The reduction to polynomials in the primitive element and R, and the point at which their signs are read."""
+        point = self.point.exact
+        values, field = point.coordinates(), point.field
+        tower = Tower(((PRIMITIVE, Poly.from_univariate(field.modulus, PRIMITIVE)),) if point.algebraic else ())
+        return (lambda value: tower.reduce(fold(value).substitute(values))), point.with_primitive()
+
+
+def moving_zero(layer: Layer, reduce: Reduce, depth: int) -> dict[str, Frac]:
+    """Where the cycle crosses theta = 0, through eps^depth, given the reduction to a simple zero of the layer."""
+    functions, offset = layer.continuation(depth)
+    base = continue_zero(functions, layer.unknowns, layer.unknowns, reduce, depth)
+    moved = evaluate([series.truncate(entry, depth + 1) for entry in offset], base, reduce, depth + 1)
+    return {name: base[name] + step for name, step in zip(layer.unknowns, moved, strict=True)}

@@ -1,0 +1,60 @@
+"""The names and terms of `generic(...)`, shared by the name check and the mathematics."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations_with_replacement
+from math import comb
+
+from . import limits
+from .errors import ZhError
+
+
+@dataclass(frozen=True)
+class Family:
+    """Every polynomial system with a rotation of frequency b, perturbed by every term that fixes the origin."""
+
+    dimension: int
+    degree: int
+    order: int
+
+    def __post_init__(self) -> None:
+        # An exponent is one digit of a coefficient's name.
+        for name, low, high in (("dimension", 2, limits.DIMENSION), ("degree", 1, 9), ("order", 1, limits.ORDER)):
+            if not low <= getattr(self, name) <= high:
+                raise ZhError(f"the {name} of a generic family is past the limit", f"choose it from {low} to {high}")
+        self._check_size(self.order)
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return tuple(f"x{i}" for i in range(1, self.dimension + 1))
+
+    def _grades(self, reach: int | None) -> list[tuple[int, int]]:
+        """Each power of eps with each degree. Once rescaled, such a term has the order power + degree - 1."""
+        grades = ((j, d) for j in range(self.order + 1) for d in range(1 if j else 2, self.degree + 1))
+        return [(j, d) for j, d in grades if reach is None or j + d - 1 <= reach]
+
+    def _check_size(self, reach: int | None) -> None:
+        size = self.dimension * sum(comb(d + self.dimension - 1, d) for _, d in self._grades(reach))
+        if size > limits.GENERIC_PARAMETERS:
+            raise ZhError(
+                f"this needs {size:,} coefficients of the family; the limit is {limits.GENERIC_PARAMETERS:,}",
+                "lower the dimension, the degree or the order",
+            )
+
+    def terms(self, reach: int | None) -> Iterator[tuple[str, int, tuple[int, ...]]]:
+        """Each coefficient that reaches an order: its name, its equation, and the powers of eps, x1, x2, ..."""
+        self._check_size(reach)
+        for j, degree in self._grades(reach):
+            for factors in combinations_with_replacement(range(self.dimension), degree):
+                powers = tuple(map(factors.count, range(self.dimension)))
+                for component in range(self.dimension):
+                    yield f"c{component + 1}_{j}_{''.join(map(str, powers))}", component, (j, *powers)
+
+    def __contains__(self, name: str) -> bool:
+        match = re.fullmatch(rf"c([1-9]\d?)_(0|[1-9]\d?)_(\d{{{self.dimension}}})", name)
+        if not match:
+            return name == "b"
+        return int(match[1]) <= self.dimension and (int(match[2]), sum(map(int, match[3]))) in self._grades(None)

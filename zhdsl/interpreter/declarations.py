@@ -1,0 +1,194 @@
+"""The statements that describe the problem."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+
+from .. import limits
+from ..algebra.notation import in_words, listed, text
+from ..algebra.series import EPS
+from ..algebra.signs import Sign, clauses
+from ..averaging.assumptions import Assumption
+from ..averaging.model import Coordinates, Model
+from ..cycles.problem import Problem
+from ..cycles.vanishing import branches, vanishing_assumption
+from ..errors import ZhError
+from ..family import Family
+from ..results import Note, Result
+from ..syntax import ir
+from ..syntax.names import family_scope
+from .evaluator import Evaluator
+from .method import allowed_order
+from .relations import formula_of, relation
+from .sizes import check_expansion, measure
+from .state import Context
+from .values import Vector, exact, scalar, whole
+
+
+def in_parameters(context: Context, value: Any, also: Iterable[str] = ()) -> sp.Expr:
+    """An exact real expression in the parameters and `also`. A bound name may have brought in something else."""
+    expression, scope, allowed = scalar(value), context.state.scope, set(also)
+    if stray := [s.name for s in expression.free_symbols if s.name not in allowed and not scope.is_parameter(s.name)]:
+        raise ZhError(f"`{min(stray)}` cannot stand here", "a bound name brings it in; check that name's value")
+    if expression.has(sp.Float, sp.I):
+        raise ZhError(
+            f"{text(expression)[:60]} is not exact and real", "leave out `numeric` and roots of negative numbers"
+        )
+    return expression
+
+
+def check_not_perturbed(context: Context, names: Iterable[str]) -> None:
+    expansions = dict(context.problem.model.perturbation)
+    for name in sorted(expansions.keys() & set(names)):
+        if not expansions[name].has(sp.Symbol(name)):
+            inner = sorted(s.name for s in expansions[name].free_symbols if s.name != EPS)
+            hint = f"use {in_words(inner, 'or')} instead" if inner else "leave it out, or perturb it anew"
+            raise ZhError(f"`{name}` has been replaced by its perturbation {text(expansions[name])}", hint)
+
+
+def _change_model(context: Context, **changes: Any) -> None:
+    problem = context.problem
+    context.update(problem=replace(problem, model=replace(problem.model, **changes)))
+
+
+def _start(context: Context, problem: Problem) -> None:
+    context.update(problem=replace(problem, parameters=context.state.scope.parameters), answers=())
+
+
+def _right_side(value: Any, context: Context) -> sp.Expr:
+    variables = context.state.scope.variables
+    side = in_parameters(context, value, [*variables, EPS])
+    if measure(side, frozenset(map(sp.Symbol, variables))).degree > limits.DEGREE:
+        raise ZhError(
+            f"the degree of this equation is past the limit of {limits.DEGREE}", "high degrees reach no low order"
+        )
+    return check_expansion(side)
+
+
+def system(context: Context, node: ir.System) -> None:
+    sides = tuple(Evaluator(context).checked(equation.value, _right_side, context) for equation in node.equations)
+    _start(context, Problem(Model(node.name, context.state.scope.variables, sides)))
+
+
+def generic(context: Context, node: ir.Generic) -> None:
+    evaluate = Evaluator(context)
+    family = Family(
+        **{s.target.name: evaluate.checked(s.value, whole, f"the {s.target.name}", 1, 1000) for s in node.sizes}
+    )
+    context.update(scope=family_scope(context.state.scope, family))
+    _start(context, Problem(Model(node.name, family.variables, family), order=family.order))
+
+
+def _expression(context: Context, node: ir.Expression, also: Iterable[str] = ()) -> sp.Expr:
+    return Evaluator(context).checked(node, lambda value: check_expansion(in_parameters(context, value, [EPS, *also])))
+
+
+def perturb(context: Context, node: ir.Perturb) -> None:
+    problem = context.problem
+    expansions = {expansion.target.name: _expression(context, expansion.value) for expansion in node.expansions}
+    _change_model(context, perturbation=tuple((dict(problem.model.perturbation) | expansions).items()))
+    context.problem.model.perturbed(sp.S.Zero)
+    for assumption in problem.assumptions:
+        try:
+            check_not_perturbed(context, (name for condition in assumption.relations for name in condition.variables))
+        except ZhError as error:
+            hint = f"write `forget` first; then, in the assumption, {error.hint}"
+            raise ZhError(f"the assumption {text(assumption.statement)} would be lost: {error.message}", hint) from None
+
+
+def equilibrium(context: Context, node: ir.Equilibrium) -> None:
+    point, variables = Evaluator(context)(node.point), context.problem.model.variables
+    if not isinstance(point, Vector) or len(point) != len(variables):
+        raise ZhError(
+            f"the equilibrium needs {len(variables)} coordinates",
+            f"write `equilibrium ({', '.join(variables)})`, with values",
+        )
+    _change_model(context, equilibrium=tuple(check_expansion(in_parameters(context, entry, [EPS])) for entry in point))
+
+
+def coordinates(context: Context, node: ir.Coordinates) -> None:
+    names = context.state.scope.coordinates
+    change = {assignment.target.name: _expression(context, assignment.value, names) for assignment in node.change}
+    _change_model(
+        context, coordinates=Coordinates(names, tuple(change[name] for name in context.problem.model.variables))
+    )
+
+
+def scale(context: Context, node: ir.Scale) -> None:
+    sizes, dimension = Evaluator(context)(node.sizes), len(context.problem.model.variables)
+    powers = []
+    for size in map(scalar, sizes if isinstance(sizes, Vector) else [sizes]):
+        number, power = size.as_coeff_exponent(sp.Symbol(EPS))
+        if number != 1 or not power.is_Integer or not 0 <= power <= limits.ORDER:
+            hint = "use 1, eps, eps^2, ...; for sqrt(eps), write eps^2 in the perturbation instead"
+            raise ZhError(f"{text(size)} is not a scale", hint, node.sizes.span)
+        powers.append(int(power))
+    if isinstance(sizes, Vector) and not 2 <= len(powers) <= dimension:
+        raise ZhError(
+            f"the scale has {len(powers)} entries for {dimension} coordinates", "give one for each", node.sizes.span
+        )
+    if len(set(powers[:2])) > 1:
+        raise ZhError(
+            "the two rotating coordinates need the same scale", "make the first two entries equal", node.sizes.span
+        )
+    _change_model(context, scale=tuple(powers))
+
+
+def average(context: Context, node: ir.Average) -> None:
+    order = Evaluator(context).checked(node.order, whole, "the order", 1, limits.ORDER)
+    context.update(problem=replace(context.problem, order=order))
+
+
+def forget(context: Context, _: ir.Forget) -> None:
+    if context.state.problem:
+        context.update(problem=replace(context.problem, assumptions=()))
+
+
+def _assumption(value: Any, context: Context) -> Assumption:
+    stated = relation(value)
+    for atom in stated.atoms(sp.Rel):
+        in_parameters(context, atom.lhs - atom.rhs)
+    check_not_perturbed(context, (symbol.name for symbol in stated.free_symbols))
+    first, *others = [*clauses(formula_of(stated))] or [(Sign(exact(sp.S.One), "="),)]
+    if others:
+        raise ZhError(
+            "an assumption cannot offer a choice with `or`", "treat each case in turn, with `forget` between them"
+        )
+    defines = isinstance(stated, sp.Eq) and stated.lhs.is_Symbol
+    return Assumption(stated, first, (stated.lhs.name, exact(stated.rhs)) if defines else None)
+
+
+def assume(context: Context, node: ir.Assume) -> Iterator[Result]:
+    """Plain relations are taken together, and first: one may select a branch of another."""
+    evaluate, hidden = Evaluator(context), "f" in context.state.scope.bindings
+    orders = [None if hidden else ir.vanishing_order(item) for item in node.relations]
+    pairs = zip(node.relations, orders, strict=True)
+    plain = [evaluate.checked(item, _assumption, context) for item, order in pairs if order is None]
+    if plain:
+        _adopt(context, plain)
+    for order in filter(None, orders):
+        j = allowed_order(context, evaluate(order))
+        found = _adopt(context, [vanishing_assumption(context.workspace, context.problem, j)])
+        yield Note(message=f"f[{j}] = 0 when {listed(found)}." if found else f"f[{j}] vanishes identically already.")
+
+
+def _adopt(context: Context, assumptions: list[Assumption]) -> tuple[sp.Basic, ...]:
+    problem, stated = context.problem, listed(assumption.statement for assumption in assumptions)
+    found = branches(context.workspace, problem, assumptions)
+    if not found:
+        earlier = listed(assumption.statement for assumption in problem.assumptions)
+        if earlier and context.workspace.domains(replace(problem, assumptions=tuple(assumptions))):
+            raise ZhError(f"{stated} contradicts the assumptions {earlier}", "drop the earlier ones with `forget`")
+        raise ZhError(
+            f"the assumption {stated} is contradictory: no real parameter values satisfy it",
+            "check it, or leave it out",
+        )
+    if len(found) > 1:
+        lines = "".join(f"\n    assume {listed(branch)}" for branch in found)
+        raise ZhError(f"{stated} has {len(found)} branches:{lines}", "paste one of these lines instead")
+    context.update(problem=problem.assuming(*assumptions))
+    return found[0]

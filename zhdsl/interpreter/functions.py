@@ -1,0 +1,260 @@
+"""The built-in functions on expressions. `syntax/vocabulary.py` describes them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import sympy as sp
+
+from .. import limits
+from ..algebra import matrices
+from ..algebra.fraction import Frac
+from ..algebra.kernels import KERNELS, PI, ROOT_VARIABLE, is_long, poly_to_sympy, to_sympy
+from ..algebra.mixed_volume import mixed_volume
+from ..algebra.polynomial import name_order, variables_of
+from ..errors import ZhError
+from .sizes import check_expansion, check_power
+from .values import Vector, each, exact, scalar, square_matrix, symbol, vector, whole
+
+_BELL = 40
+
+
+def _entrywise(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Extend a function of one expression to lists, and to both sides of a relation."""
+
+    def extended(value: Any, *rest: Any) -> Any:
+        def one(item: Any) -> Any:
+            if isinstance(item, sp.Rel):
+                return item.func(*(scalar(function(side, *rest)) for side in item.args), evaluate=False)
+            return function(item, *rest)
+
+        return each(one, value)
+
+    return extended
+
+
+def _elementary(function: Callable[..., sp.Expr]) -> Callable[..., Any]:
+    return lambda value: each(lambda item: function(scalar(item)), value)
+
+
+def _is_rational(value: Any) -> bool:
+    """Whether FLINT can take it, which is far faster."""
+    if isinstance(value, Frac):
+        return True
+    expression = scalar(value)
+    return not expression.has(sp.Float, sp.I, sp.Function) and all(p.exp.is_Integer for p in expression.atoms(sp.Pow))
+
+
+def _expand(value: Any) -> Any:
+    if _is_rational(value) and (fraction := exact(value)).den.is_constant:
+        return fraction if is_long(fraction.num) else poly_to_sympy(fraction.num)
+    return sp.expand(check_expansion(scalar(value)))
+
+
+def _factor(value: Any) -> Any:
+    if _is_rational(value):
+        return to_sympy(exact(value), factor_long=True)
+    return sp.factor(check_expansion(scalar(value)))
+
+
+def _simplify(value: Any) -> Any:
+    if isinstance(value, Frac) and value.variables & KERNELS.keys() <= {PI}:
+        return value
+    return sp.simplify(check_expansion(scalar(value)))
+
+
+def _collect(value: Any, *names: Any) -> Any:
+    symbols = [symbol(item) for name in names for item in vector(name)]
+    return sp.collect(sp.expand(check_expansion(scalar(value))), symbols, sp.factor)
+
+
+def _differentiate(value: Any, by: sp.Symbol) -> Any:
+    if isinstance(value, Frac) and not any(
+        KERNELS[name].expression.has(by) for name in value.variables & KERNELS.keys()
+    ):
+        return value.derivative(by.name)
+    derivative = scalar(value).diff(by)
+    if derivative.has(sp.Derivative, sp.DiracDelta, sp.re):
+        raise ZhError("a piecewise function has no derivative here", "differentiate its smooth pieces")
+    return derivative
+
+
+def _diff(value: Any, *arguments: Any) -> Any:
+    steps = [symbol(arguments[0])]
+    for argument in arguments[1:]:
+        if isinstance(argument, sp.Symbol) or not steps:
+            steps.append(symbol(argument))
+        else:
+            steps[-1:] *= whole(argument, "the order of the derivative", 0, limits.DEGREE)
+    for by in steps:
+        value = _differentiate(value, by)
+    return value
+
+
+def _variables(items: Vector, given: Any) -> list[sp.Symbol]:
+    """The variables that are given, or else the list's own unknowns, or else all that occur."""
+    if given is not None:
+        return [symbol(item) for item in vector(given)]
+    if items.labels:
+        return [sp.Symbol(label) for label in items.labels]
+    return sorted(set().union(*(scalar(item).free_symbols for item in items)), key=lambda s: name_order(s.name))
+
+
+def _solve(equations: Any, *names: Any) -> Any:
+    sides = each(lambda item: item.lhs - item.rhs if isinstance(item, sp.Eq) else item, vector(equations))
+    if any(isinstance(side, sp.Rel) for side in sides):
+        raise ZhError(
+            "`solve` takes equations, not inequalities", "`conditions for N cycles` answers with inequalities"
+        )
+    unknowns = _variables(sides, Vector(item for name in names for item in vector(name)) if names else None)
+    try:
+        found = sp.solve([check_expansion(scalar(side)) for side in sides], list(dict.fromkeys(unknowns)), dict=True)
+    except (NotImplementedError, ValueError, TypeError):
+        raise ZhError(
+            "undecided, because no closed form of the solutions was found", "`root(p, k)` names a real root"
+        ) from None
+    solutions = [Vector(sp.Eq(x, solution[x], evaluate=False) for x in unknowns if x in solution) for solution in found]
+    return Vector(solutions if len(unknowns) > 1 else (equation for solution in solutions for equation in solution))
+
+
+def _jacobian(value: Any, variables: Any = None) -> Any:
+    items = vector(value)
+    return Vector(Vector(_differentiate(item, by) for by in _variables(items, variables)) for item in items)
+
+
+def _characteristic(value: Any) -> list[Any]:
+    rows = square_matrix(value)
+    return matrices.characteristic(
+        matrices.mapped(exact if all(_is_rational(e) for r in rows for e in r) else scalar, rows)
+    )
+
+
+def _det(value: Any) -> Any:
+    last = _characteristic(value)[-1] * (-1) ** len(value)
+    return last if isinstance(last, Frac) else sp.expand(last)
+
+
+def _eigenvalues(value: Any) -> Any:
+    unknown = sp.Dummy()
+    poly = sp.Poly([scalar(c) for c in _characteristic(value)], unknown)
+    roots = sp.roots(poly, multiple=True, cubics=False, quartics=False) if not poly.has(sp.Float) else []
+    if len(roots) < len(value) and not poly.free_symbols - {unknown}:
+        roots = sp.Poly([c.evalf(30) for c in poly.all_coeffs()], unknown).nroots(maxsteps=500)
+    if len(roots) < len(value):
+        raise ZhError("undecided, because the eigenvalues have no short closed form", "give the parameters values")
+    return Vector(roots)
+
+
+def _fraction_part(side: int) -> Callable[[Any], Any]:
+    return lambda value: sp.fraction(sp.together(to_sympy(exact(value)) if _is_rational(value) else scalar(value)))[
+        side
+    ]
+
+
+def _numeric(value: Any, digits: Any = None) -> Any:
+    return scalar(value).evalf(15 if digits is None else whole(digits, "the number of digits", 1, 10_000))
+
+
+def _mixed_volume(*arguments: Any) -> Any:
+    listed = isinstance(arguments[0], Vector) and len(arguments) <= 2
+    items = arguments[0] if listed else Vector(arguments)
+    if listed and len(arguments) == 2 and items and isinstance(items[0], Vector):
+        items = Vector(arguments)
+    if not 1 <= len(items) <= limits.DIMENSION:
+        raise ZhError(f"{len(items)} supports are past the limit", f"give from 1 to {limits.DIMENSION}")
+    if all(isinstance(item, Vector) for item in items):
+        bound = limits.EXPONENT
+        supports = [[tuple(whole(x, "a coordinate", -bound, bound) for x in vector(p)) for p in item] for item in items]
+    else:
+        names = [s.name for s in _variables(items, arguments[1] if listed and len(arguments) == 2 else None)]
+        fractions = [exact(item) for item in items]
+        inside = {
+            s.name for name in variables_of(fractions) & KERNELS.keys() for s in KERNELS[name].expression.free_symbols
+        }
+        if inside.intersection(names):
+            raise ZhError("a mixed volume needs polynomials", "leave out roots and functions of the variables")
+        supports = [[(0,) * len(names), *fraction.num.split(names)] for fraction in fractions]
+    if any(len(point) != len(supports) for support in supports for point in support):
+        raise ZhError(
+            "a mixed volume needs as many variables as polynomials", "name them: `mixed_volume([p, q], [x, y])`"
+        )
+    return sp.Integer(mixed_volume(supports))
+
+
+def _bell(size: Any, blocks: Any = None, arguments: Any = None) -> Any:
+    if blocks is None:
+        return sp.bell(whole(size, "the size", 0, 10 * _BELL))
+    n = whole(size, "the size", 0, _BELL)
+    k = whole(blocks, "the number of blocks", 0, _BELL)
+    needed = max(n - k + 1, 1)
+    values = sp.symbols(f"x1:{needed + 1}") if arguments is None else [scalar(item) for item in vector(arguments)]
+    if len(values) < needed:
+        raise ZhError(f"this Bell polynomial has {needed} arguments", "give them as a list")
+    terms = (
+        sp.factorial(n)
+        * sp.Mul(*((values[j - 1] / sp.factorial(j)) ** times / sp.factorial(times) for j, times in shape.items()))
+        for shape in sp.utilities.iterables.partitions(n, m=k)
+        if sum(shape.values()) == k and sum(j * times for j, times in shape.items()) == n
+    )
+    return sp.Add(*terms)
+
+
+def _root(value: Any, index: Any) -> Any:
+    poly = exact(value).num
+    if len(poly.variables) != 1 or poly.variables & KERNELS.keys() or poly.total_degree > limits.DEGREE:
+        hint = f"give it rational coefficients and a degree up to {limits.DEGREE}, as in `root(t^3 - 2, 1)`"
+        raise ZhError("`root` needs a polynomial in one variable", hint)
+    roots = sp.Poly(poly_to_sympy(poly, dict.fromkeys(poly.variables, ROOT_VARIABLE))).sqf_part().real_roots()
+    if not roots:
+        raise ZhError("this polynomial has no real root", "check its signs")
+    return roots[whole(index, "the number of the root", 1, len(roots)) - 1]
+
+
+def _exp(value: sp.Expr) -> sp.Expr:
+    check_power(sp.E, value)
+    return sp.exp(value)
+
+
+def _real(function: Callable[..., sp.Expr]) -> Callable[..., Any]:
+    def checked(*values: Any) -> sp.Expr:
+        arguments = [scalar(value) for value in values]
+        if any(argument.is_extended_real is False for argument in arguments):
+            raise ZhError("this function needs real arguments", "check the values under square roots")
+        return function(*arguments)
+
+    return checked
+
+
+FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "expand": _entrywise(_expand),
+    "factor": _entrywise(_factor),
+    "simplify": _entrywise(_simplify),
+    "collect": _entrywise(_collect),
+    "diff": _entrywise(_diff),
+    "numerator": _entrywise(_fraction_part(0)),
+    "denominator": _entrywise(_fraction_part(1)),
+    "numeric": _entrywise(_numeric),
+    "solve": _solve,
+    "jacobian": _jacobian,
+    "det": _det,
+    "eigenvalues": _eigenvalues,
+    "mixed_volume": _mixed_volume,
+    "bell": _bell,
+    "root": _root,
+    "sqrt": _elementary(sp.sqrt),
+    "sin": _elementary(sp.sin),
+    "cos": _elementary(sp.cos),
+    "tan": _elementary(sp.tan),
+    "exp": _elementary(_exp),
+    "log": _elementary(sp.log),
+    "tanh": _elementary(sp.tanh),
+    "sinh": _elementary(lambda x: (_exp(x) - _exp(-x)) / 2),
+    "cosh": _elementary(lambda x: (_exp(x) + _exp(-x)) / 2),
+    "abs": _elementary(sp.Abs),
+    "sign": _real(sp.sign),
+    "floor": _real(sp.floor),
+    "heaviside": _real(sp.Heaviside),
+    "max": _real(sp.Max),
+    "min": _real(sp.Min),
+}

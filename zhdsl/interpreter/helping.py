@@ -1,0 +1,67 @@
+"""`help` and `NAME?`."""
+
+from __future__ import annotations
+
+from textwrap import fill
+
+from ..algebra.notation import text
+from ..errors import ZhError
+from ..syntax.scope import is_slow_coordinate, nearest
+from ..syntax.vocabulary import FUNCTIONS, KEYWORDS, METHOD_NAMES, SEQUENCES, STATEMENTS, Entry
+from .state import State
+
+_CLAUSES = (
+    "`where COND` keeps the zeros that meet polynomial inequalities in R, X3, ..., joined by `and`, `or`, `not`.\n"
+    "`with p = VALUE, ...` fixes parameters for one statement, at rational or real algebraic values.\n"
+    "KIND is `stable`, `saddle`, `repelling`, or `unstable` for the last two together."
+)
+
+
+def _overview() -> str:
+    statements = "\n".join(f"    {entry.usage}" for entry in STATEMENTS.values()).replace(", or plot", "\n    plot")
+    functions = fill(
+        ", ".join([*(e.usage for e in SEQUENCES.values()), *FUNCTIONS]),
+        78,
+        initial_indent="    ",
+        subsequent_indent="    ",
+    )
+    return f"Statements:\n{statements}\nFunctions:\n{functions}\n`help NAME` or `NAME?` explains one. `zhdsl examples` lists whole scripts."
+
+
+def _entry(entry: Entry) -> str:
+    return f"{entry.usage}\n    {entry.summary}\n    Example: {entry.example}"
+
+
+def _own_name(name: str, state: State) -> str | None:
+    scope, problem = state.scope, state.problem
+    if name in scope.bindings:
+        return f"{name} is bound to {text(state.bindings[name])[:300]}"
+    if problem and name in scope.variables:
+        side = problem.model.bare_field(problem.highest)[scope.variables.index(name)]
+        return f"{name} is a variable of {problem.model.name}: {name}' = {text(side)[:300]}"
+    if problem and name in (expansions := dict(problem.model.perturbation)):
+        return f"{name} is a parameter, perturbed as {text(expansions[name])}"
+    if problem and name == problem.model.name:
+        return f"{name} is the current system, in {', '.join(scope.variables)}"
+    if scope.is_declared(name):
+        return f"{name} is a {'parameter' if scope.is_parameter(name) else 'new coordinate'}"
+    if is_slow_coordinate(name):
+        return f"{name}: A coordinate along a zero eigenvalue, divided by its scale."
+    return f"{name}: {METHOD_NAMES[name]}" if name in METHOD_NAMES else None
+
+
+def help_text(topic: str | None, state: State) -> str:
+    if topic is None:
+        return _overview()
+    parts = [
+        _own_name(topic, state),
+        *(_entry(table[topic]) for table in (STATEMENTS, FUNCTIONS, SEQUENCES) if topic in table),
+    ]
+    if topic in KEYWORDS and (topic not in STATEMENTS or "KIND" in STATEMENTS[topic].usage):
+        parts.append(_CLAUSES)
+    if not any(parts):
+        near = nearest(topic, [*STATEMENTS, *FUNCTIONS, *state.scope.names])
+        raise ZhError(
+            f"there is no help on `{topic}`", f"did you mean `{near}`?" if near else "`help` lists the topics"
+        )
+    return "\n".join(filter(None, parts))

@@ -1,0 +1,168 @@
+"""Statements to results."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+
+from .. import limits, progress
+from ..algebra.notation import text
+from ..errors import Source, ZhError
+from ..files import write_whole
+from ..results import MEANING, Classification, Count, Cycles, Note, Result, Value
+from ..syntax import ir
+from ..syntax.names import check_statement
+from ..syntax.parser import parse
+from ..syntax.scripts import allow_deep_nesting, load
+from . import declarations, queries
+from .evaluator import Evaluator, division_by_zero
+from .helping import help_text
+from .relations import follows, relation
+from .sizes import check_stored
+from .state import Context, Output
+from .values import each, value_of, whole
+
+Handler = Callable[[Context, Any], Result | Iterable[Result] | None]
+
+
+class Interpreter:
+    def __init__(self, output: Output) -> None:
+        allow_deep_nesting()
+        self.context = Context(output)
+        self._loading: tuple[str, ...] = ()
+        self._repeats = 1
+        """How often the enclosing loops run the current statement."""
+
+    def run(self, source: Source, on_statement: Callable[[ir.Statement], None] = lambda _: None) -> Iterator[Result]:
+        """Each result as it comes. `on_statement` is told of each top-level statement before it starts."""
+        for node in parse(source):
+            on_statement(node)
+            before = self.context.state
+            try:
+                yield from self._execute(node, record=True)
+            except BaseException:
+                self.context.state, self._loading, self._repeats = before, (), 1
+                raise
+
+    def _execute(self, node: ir.Statement, record: bool) -> Iterator[Result]:
+        try:
+            yield from self._dispatch(node, record)
+        except ZhError as error:
+            raise error.at(node.span) from error.__cause__
+        except ZeroDivisionError as fault:
+            raise division_by_zero().at(node.span) from fault
+        except (RecursionError, MemoryError, OverflowError) as fault:
+            raise ZhError(
+                "this is too large or too deeply nested to compute", "try a smaller case", node.span
+            ) from fault
+        except Exception as fault:
+            message = f"undecided, because of an internal fault ({type(fault).__name__}: {str(fault)[:200]})"
+            raise ZhError(message, "please report it with this script", node.span) from fault
+
+    def _dispatch(self, node: ir.Statement, record: bool) -> Iterator[Result]:
+        context = self.context
+        progress.report("")
+        scope = check_statement(context.state.scope, node)
+        if isinstance(node, ir.Load):
+            # A saved script holds the loaded statements themselves, so that it replays from anywhere.
+            outer = self._loading
+            statements, self._loading = load(node, outer)
+            for statement in statements:
+                yield from self._execute(statement, record)
+            self._loading = outer
+            return
+        # A family's sizes are read in the old scope, where `b` may still be bound.
+        if not isinstance(node, ir.Generic):
+            context.update(scope=scope)
+        if context.state.problem:
+            context.update(problem=replace(context.problem, parameters=context.state.scope.parameters))
+        if isinstance(node, ir.Loop):
+            yield from self._loop(node)
+        else:
+            outcome = _HANDLERS[type(node)](context, node)
+            for result in [outcome] if isinstance(outcome, Result) else outcome or ():
+                yield self._announce(replace(result, line=node.span.line))
+        if record and not isinstance(node, ir.Help | ir.Save):
+            context.update(script=(*context.state.script, node.span.text))
+
+    def _announce(self, result: Result) -> Result:
+        context = self.context
+        if not isinstance(result, Note):
+            context.update(last=result)
+        if not isinstance(result, Note | Value):
+            context.update(answers=(*context.state.answers, result))
+        if isinstance(result, Count | Classification | Cycles) and not context.state.explained:
+            context.update(explained=True)
+            return replace(result, remarks=(*result.remarks, MEANING))
+        return result
+
+    def _loop(self, node: ir.Loop) -> Iterator[Result]:
+        context, outer = self.context, self._repeats
+        first, last = (
+            Evaluator(context).checked(end, whole, "the end", -(10**18), 10**18) for end in (node.first, node.last)
+        )
+        self._repeats *= max(last - first + 1, 1)
+        if self._repeats > limits.LOOP_STEPS:
+            raise ZhError(
+                f"{self._repeats:,} steps are past the limit of {limits.LOOP_STEPS:,} on loops", "use a shorter range"
+            )
+        for step in range(first, last + 1):
+            context.update(scope=check_statement(context.state.scope, node))
+            _bind(context, node.variable.name, sp.Integer(step))
+            for statement in node.body:
+                yield from self._execute(statement, record=False)
+        self._repeats = outer
+
+
+def _bind(context: Context, name: str, value: Any) -> None:
+    each(lambda item: check_stored(item) if isinstance(item, sp.Basic) else item, value)
+    context.update(bindings={**context.state.bindings, name: value})
+
+
+def _show(context: Context, node: ir.Show) -> Result:
+    evaluate = Evaluator(context)
+    value = evaluate(node.value)
+    if isinstance(value, sp.Rel | sp.And | sp.Or | sp.Not) and not value.free_symbols:
+        value = sp.true if follows(value, evaluate.domain) else sp.false
+    return Value(content=value, labels=getattr(value, "labels", ()), caption=getattr(value, "caption", ""))
+
+
+def _assert(context: Context, node: ir.Assert) -> None:
+    evaluate, last = Evaluator(context), context.state.last
+    claim = evaluate.checked(node.claim, relation)
+    if not follows(claim, evaluate.domain):
+        uses_last = last is not None and any(isinstance(n, ir.Name) and n.name == "_" for n in ir.children(node.claim))
+        hint = f"`_` is {text(value_of(last))[:200]}" if last and uses_last else f"it reads {text(claim)[:200]}"
+        raise ZhError(f"the assertion `{node.claim.span.text[:200]}` does not hold", hint)
+
+
+def _save(context: Context, node: ir.Save) -> Result:
+    script = context.state.script
+    write_whole(node.path, "".join(f"{statement}\n" for statement in script).encode())
+    return Note(message=f"Wrote {len(script)} statement{'s' * (len(script) != 1)} to {node.path}.", path=node.path)
+
+
+_HANDLERS: dict[type, Handler] = {
+    ir.System: declarations.system,
+    ir.Generic: declarations.generic,
+    ir.Perturb: declarations.perturb,
+    ir.Equilibrium: declarations.equilibrium,
+    ir.Coordinates: declarations.coordinates,
+    ir.Scale: declarations.scale,
+    ir.Average: declarations.average,
+    ir.Assume: declarations.assume,
+    ir.Forget: declarations.forget,
+    ir.Parameters: lambda context, node: None,
+    ir.Query: queries.ask,
+    ir.Solve: queries.solve,
+    ir.Find: queries.find,
+    ir.Report: queries.report,
+    ir.Assert: _assert,
+    ir.Save: _save,
+    ir.Help: lambda context, node: Note(message=help_text(node.topic, context.state)),
+    ir.Bind: lambda context, node: _bind(context, node.target.name, Evaluator(context)(node.value)),
+    ir.Show: _show,
+}

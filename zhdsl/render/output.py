@@ -1,0 +1,70 @@
+"""Where plots and reports go."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import subprocess
+import sys
+from itertools import count
+from pathlib import Path
+
+from ..artifacts import Artifact, OrbitPlot, RegionPlot, Report
+from ..errors import ZhError
+from ..files import write_whole
+from ..processes import python_module
+from ..results import Note, Result
+from .latex import formula_or_paragraphs, render_report
+
+_IMAGES = ("png", "svg", "pdf")
+
+
+class FileOutput:
+    """Writes files. A plot without a file name opens a window if it can."""
+
+    def latex(self, result: Result) -> str:
+        return formula_or_paragraphs(result)
+
+    def deliver(self, artifact: Artifact, path: str | None) -> Note:
+        if isinstance(artifact, Report):
+            if not path or not path.lower().endswith(".tex"):
+                raise ZhError(f'"{path}" is not the name of a LaTeX file', 'end it in ".tex"')
+            write_whole(path, render_report(artifact).encode())
+            return Note(message=f"Wrote {path}.", path=path)
+        if path is None:
+            if shown := self.show(artifact):
+                return shown
+            path = _unused_name(artifact)
+        form = Path(path).suffix.lower().lstrip(".")
+        if form not in _IMAGES:
+            raise ZhError(f'"{path}" is not the name of an image file', 'end it in ".png", ".svg" or ".pdf"')
+        from .plots import image
+
+        write_whole(path, image(artifact, form))
+        missing = sum(curve.numerical is None for curve in artifact.curves) if isinstance(artifact, OrbitPlot) else 0
+        warning = f" {missing} of the cycles could not be found, and only the prediction is drawn." if missing else ""
+        return Note(message=f"Wrote {path}.{warning}", path=path)
+
+    def show(self, plot: OrbitPlot | RegionPlot) -> Note | None:
+        """The window has a process of its own, so that it neither blocks the session nor ends with it."""
+        if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
+            return None
+        process = python_module("zhdsl.render.window", stderr=subprocess.DEVNULL)
+        assert process.stdin and process.stdout
+        try:
+            with process.stdin, process.stdout:
+                pickle.dump(plot, process.stdin)
+                process.stdin.flush()
+                opened = process.stdout.readline()
+        except OSError:
+            return None
+        return Note(message="The plot is in its own window.") if opened else None
+
+
+def _unused_name(plot: OrbitPlot | RegionPlot) -> str:
+    stem = (
+        f"{plot.question.system}-cycles"
+        if isinstance(plot, OrbitPlot)
+        else f"{plot.classification.question.system}-regions"
+    )
+    return next(name for i in count(1) if not os.path.lexists(name := f"{stem}{f'-{i}' * (i > 1)}.png"))

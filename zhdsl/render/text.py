@@ -1,0 +1,96 @@
+"""Results as plain text, in ASCII or with Unicode mathematics. Formulas can be pasted back either way."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from dataclasses import dataclass
+
+import sympy as sp
+
+from ..algebra.notation import text
+from ..results import Result
+from ..syntax.vocabulary import GREEK
+from .document import Code, Equation, Line, Math, Part, Series, describe
+
+_PROSE_WIDTH = 100
+_GLUE = "\0"
+_LOWERED, _RAISED = (str.maketrans("0123456789", digits) for digits in ("₀₁₂₃₄₅₆₇₈₉", "⁰¹²³⁴⁵⁶⁷⁸⁹"))
+_SIGNS = {"*": "·", "-": "−", "<=": "≤", ">=": "≥", "!=": "≠", "sqrt": "√"}
+_PIECE = re.compile(
+    r"(?P<number>\d+\.?\d*(?:e[-+]?\d+)?)|\^(?P<power>\d+)\b(?!\.)|(?P<stem>[A-Za-z]+)(?P<index>\d*)\b|\w+|[<>!]=|[-*]"
+)
+
+
+@dataclass(frozen=True)
+class TextStyle:
+    unicode: bool = False
+    colour: bool = False
+    width: int | None = None
+    """The terminal's. Without one, prose is wrapped and a lone formula is not."""
+
+
+def unicode_math(formula: str) -> str:
+    def spell(match: re.Match[str]) -> str:
+        if match["power"]:
+            return match["power"].translate(_RAISED)
+        if match["stem"] and match[0] not in _SIGNS:
+            return GREEK.get(match["stem"], match["stem"]) + match["index"].translate(_LOWERED)
+        return _SIGNS.get(match[0], match[0])
+
+    return _PIECE.sub(spell, formula)
+
+
+def _series(part: Series) -> str:
+    eps, terms = sp.Symbol("eps"), []
+    for power, term in enumerate(part.terms):
+        if term != 0:
+            terms.append(f"{text(eps**power)}*({text(term)})" if power and term.is_Add else text(term * eps**power))
+    return f"{part.name} = " + " + ".join([*terms, f"O({text(eps ** len(part.terms))})"]).replace("+ -", "- ")
+
+
+def _part(part: Part, style: TextStyle) -> str:
+    match part:
+        case str():
+            return part
+        case Code():
+            return f"`{part.text.replace(' ', _GLUE)}`"
+        case Math():
+            formula = text(part.value)
+        case Equation():
+            formula = f"{part.name} = {text(part.value)}"
+        case Series():
+            formula = _series(part)
+    # A line may end after an operator, where the language continues it, but not around a relation's sign.
+    formula = re.sub(r" ([<>!]?=|[<>]) ", rf"{_GLUE}\1{_GLUE}", re.sub(r" ([-+]) ", rf"{_GLUE}\1 ", formula))
+    if len(formula) < 40:
+        formula = formula.replace(" ", _GLUE)
+    return unicode_math(formula) if style.unicode else formula
+
+
+def _line(line: Line, style: TextStyle, label_width: int) -> str:
+    body = " ".join(filter(None, [line.title, "".join(_part(part, style) for part in line.parts)]))
+    lead = "  " * line.indent + (f"{line.label:<{label_width}} " if line.label else "")
+    if line.role == "source" or (line.role == "formula" and style.width is None):
+        shown = lead + body
+    else:
+        hanging = " " * (len(lead) + 4 * (bool(lead) and not line.label))
+        width = max(min(style.width or _PROSE_WIDTH, 1000 if line.role == "formula" else 120), len(hanging) + 10)
+        shown = textwrap.fill(
+            body,
+            width,
+            initial_indent=lead,
+            subsequent_indent=hanging,
+            break_on_hyphens=False,
+            break_long_words=bool(style.width),
+        )
+    shown = shown.replace(_GLUE, " ")
+    if style.colour and line.title:
+        shown = shown.replace(line.title, f"\x1b[1m{line.title}\x1b[0m", 1)
+    return f"\x1b[2m{shown}\x1b[0m" if style.colour and line.role == "remark" else shown
+
+
+def render_text(result: Result, style: TextStyle | None = None) -> str:
+    lines = list(describe(result))
+    label_width = max((len(line.label) for line in lines if line.role == "formula"), default=0)
+    return "\n".join(_line(line, style or TextStyle(), label_width) for line in lines)

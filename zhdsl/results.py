@@ -1,0 +1,211 @@
+"""What statements answer. Every front end renders these frozen values; expressions are SymPy objects."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+    from sympy import Basic, Expr, Symbol
+
+    Condition = tuple[tuple[Basic, ...], ...]
+
+MEANING = (
+    "A count is of the simple zeros with R > 0 at this order and scale. Each gives one limit cycle for small eps; "
+    "other cycles may exist."
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    kind: ClassVar[str]
+    line: int = 0
+    """Where its statement starts."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Note(Result):
+    kind = "note"
+    message: str
+    path: str | None = None
+    """The file that the statement wrote, if any."""
+
+
+def as_sympy(content: Any) -> Any:
+    if isinstance(content, list | tuple):
+        return [as_sympy(item) for item in content]
+    from .algebra.fraction import Frac
+    from .algebra.kernels import to_sympy
+
+    return to_sympy(content) if isinstance(content, Frac) else content
+
+
+@dataclass(frozen=True, kw_only=True)
+class Value(Result):
+    kind = "value"
+    content: Any = field(repr=False)
+    """The value in whatever form the interpreter holds it."""
+    labels: tuple[str, ...] = ()
+    """The name of each component."""
+    caption: str = ""
+
+    @cached_property
+    def value(self) -> Any:
+        """An expression, or a list of them."""
+        return as_sympy(self.content)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Question:
+    """What was asked, and under which hypotheses."""
+
+    system: str = ""
+    stability: str | None = None
+    where: Basic | None = None
+    values: Mapping[str, Expr] = field(default_factory=dict)
+    assumptions: tuple[Basic, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answer(Result):
+    order: int
+    """The order of the averaged function that decides."""
+    question: Question = field(default=Question(), repr=False)
+    provided: tuple[Basic, ...] = ()
+    """The conditions on the free parameters under which the answer holds."""
+    provisos: tuple[Basic, ...] = field(default=(), repr=False)
+    """Those of `provided` that the user did not assume."""
+    remarks: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Count(Answer):
+    kind = "count"
+    count: int
+    degenerate: bool
+    """Whether there are also real zeros that are not simple, on which the method is silent."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Case:
+    count: int
+    condition: Condition
+    """An OR of ANDs, in the user's parameters."""
+    brief: Condition = field(repr=False)
+    """The same, in the names of the classification's `definitions`."""
+    sample: Mapping[str, Expr] | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Classification(Answer):
+    kind = "classification"
+    cases: tuple[Case, ...]
+    border: tuple[Expr, ...]
+    brief_border: tuple[Expr, ...] = field(default=(), repr=False)
+    definitions: Mapping[Symbol, Expr] = field(default_factory=dict)
+    parameters: tuple[str, ...] = ()
+    """Those that the answer depends on."""
+    asked: int | None = None
+    """The count of `conditions for`."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Samples(Answer):
+    kind = "samples"
+    count: int
+    samples: tuple[Mapping[str, Expr], ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bound(Answer):
+    kind = "bound"
+    bound: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cycle:
+    zero: Mapping[str, Any]
+    """Floats; or, where parameters are free, closed forms."""
+    stability: str
+    exact: Mapping[str, Expr] | None = None
+    enclosure: Mapping[str, tuple[Fraction, Fraction]] | None = None
+    eigenvalues: tuple[complex, ...] = ()
+    """Of the Jacobian of the deciding function."""
+    exists_if: tuple[Basic, ...] = ()
+    stable_if: tuple[Basic, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cycles(Answer):
+    kind = "cycles"
+    cycles: tuple[Cycle, ...]
+    degenerate: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class OrbitSeries:
+    zero: Mapping[str, Expr]
+    orbit: Mapping[str, Sequence[Expr]]
+    """For each variable, the coefficients of eps^0, eps^1, ..., as functions of theta."""
+    period: Sequence[Expr]
+    exists_if: tuple[Basic, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Expansion(Answer):
+    kind = "expansion"
+    cycles: tuple[OrbitSeries, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Orbit:
+    status: str
+    """`confirmed` or `not found`."""
+    zero: Mapping[str, float]
+    predicted_stability: str
+    point: tuple[float, ...] = ()
+    period: float | None = None
+    multipliers: tuple[complex, ...] = ()
+    residual: float | None = None
+    distance: float | None = None
+    """Between `point` and the point that the series predicts."""
+    stability: str = "undecided"
+    """By the multipliers."""
+    agrees: bool = True
+    """False when the multipliers contradict the predicted stability."""
+    reason: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verification(Answer):
+    kind = "verification"
+    variables: tuple[str, ...]
+    cycles: tuple[Orbit, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Branches(Result):
+    kind = "branches"
+    order: int
+    branches: tuple[tuple[Basic, ...], ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PointFamily:
+    parameters: tuple[Symbol, ...]
+    """New names that `perturbation` does not bring in."""
+    perturbation: Mapping[str, Expr]
+    equilibrium: tuple[Expr, ...]
+    assumptions: tuple[Basic, ...]
+    frequency_squared: Expr
+    nilpotent: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Points(Result):
+    kind = "points"
+    families: tuple[PointFamily, ...]

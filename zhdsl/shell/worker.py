@@ -1,0 +1,149 @@
+"""The process that computes.
+
+A FLINT call cannot be interrupted, so the front end stops work by ending this process. To keep the session, a
+sleeping copy is forked before each statement; it wakes and takes over if its parent dies.
+
+Requests and replies are JSON objects, one to a line.
+"""
+
+from __future__ import annotations
+
+import gc
+import json
+import os
+import signal
+import sys
+from typing import Any
+
+from .. import progress
+from ..algebra.notation import listed
+from ..errors import Source, ZhError
+from ..interpreter.interpreter import Interpreter
+from ..interpreter.queries import describe_problem
+from ..render import latex
+from ..render.errors import error_json, error_text
+from ..render.json_lines import render_json
+from ..render.output import FileOutput
+from ..render.text import TextStyle, render_text, unicode_math
+from ..results import Answer, Result
+from ..syntax import ir
+from ..syntax.parser import lark_parser
+
+
+class _Woken(BaseException):
+    """Raised in the copy, to abandon the request that its parent died in."""
+
+
+class _Standby:
+    def __init__(self) -> None:
+        self._copy: tuple[int, int] | None = None
+
+    def renew(self) -> None:
+        self.dismiss()
+        watch, alive = os.pipe()
+        if pid := os.fork():
+            os.close(watch)
+            self._copy = pid, alive
+            signal.signal(signal.SIGINT, signal.SIG_DFL)
+            return
+        os.close(alive)
+        os.read(watch, 1)
+        os.close(watch)
+        raise _Woken
+
+    def dismiss(self) -> None:
+        # Without a copy this process must not die; the front end repeats its signal.
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        if self._copy:
+            (pid, alive), self._copy = self._copy, None
+            os.kill(pid, signal.SIGKILL)
+            os.waitpid(pid, 0)
+            os.close(alive)
+
+
+class Worker:
+    def __init__(self) -> None:
+        self.interpreter, self.standby = Interpreter(FileOutput()), _Standby()
+        self.replies = os.fdopen(os.dup(1), "w", encoding="ascii")
+        os.dup2(2, 1)
+        self.typeset: Any = None
+        """The problem whose setting the LaTeX output last showed."""
+
+    def send(self, **message: Any) -> None:
+        try:
+            # The leading line end closes whatever a dead parent left half written.
+            self.replies.write(f"\n{json.dumps(message)}\n")
+            self.replies.flush()
+        except OSError:
+            os._exit(1)
+
+    def serve(self) -> None:
+        for line in sys.stdin.buffer:
+            request = json.loads(line)
+            try:
+                failure = self.run(request)
+            except _Woken:
+                self.send(woken=os.getpid(), **self.status(request))
+            else:
+                self.standby.dismiss()
+                self.send(failure=failure, **self.status(request))
+
+    def run(self, request: dict[str, Any]) -> str | None:
+        """The rendered error, if there is one."""
+        current = None
+
+        def starting(node: ir.Statement) -> None:
+            nonlocal current
+            current = node.span
+            self.send(statement=[current.start, current.end])
+            if request["keep"]:
+                self.standby.renew()
+
+        if request["keep"]:
+            self.standby.renew()
+        try:
+            with progress.listening(lambda stage, advice: self.send(stage=stage, advice=advice)):
+                for result in self.interpreter.run(Source(request["name"], request["text"]), starting):
+                    self.send(output=self.render(result, request), kind=result.kind)
+            return None
+        except ZhError as fault:
+            error = fault
+        except Exception as fault:
+            error = ZhError(f"the result cannot be shown ({type(fault).__name__})", "try a smaller case", current)
+        return error_json(error) if request["format"] == "json" else error_text(error, request["error_colour"])
+
+    def render(self, result: Result, request: dict[str, Any]) -> str:
+        if request["format"] == "json":
+            return render_json(result)
+        if request["format"] == "text":
+            return render_text(result, TextStyle(request["unicode"], request["colour"], request["width"]))
+        context, parts = self.interpreter.context, []
+        if isinstance(result, Answer) and context.problem != self.typeset:
+            is_new = self.typeset is None or self.typeset.model != context.problem.model
+            parts.append(latex.render_setting(describe_problem(context), is_new))
+            self.typeset = context.problem
+        return "\n".join([*parts, latex.render_latex(result)])
+
+    def status(self, request: dict[str, Any]) -> dict[str, Any]:
+        state, summary = self.interpreter.context.state, ["no system yet"]
+        if not request["interactive"]:
+            return {"status": {}}
+        if problem := state.problem:
+            assumed = listed(assumption.statement for assumption in problem.assumptions) or "no assumptions"
+            summary = [
+                problem.model.name,
+                f"order {problem.highest}",
+                unicode_math(assumed) if request["unicode"] else assumed,
+            ]
+        names = [*state.scope.names, *state.scope.unknowns]
+        return {"status": {"summary": " | ".join(summary), "names": names, "script": "\n".join(state.script)}}
+
+
+if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    worker = Worker()
+    lark_parser()
+    # The modules never die, so the collector need not look at them again.
+    gc.freeze()
+    worker.serve()
+    os._exit(0)

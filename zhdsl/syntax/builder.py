@@ -1,0 +1,241 @@
+"""One method for each rule of the grammar, making its IR node."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
+from typing import Any
+
+from lark import Token, Transformer, v_args
+
+from .. import limits
+from ..errors import Span, ZhError
+from . import ir
+from .normalise import Normalised
+from .vocabulary import STATEMENTS
+
+current_text: ContextVar[Normalised] = ContextVar("current_text")
+
+_ALIASES = {"epsilon": "eps", "varepsilon": "eps"}
+_OPERATORS = {"==": "=", ":=": "=", "<>": "!="}
+_MEANINGFUL = {"NAME", "LAST", "NUMBER", "STRING", "KIND", "RELATION", "PLUS", "MINUS", "STAR", "SLASH", "AND", "OR"}
+_VERBS = {"COUNT", "LIST", "BOUND", "EXPAND", "VERIFY", "PLOT", "CONDITIONS", "SAMPLES"}
+_CLAUSES = {"where": "where", "values": "with", "order": "to order", "path": 'to "FILE"', "kind": "a kind of cycle"}
+_EXTRA_CLAUSES = {"expand": {"order"}, "plot": {"path"}, "regions": {"path"}}
+
+
+@dataclass(frozen=True, slots=True)
+class _Part(ir.Node):
+    """A piece of a statement on its way to the rule that uses it."""
+
+    content: Any
+    role: str = ""
+
+
+def _span(item: Token | ir.Node) -> Span:
+    if isinstance(item, Token):
+        return current_text.get().span(item.start_pos or 0, item.end_pos or 0)
+    return item.span
+
+
+def _spanned(method: Callable[..., Any], rule: str, children: list[Any], _meta: Any) -> Any:
+    """Call a rule's method with the span of the whole, and the children that are not punctuation."""
+    present = [child for child in children if child is not None]
+    if not present:
+        return ()
+    kept = _MEANINGFUL | _VERBS | {"EQUALS"} if rule.endswith(("query", "comparison")) else _MEANINGFUL
+    span = _span(present[0]) if len(present) == 1 else _span(present[0]).to(_span(present[-1]))
+    return method(span, *(child for child in children if not isinstance(child, Token) or child.type in kept))
+
+
+def _name(token: Token) -> ir.Name:
+    return ir.Name(_span(token), _ALIASES.get(token, str(token)))
+
+
+def _chain(node: type[ir.Chain], span: Span, parts: tuple[Any, ...]) -> ir.Chain:
+    return node(span, parts[::2], tuple(_OPERATORS.get(operator, str(operator)) for operator in parts[1::2]))
+
+
+def _all_of(items: _Part) -> ir.Expression:
+    first, *rest = items.content
+    return ir.Logic(items.span, items.content, ("and",) * len(rest)) if rest else first
+
+
+def _with(value: ir.Expression, clause: _Part | None) -> ir.Expression:
+    return ir.Substitution(value.span.to(clause.span), value, clause.content) if clause else value
+
+
+def _query(span: Span, verb: str, kind: Token | None, clauses: tuple[_Part, ...], **given: Any) -> ir.Query:
+    allowed = {"values"} if verb == "bound" else {"values", "where", "kind"} | _EXTRA_CLAUSES.get(verb, set())
+    usage = f"the form is `{STATEMENTS['plot' if verb == 'regions' else verb].usage}`"
+    for clause in (*([_Part(_span(kind), str(kind), "kind")] if kind else []), *clauses):
+        if clause.role not in allowed:
+            raise ZhError(f"this statement does not take {_CLAUSES[clause.role]}", usage, clause.span)
+        if clause.role in given:
+            raise ZhError(f"`{_CLAUSES[clause.role]}` is given twice", "join the two with a comma", clause.span)
+        given[clause.role] = clause.content
+    if verb == "expand" and "order" not in given:
+        raise ZhError("the order of the expansion is missing", usage, span)
+    return ir.Query(span, verb, **given)
+
+
+@v_args(wrapper=_spanned)
+class Builder(Transformer):  # type: ignore[type-arg]
+    def start(self, span: Span, *statements: ir.Statement) -> tuple[ir.Statement, ...]:
+        return statements
+
+    def system(self, span: Span, name: Token | None, parameters: _Part | None, equations: _Part) -> ir.Node:
+        return ir.System(span, str(name or "system"), parameters.content if parameters else (), equations.content)
+
+    def generic(self, span: Span, name: Token, sizes: _Part) -> ir.Node:
+        return ir.Generic(span, str(name), sizes.content)
+
+    def perturb(self, span: Span, expansions: _Part) -> ir.Node:
+        return ir.Perturb(span, expansions.content)
+
+    def equilibrium(self, span: Span, point: ir.Expression) -> ir.Node:
+        return ir.Equilibrium(span, point)
+
+    def coordinates(self, span: Span, names: _Part, change: _Part) -> ir.Node:
+        return ir.Coordinates(span, names.content, change.content)
+
+    def scale(self, span: Span, sizes: ir.Expression) -> ir.Node:
+        return ir.Scale(span, sizes)
+
+    def average(self, span: Span, order: ir.Expression) -> ir.Node:
+        return ir.Average(span, order)
+
+    def assume(self, span: Span, items: _Part) -> ir.Node:
+        return ir.Assume(span, tuple(ir.conjuncts(items.content)))
+
+    def forget(self, span: Span) -> ir.Node:
+        return ir.Forget(span)
+
+    def parameters(self, span: Span, *names: Token) -> ir.Node:
+        return ir.Parameters(span, tuple(map(_name, names)))
+
+    def name_list(self, span: Span, *names: Token) -> ir.Node:
+        return _Part(span, tuple(map(_name, names)))
+
+    def items(self, span: Span, *items: ir.Node) -> ir.Node:
+        return _Part(span, items)
+
+    equations = assignment_block = assignments = items
+
+    def assignment(self, span: Span, name: Token, value: ir.Expression) -> ir.Node:
+        return ir.Assignment(span, _name(name), value)
+
+    equation = assignment
+
+    def leibniz_equation(self, span: Span, top: Token, _: Token, bottom: Token, value: ir.Expression) -> ir.Node:
+        if top[0] != "d" or not top[1:2].isalpha() or bottom not in ("dt", "dtau", "ds"):
+            raise ZhError(f"`{top}/{bottom}` is not a time derivative", "write `x' = ...` or `dx/dt = ...`", _span(top))
+        return ir.Assignment(span, ir.Name(_span(top), _ALIASES.get(top[1:], top[1:])), value)
+
+    def query(self, span: Span, verb: Token, kind: Token | None, *clauses: _Part) -> ir.Node:
+        return _query(span, verb.type.lower(), kind, clauses)
+
+    def numbered_query(self, span: Span, verb: Token, number: ir.Node, kind: Token | None, *clauses: _Part) -> ir.Node:
+        return _query(span, verb.type.lower(), kind, clauses, number=number)
+
+    def region_query(self, span: Span, _: Token, kind: Token | None, *parts: Any) -> ir.Node:
+        return _query(span, "regions", kind, parts[2:], axes=parts[:2])
+
+    def axis(self, span: Span, name: Token, *ends: ir.Expression | None) -> ir.Node:
+        return ir.Axis(span, _name(name), tuple(end for end in ends if end))
+
+    def where_clause(self, span: Span, items: _Part) -> ir.Node:
+        return _Part(span, _all_of(items), "where")
+
+    def with_clause(self, span: Span, assignments: _Part) -> ir.Node:
+        return _Part(span, assignments.content, "values")
+
+    def order_clause(self, span: Span, order: ir.Expression) -> ir.Node:
+        return _Part(span, order, "order")
+
+    def file_clause(self, span: Span, path: Token) -> ir.Node:
+        return _Part(span, path[1:-1], "path")
+
+    def solve(self, span: Span, relation: ir.Expression) -> ir.Node:
+        return ir.Solve(span, relation)
+
+    def find(self, span: Span) -> ir.Node:
+        return ir.Find(span)
+
+    def report(self, span: Span, path: Token) -> ir.Node:
+        return ir.Report(span, path[1:-1])
+
+    def loop(self, span: Span, name: Token, first: ir.Expression, last: ir.Expression, *body: ir.Statement) -> ir.Node:
+        return ir.Loop(span, _name(name), first, last, body)
+
+    def assertion(self, span: Span, items: _Part, clause: _Part | None) -> ir.Node:
+        return ir.Assert(span, _with(_all_of(items), clause))
+
+    def load(self, span: Span, path: Token) -> ir.Node:
+        return ir.Load(span, path[1:-1])
+
+    def save(self, span: Span, path: Token) -> ir.Node:
+        return ir.Save(span, path[1:-1])
+
+    def help(self, span: Span, topic: Token | None = None) -> ir.Node:
+        return ir.Help(span, _name(topic).name if topic else None)
+
+    def show(self, span: Span, value: ir.Expression, clause: _Part | None) -> ir.Node:
+        match value:
+            case ir.Comparison(operands=(ir.Name() as target, bound), operators=("=",)):
+                return ir.Bind(span, target, _with(bound, clause))
+        return ir.Show(span, _with(value, clause))
+
+    def disjunction(self, span: Span, *parts: Any) -> ir.Node:
+        return _chain(ir.Logic, span, parts)
+
+    conjunction = disjunction
+
+    def negation(self, span: Span, operand: ir.Expression) -> ir.Node:
+        return ir.Not(span, operand)
+
+    def comparison(self, span: Span, *parts: Any) -> ir.Node:
+        return _chain(ir.Comparison, span, parts)
+
+    def sum(self, span: Span, *parts: Any) -> ir.Node:
+        return _chain(ir.Sum, span, parts)
+
+    def product(self, span: Span, *parts: Any) -> ir.Node:
+        return _chain(ir.Product, span, parts)
+
+    def signed(self, span: Span, sign: Token, operand: ir.Expression) -> ir.Node:
+        return ir.Negative(span, operand) if sign == "-" else replace(operand, span=span)
+
+    def power(self, span: Span, base: ir.Expression, exponent: ir.Expression) -> ir.Node:
+        return ir.Power(span, base, exponent)
+
+    def index(self, span: Span, target: ir.Expression, index: ir.Expression) -> ir.Node:
+        return ir.Index(span, target, index)
+
+    def component(self, span: Span, target: ir.Expression, label: Token) -> ir.Node:
+        return ir.Component(span, target, str(label))
+
+    def number(self, span: Span, token: Token) -> ir.Node:
+        mantissa, _, power = token.lower().partition("e")
+        whole, _, decimals = mantissa.partition(".")
+        if len(power) > 9 or len(mantissa) + abs(int(power or 0)) > limits.NUMBER_DIGITS:
+            raise ZhError(
+                f"this number is past the limit of {limits.NUMBER_DIGITS:,} digits", "use a shorter one", span
+            )
+        return ir.Number(span, (whole + decimals).lstrip("0") or "0", int(power or 0) - len(decimals))
+
+    def name(self, span: Span, token: Token) -> ir.Node:
+        return ir.Name(span, _ALIASES.get(token, str(token)))
+
+    def call(self, span: Span, name: Token, items: _Part | None, clause: _Part | None) -> ir.Node:
+        if items is None:
+            return _with(ir.Call(span, _name(name), ()), clause)
+        return ir.Call(span, _name(name), (*items.content[:-1], _with(items.content[-1], clause)))
+
+    def parentheses(self, span: Span, items: _Part, clause: _Part | None) -> ir.Node:
+        inner = items.content[0] if len(items.content) == 1 else ir.Items(span, items.content)
+        return replace(_with(inner, clause), span=span)
+
+    def brackets(self, span: Span, items: _Part | None) -> ir.Node:
+        return ir.Items(span, items.content if items else ())

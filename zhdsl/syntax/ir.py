@@ -1,0 +1,264 @@
+"""The intermediate representation: frozen nodes, each with its place in the source."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+
+from ..errors import Span
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    span: Span
+
+
+@dataclass(frozen=True, slots=True)
+class Expression(Node):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Number(Expression):
+    """digits * 10^exponent."""
+
+    digits: str
+    exponent: int
+
+
+@dataclass(frozen=True, slots=True)
+class Name(Expression):
+    name: str
+
+
+@dataclass(frozen=True, slots=True)
+class Chain(Expression):
+    """Operands with an operator between each two."""
+
+    operands: tuple[Expression, ...]
+    operators: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Sum(Chain):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Product(Chain):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Comparison(Chain):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Logic(Chain):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Negative(Expression):
+    operand: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Not(Expression):
+    operand: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Power(Expression):
+    base: Expression
+    exponent: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Call(Expression):
+    function: Name
+    arguments: tuple[Expression, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Index(Expression):
+    target: Expression
+    index: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Component(Expression):
+    target: Expression
+    label: str
+
+
+@dataclass(frozen=True, slots=True)
+class Items(Expression):
+    items: tuple[Expression, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Assignment(Node):
+    target: Name
+    value: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Substitution(Expression):
+    target: Expression
+    values: tuple[Assignment, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Statement(Node):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class System(Statement):
+    name: str
+    parameters: tuple[Name, ...]
+    equations: tuple[Assignment, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Generic(Statement):
+    name: str
+    sizes: tuple[Assignment, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Perturb(Statement):
+    expansions: tuple[Assignment, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Equilibrium(Statement):
+    point: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Coordinates(Statement):
+    names: tuple[Name, ...]
+    change: tuple[Assignment, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Scale(Statement):
+    sizes: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Average(Statement):
+    order: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Assume(Statement):
+    relations: tuple[Expression, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Forget(Statement):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Parameters(Statement):
+    names: tuple[Name, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Axis(Node):
+    name: Name
+    limits: tuple[Expression, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Query(Statement):
+    verb: str
+    """The first word; `regions` for `plot regions`."""
+    kind: str | None = None
+    number: Expression | None = None
+    axes: tuple[Axis, ...] = ()
+    where: Expression | None = None
+    values: tuple[Assignment, ...] = ()
+    order: Expression | None = None
+    path: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Solve(Statement):
+    relation: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Find(Statement):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Report(Statement):
+    path: str
+
+
+@dataclass(frozen=True, slots=True)
+class Loop(Statement):
+    variable: Name
+    first: Expression
+    last: Expression
+    body: tuple[Statement, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Assert(Statement):
+    claim: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Load(Statement):
+    path: str
+
+
+@dataclass(frozen=True, slots=True)
+class Save(Statement):
+    path: str
+
+
+@dataclass(frozen=True, slots=True)
+class Help(Statement):
+    topic: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Bind(Statement):
+    target: Name
+    value: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Show(Statement):
+    value: Expression
+
+
+def children(node: Node) -> Iterator[Node]:
+    for field in fields(node):
+        value = getattr(node, field.name)
+        yield from (item for item in (value if isinstance(value, tuple) else (value,)) if isinstance(item, Node))
+
+
+def vanishing_order(relation: Expression) -> Expression | None:
+    """j, if `relation` is `f[j] = 0`."""
+    match relation:
+        case Comparison(operands=(Index(target=Name(name="f"), index=order), Number(digits="0")), operators=("=",)):
+            return order
+    return None
+
+
+def conjuncts(relations: tuple[Expression, ...]) -> Iterator[Expression]:
+    for relation in relations:
+        if isinstance(relation, Logic) and relation.operators[0] == "and":
+            yield from conjuncts(relation.operands)
+        else:
+            yield relation

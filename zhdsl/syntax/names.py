@@ -1,0 +1,293 @@
+"""The check of names: what each statement may mention, and what it declares."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+
+from .. import limits
+from ..errors import ZhError
+from ..family import Family
+from . import ir
+from .normalise import too_deep
+from .scope import Scope, check_declarable, is_slow_coordinate, nearest
+from .vocabulary import FUNCTIONS, METHOD_NAMES, SEQUENCES, STATEMENTS
+
+_DECLARE = "declare it with `parameters`"
+_SIZES = ("dimension", "degree", "order")
+_NEEDS_SYSTEM = (
+    ir.Perturb,
+    ir.Equilibrium,
+    ir.Coordinates,
+    ir.Scale,
+    ir.Average,
+    ir.Assume,
+    ir.Query,
+    ir.Solve,
+    ir.Find,
+    ir.Report,
+)
+
+
+def no_system() -> ZhError:
+    return ZhError("there is no system yet", "start with `system NAME(parameters) { x' = ... }`")
+
+
+class _Context:
+    """A place for expressions. Parameters and bound names may stand anywhere; `also` are the others allowed here."""
+
+    def __init__(
+        self, scope: Scope, also: Iterable[str] = (), advice: str = _DECLARE, introduces: bool = False
+    ) -> None:
+        self.scope, self.also, self.advice, self.introduces = scope, {"pi", "_", *also}, advice, introduces
+        self.new: dict[str, None] = {}
+
+    def check(self, node: ir.Node, depth: int = 0) -> None:
+        if depth > 4 * limits.NESTING:
+            raise too_deep(node.span)
+        inner: Iterable[ir.Node] = ()
+        match node:
+            case ir.Name():
+                self._name(node)
+            case ir.Number():
+                pass
+            case ir.Chain():
+                inner = node.operands
+            case ir.Call():
+                inner = self._call(node)
+            case ir.Index(target=ir.Name(name=name)) if name in SEQUENCES and name not in self.scope.bindings:
+                if not self.scope.has_system:
+                    raise no_system().at(node.span)
+                inner = (node.index,)
+            case ir.Index(target=ir.Name(name=name)) if name not in self.scope.bindings and name != "_":
+                raise self._not_a_function(node.target, node.index, "[]")  # type: ignore[arg-type]
+            case ir.Substitution():
+                _check_distinct([value.target for value in node.values])
+                anywhere(self.scope).check_all([node.target, *(value.target for value in node.values)], depth + 1)
+                inner = [value.value for value in node.values]
+            case _:
+                inner = ir.children(node)
+        self.check_all(inner, depth + 1)
+
+    def check_all(self, nodes: Iterable[ir.Node | None], depth: int = 0) -> None:
+        for node in nodes:
+            if node:
+                self.check(node, depth)
+
+    def _name(self, node: ir.Name) -> None:
+        name, scope = node.name, self.scope
+        if name in self.also or name in scope.bindings or scope.is_parameter(name) or scope.is_free_symbol(name):
+            return
+        if is_slow_coordinate(name) and name not in scope.unknowns:
+            raise ZhError(
+                f"there is no `{name}` in dimension {len(scope.variables)}",
+                f"the unknowns are {', '.join(scope.unknowns)}",
+                node.span,
+            )
+        if scope.is_declared(name) or name in METHOD_NAMES or name in scope.unknowns:
+            allowed = ", ".join(["parameters", *sorted(self.also - {"pi", "_"})])
+            raise ZhError(f"`{name}` cannot stand here", f"here you may use numbers, {allowed}", node.span)
+        if not self.introduces:
+            raise scope.unknown(node, self.advice)
+        if glued := re.fullmatch(r"eps([A-Za-z]\w*)|(\w+\d|[A-Za-z])eps", name):
+            raise ZhError("a product needs `*`", f"write `eps*{glued[1] or glued[2]}`", node.span)
+        self.new[name] = None
+
+    def _call(self, node: ir.Call) -> Sequence[ir.Node]:
+        name = node.function.name
+        if self.scope.is_declared(name) or name not in FUNCTIONS:
+            raise self._not_a_function(node.function, node.arguments[0] if node.arguments else node, "()")
+        least, most = FUNCTIONS[name].arguments
+        if not least <= len(node.arguments) <= most:
+            raise ZhError(
+                f"wrong number of arguments for `{name}`", f"the form is `{FUNCTIONS[name].usage}`", node.span
+            )
+        if name == "root":
+            _Context(self.scope, self.scope.names, introduces=True).check(node.arguments[0])
+            return node.arguments[1:]
+        if name != "series":
+            return node.arguments
+        stem, length = node.arguments
+        if not isinstance(stem, ir.Name):
+            raise ZhError("`series` starts from a name", f"the form is `{FUNCTIONS[name].usage}`", stem.span)
+        count = _literal(length)
+        for i in range(1, min(limits.ORDER if count is None else count, limits.ORDER) + 1):
+            if self.introduces or count is not None:
+                self._name(ir.Name(stem.span, f"{stem.name}{i}"))
+        return (length,)
+
+    def _not_a_function(self, head: ir.Name, argument: ir.Node, brackets: str) -> ZhError:
+        name, inside = head.name, argument.span.text
+        if name in self.scope.variables and inside == "t":
+            return ZhError(
+                f"`{name}` is written without its time",
+                f"write `{name}`, not `{name}{brackets[0]}t{brackets[1]}`",
+                head.span,
+            )
+        if name in SEQUENCES and not self.scope.is_declared(name):
+            return ZhError(f"`{name}` takes square brackets", f"write `{name}[{inside[:40]}]`", head.span)
+        if self.scope.is_declared(name) or name in self.also or name in METHOD_NAMES or self.scope.is_free_symbol(name):
+            return ZhError(
+                f"`{name}` is not a function, and a product needs `*`", f"write `{name}*({inside[:60]})`", head.span
+            )
+        if name.lower() == "piecewise":
+            return ZhError(
+                "piecewise fields are outside the method",
+                "state the smooth piece that holds at the equilibrium",
+                head.span,
+            )
+        near = nearest(name, list(FUNCTIONS))
+        hint = f"did you mean `{near}(...)`?" if near else "`help` lists the functions; a product needs `*`"
+        return ZhError(f"unknown function `{name}{brackets[0]}...{brackets[1]}`", hint, head.span)
+
+
+def anywhere(scope: Scope) -> _Context:
+    return _Context(scope, [*scope.variables, *scope.coordinates, *scope.unknowns, *METHOD_NAMES])
+
+
+def _literal(node: ir.Expression) -> int | None:
+    return int(node.digits) if isinstance(node, ir.Number) and not node.exponent and len(node.digits) < 9 else None
+
+
+def _check_distinct(names: Sequence[ir.Name], check: Callable[[ir.Name], None] = lambda _: None) -> tuple[str, ...]:
+    seen: dict[str, None] = {}
+    for node in names:
+        check(node)
+        if node.name in seen:
+            raise ZhError(f"`{node.name}` is given twice", "keep one of the two", node.span)
+        seen[node.name] = None
+    return tuple(seen)
+
+
+def _check_parameter(scope: Scope, node: ir.Name, advice: str = "use a parameter of the system") -> None:
+    if not scope.is_parameter(node.name):
+        if scope.is_declared(node.name) or node.name in METHOD_NAMES or node.name in scope.unknowns:
+            raise ZhError(f"`{node.name}` is not a parameter", advice, node.span)
+        raise scope.unknown(node, advice)
+
+
+def _with_parameters(scope: Scope, names: Iterable[str]) -> Scope:
+    new = [name for name in names if not scope.is_parameter(name)]
+    return replace(scope, parameters=(*scope.parameters, *new), bindings=scope.bindings.difference(new))
+
+
+def _system(scope: Scope, node: ir.System) -> Scope:
+    variables = [equation.target for equation in node.equations]
+    names = _check_distinct([*variables, *node.parameters], check_declarable)
+    if not 2 <= len(variables) <= limits.DIMENSION:
+        raise ZhError(
+            f"a system of dimension {len(variables)} is past the limit",
+            f"give from 2 to {limits.DIMENSION} equations",
+            node.span,
+        )
+    scope = Scope(True, names[: len(variables)], names[len(variables) :], bindings=scope.bindings.difference(names))
+    advice = f"list it among the parameters: `system {node.name}({', '.join([*scope.parameters[:6], '...'])})`"
+    _Context(scope, [*scope.variables, "eps"], advice).check_all(equation.value for equation in node.equations)
+    return scope
+
+
+class _AnyFamily:
+    """Stands for a family whose sizes are not known until the script runs."""
+
+    def __contains__(self, name: object) -> bool:
+        return re.fullmatch(r"c\d+_\d+_\d+", str(name)) is not None
+
+
+def family_scope(scope: Scope, family: Family | None) -> Scope:
+    variables = family.variables if family else tuple(f"x{i}" for i in range(1, limits.DIMENSION + 1))
+    return Scope(True, variables, ("b",), family or _AnyFamily(), bindings=scope.bindings.difference(variables, "b"))
+
+
+def _generic(scope: Scope, node: ir.Generic) -> Scope:
+    if sorted(size.target.name for size in node.sizes) != sorted(_SIZES):
+        raise ZhError("a generic family has three sizes", f"the form is `{STATEMENTS['generic'].usage}`", node.span)
+    _Context(scope).check_all(size.value for size in node.sizes)
+    sizes = {size.target.name: value for size in node.sizes if (value := _literal(size.value)) is not None}
+    return family_scope(scope, Family(**sizes) if len(sizes) == len(_SIZES) else None)
+
+
+def _perturb(scope: Scope, node: ir.Perturb) -> Scope:
+    _check_distinct([expansion.target for expansion in node.expansions])
+    for expansion in node.expansions:
+        _check_parameter(scope, expansion.target)
+        context = _Context(scope, ["eps"], introduces=True)
+        context.check(expansion.value)
+        scope = _with_parameters(scope, context.new)
+    return scope
+
+
+def _coordinates(scope: Scope, node: ir.Coordinates) -> Scope:
+    names = _check_distinct(node.names, check_declarable)
+    for name in node.names:
+        if scope.is_parameter(name.name):
+            raise ZhError(f"`{name.name}` is a parameter already", "choose another name", name.span)
+    given = _check_distinct([assignment.target for assignment in node.change])
+    if not isinstance(scope.family, _AnyFamily) and (set(given) != set(scope.variables) or len(names) != len(given)):
+        hint = f"name {len(scope.variables)} new coordinates, and give each of {', '.join(scope.variables)} in terms of them"
+        raise ZhError("the coordinates do not match the system's variables", hint, node.span)
+    scope = replace(scope, coordinates=names, bindings=scope.bindings.difference(names))
+    _Context(scope, [*names, "eps"]).check_all(assignment.value for assignment in node.change)
+    return scope
+
+
+def _assume(scope: Scope, node: ir.Assume) -> Scope:
+    equations = _Context(scope, introduces=True)
+    equations.check_all(r for r in node.relations if isinstance(r, ir.Comparison) and set(r.operators) == {"="})
+    scope = _with_parameters(scope, equations.new)
+    _Context(scope, advice="declare it first, by `system`, `perturb` or `parameters`").check_all(node.relations)
+    return scope
+
+
+def _query(scope: Scope, node: ir.Query) -> None:
+    _check_distinct([*(value.target for value in node.values), *(axis.name for axis in node.axes)])
+    for name in (*(value.target for value in node.values if value.target.name != "eps"), *(a.name for a in node.axes)):
+        _check_parameter(scope, name, "`with` gives values to parameters; `where` restricts R, X3, ...")
+    limit_nodes = [limit for axis in node.axes for limit in axis.limits]
+    _Context(scope).check_all([node.number, node.order, *limit_nodes, *(value.value for value in node.values)])
+    _Context(scope, scope.unknowns).check_all([node.where])
+
+
+def bind(scope: Scope, name: ir.Name) -> Scope:
+    check_declarable(name)
+    if scope.is_declared(name.name) and name.name not in scope.bindings:
+        hint = (
+            f"to give a parameter a value, write `assume {name.name} = ...`, or use `with`; or else choose another name"
+        )
+        raise ZhError(f"`{name.name}` belongs to the system, and cannot be bound", hint, name.span)
+    return replace(scope, bindings=scope.bindings | {name.name})
+
+
+def check_statement(scope: Scope, node: ir.Statement) -> Scope:
+    """The scope after `node`. The body of a loop and a loaded file are left to the caller."""
+    if isinstance(node, _NEEDS_SYSTEM) and not scope.has_system:
+        raise no_system()
+    match node:
+        case ir.System():
+            return _system(scope, node)
+        case ir.Generic():
+            return _generic(scope, node)
+        case ir.Perturb():
+            return _perturb(scope, node)
+        case ir.Coordinates():
+            return _coordinates(scope, node)
+        case ir.Assume():
+            return _assume(scope, node)
+        case ir.Parameters():
+            for name in node.names:
+                if name.name in (*scope.variables, *scope.coordinates):
+                    raise ZhError(f"`{name.name}` is a variable already", "choose another name", name.span)
+            return _with_parameters(scope, _check_distinct(node.names, check_declarable))
+        case ir.Query():
+            _query(scope, node)
+        case ir.Equilibrium() | ir.Scale():
+            _Context(scope, ["eps"]).check_all(ir.children(node))
+        case ir.Loop():
+            _Context(scope).check_all([node.first, node.last])
+            return bind(scope, node.variable)
+        case ir.Bind():
+            anywhere(scope).check(node.value)
+            return bind(scope, node.target)
+        case _:
+            anywhere(scope).check_all(ir.children(node))
+    return scope

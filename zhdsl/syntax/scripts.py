@@ -1,0 +1,54 @@
+"""Scripts that load scripts, and the check of a whole script without running it."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+from .. import limits
+from ..errors import Source, ZhError
+from ..files import read_source
+from . import ir
+from .names import check_statement
+from .parser import parse
+from .scope import Scope
+
+
+def allow_deep_nesting() -> None:
+    """Python's default would refuse expressions that the stated limit allows."""
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), 50 * limits.NESTING))
+
+
+def load(node: ir.Load, loading: tuple[str, ...]) -> tuple[tuple[ir.Statement, ...], tuple[str, ...]]:
+    """The statements of the file, and the chain of files that is being loaded while they run."""
+    loading = loading or (node.span.source.name,)
+    path = Path(node.span.source.name).parent / os.path.expanduser(node.path)
+    source = read_source(path)
+    if os.path.realpath(path) in map(os.path.realpath, loading):
+        chain = " -> ".join(Path(name).name for name in (*loading, str(path)))
+        raise ZhError(f"the files load each other in a cycle: {chain}", "remove one `load`")
+    if len(loading) > limits.LOAD_DEPTH:
+        raise ZhError(f"files are loaded past the limit of {limits.LOAD_DEPTH} deep", "load them from one script")
+    return parse(source), (*loading, str(path))
+
+
+def check_script(source: Source) -> None:
+    """Raises the first fault in syntax or names."""
+    allow_deep_nesting()
+    _check(parse(source), Scope(), ())
+
+
+def _check(statements: Iterable[ir.Statement], scope: Scope, loading: tuple[str, ...]) -> Scope:
+    for node in statements:
+        try:
+            scope = check_statement(scope, node)
+            if isinstance(node, ir.Loop):
+                scope = _check(node.body, scope, loading)
+            elif isinstance(node, ir.Load):
+                loaded, chain = load(node, loading)
+                scope = _check(loaded, scope, chain)
+        except ZhError as error:
+            raise error.at(node.span) from None
+    return scope

@@ -1,0 +1,221 @@
+"""Every statement and built-in, described once for help, completion, highlighting and the manual."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Entry:
+    usage: str
+    summary: str
+    example: str
+    """It runs after the declarations of the jerk example."""
+    arguments: tuple[int, int] = (1, 1)
+    """For a function, the least and the greatest number."""
+
+
+_AT = "with beta = 2, a2 = 1, b2 = 5"
+_NUMERIC = f"{_AT}, c1 = 0, c2 = 0, eps = 1/100"
+
+STATEMENTS = {
+    "system": Entry(
+        "system NAME(p, ...) { x' = ... }",
+        "Starts a new problem with these parameters and equations.",
+        "system vdp { x' = y; y' = eps*y*(1 - x^2) - x }",
+    ),
+    "generic": Entry(
+        "system NAME = generic(dimension=n, degree=N, order=k)",
+        "The general family of frequency b; c3_1_020 is the coefficient of eps^1 x2^2 in x3'.",
+        "system g = generic(dimension=3, degree=2, order=1)",
+    ),
+    "perturb": Entry(
+        "perturb p = EXPR, ...", "Expands parameters in eps. New names become parameters.", "perturb a = series(a, 3)"
+    ),
+    "parameters": Entry("parameters p, ...", "Declares further parameters.", "parameters x0"),
+    "equilibrium": Entry(
+        "equilibrium (e1, ..., en)", "The point to expand around; the origin by default.", "equilibrium (0, 0, 0)"
+    ),
+    "coordinates": Entry(
+        "coordinates (u, v, w) { x = ...; ... }",
+        "An affine change to real Jordan form, old variables in terms of new. Without it, one is found.",
+        "coordinates (u, v, w) { x = v/beta + w; y = u; z = -beta*v }",
+    ),
+    "scale": Entry(
+        "scale eps",
+        "The size of the new coordinates: eps by default, 1, eps^2, or one for each.",
+        "scale (eps, eps, eps^2)",
+    ),
+    "average": Entry(
+        "average to order k", "The highest order that queries may use; 1 by default.", "average to order 3"
+    ),
+    "assume": Entry(
+        "assume REL, ...",
+        "Inequalities and equations on parameters. `assume f[j] = 0` makes an averaged function vanish.",
+        "assume a2 > 0",
+    ),
+    "forget": Entry("forget", "Drops the assumptions.", "forget"),
+    "count": Entry(
+        "count [KIND] cycles [where COND] [with p = VALUE, ...]",
+        "The number of cycles; with free parameters, each possible number and its condition.",
+        f"count stable cycles {_AT}",
+    ),
+    "conditions": Entry(
+        "conditions for N [KIND] cycles [where ...] [with ...]", "When there are exactly N.", "conditions for 3 cycles"
+    ),
+    "samples": Entry(
+        "samples for N [KIND] cycles [where ...] [with ...]",
+        "Parameter values that give exactly N, each checked by an exact count.",
+        "samples for 3 cycles",
+    ),
+    "bound": Entry("bound cycles [with ...]", "The BKK bound on the number of cycles.", "bound cycles"),
+    "list": Entry(
+        "list [KIND] cycles [where ...] [with ...]",
+        "Each zero with its enclosure, eigenvalues and stability; with free parameters, closed forms.",
+        f"list cycles {_AT}",
+    ),
+    "expand": Entry(
+        "expand cycles to order m [with ...]",
+        "Each orbit in the original variables, and its period, as a series in eps.",
+        f"expand cycles to order 2 {_AT}",
+    ),
+    "verify": Entry(
+        "verify cycles with ..., eps = VALUE",
+        "Finds each orbit numerically in the original system, with its Floquet multipliers.",
+        f"verify cycles {_NUMERIC}",
+    ),
+    "plot": Entry(
+        'plot cycles with ..., eps = VALUE [to "FILE"], or plot regions (p [in A..B], q [in C..D]) [with ...] [to "FILE"]',
+        "The orbits, or the plane of two parameters coloured by count, as PNG, SVG or PDF.",
+        'plot regions (a2, b2) with beta = 2 to "regions.png"',
+    ),
+    "report": Entry('report to "FILE.tex"', "Writes the analysis so far as a LaTeX document.", 'report to "jerk.tex"'),
+    "solve": Entry(
+        "solve f[j] = 0", "The branches on which f[j] vanishes identically, without adopting one.", "solve f[1] = 0"
+    ),
+    "find": Entry(
+        "find zero-hopf points",
+        "The equilibria and parameter values at which the system has one.",
+        "find zero-hopf points",
+    ),
+    "for": Entry(
+        "for n in A..B { ... }", "Repeats statements for each whole number from A to B.", "for k in 1..2 { f[k] }"
+    ),
+    "assert": Entry(
+        "assert REL, ...", "Stops with an error unless the relations follow from the assumptions.", "assert f[1] = 0"
+    ),
+    "load": Entry(
+        'load "FILE.zh"',
+        "Runs another script; the path is relative to the one that loads it.",
+        'save "a.zh"; load "a.zh"',
+    ),
+    "save": Entry('save "FILE.zh"', "Writes the successful statements so far as a script.", 'save "session.zh"'),
+    "help": Entry("help [NAME], or NAME?", "Explains a statement, a function, or a name of the problem.", "help count"),
+}
+
+_PIECEWISE = "Piecewise, so it may not appear in a system."
+
+FUNCTIONS = {
+    "jordan_form": Entry("jordan_form()", "The linear part in the new coordinates.", "jordan_form()", (0, 0)),
+    "change_of_variables": Entry(
+        "change_of_variables()", "The old variables in terms of the new.", "change_of_variables()", (0, 0)
+    ),
+    "vector_field": Entry("vector_field()", "The perturbed right-hand sides.", "jacobian(vector_field())", (0, 0)),
+    "standard_form": Entry("standard_form(k)", "d(R, X3, ...)/dtheta through eps^k.", "standard_form(1)", (0, 1)),
+    "semialgebraic_system": Entry(
+        "semialgebraic_system()", "The relations whose real solutions are the cycles.", "semialgebraic_system()", (0, 0)
+    ),
+    "formula": Entry("formula(k, n)", "The integrand of y_k for any system in n variables.", "formula(2, 2)", (2, 2)),
+    "series": Entry("series(a, k)", "eps*a1 + ... + eps^k*ak.", "series(a, 2)", (2, 2)),
+    "expand": Entry("expand(e)", "Multiplies out.", "expand(f[2].R)"),
+    "factor": Entry("factor(e)", "Factors over the rationals.", "factor(x^2 - y^2)"),
+    "simplify": Entry("simplify(e)", "Looks for a shorter form.", "simplify(sin(x)^2 + cos(x)^2)"),
+    "collect": Entry("collect(e, x, ...)", "Groups terms by powers of x.", "collect(f[2].R, R)", (2, 20)),
+    "diff": Entry("diff(e, x [, n])", "The derivative, or the n-th derivative.", "diff(f[2].R, R)", (2, 20)),
+    "solve": Entry(
+        "solve(equations, unknowns)", "The solutions of one equation or a list of them.", "solve(x^2 = 2, x)", (1, 20)
+    ),
+    "jacobian": Entry(
+        "jacobian(v [, variables])", "The Jacobian matrix; of f[k], in R, X3, ...", "jacobian(f[2])", (1, 2)
+    ),
+    "det": Entry("det(m)", "The determinant of a list of rows.", "det(jacobian(f[2]))"),
+    "eigenvalues": Entry(
+        "eigenvalues(m)", "The eigenvalues, each as often as it occurs.", "eigenvalues(jordan_form())"
+    ),
+    "numerator": Entry("numerator(e)", "The numerator in lowest terms.", "numerator(f[2].R)"),
+    "denominator": Entry("denominator(e)", "The denominator in lowest terms.", "denominator(f[2].R)"),
+    "numeric": Entry("numeric(e [, digits])", "A decimal approximation.", "numeric(pi, 30)", (1, 2)),
+    "latex": Entry("latex(e)", "LaTeX for an expression; `latex(_)` typesets the last answer.", "latex(f[2].R)"),
+    "mixed_volume": Entry(
+        "mixed_volume(polynomials [, variables])",
+        "The mixed volume of the supports with the origin added, which bounds all isolated zeros; "
+        "or that of lists of points, as they are.",
+        "mixed_volume([x*y - 1, x^2 + y - 3], [x, y])",
+        (1, 20),
+    ),
+    "bell": Entry(
+        "bell(n [, k [, arguments]])",
+        "The Bell number, or the partial Bell polynomial in x1, x2, ...",
+        "bell(4, 2)",
+        (1, 3),
+    ),
+    "root": Entry(
+        "root(p, k)", "The k-th real root of a polynomial in one variable, from the left.", "root(t^3 - 2, 1)", (2, 2)
+    ),
+    "sqrt": Entry("sqrt(e)", "The square root.", "sqrt(8)"),
+    "sin": Entry("sin(e)", "The sine.", "sin(pi/6)"),
+    "cos": Entry("cos(e)", "The cosine.", "cos(pi/6)"),
+    "tan": Entry("tan(e)", "The tangent.", "tan(pi/4)"),
+    "exp": Entry("exp(e)", "The exponential function.", "exp(0)"),
+    "log": Entry("log(e)", "The natural logarithm.", "log(1)"),
+    "tanh": Entry("tanh(e)", "The hyperbolic tangent.", "tanh(0)"),
+    "sinh": Entry("sinh(e)", "The hyperbolic sine.", "sinh(0)"),
+    "cosh": Entry("cosh(e)", "The hyperbolic cosine.", "cosh(0)"),
+    "abs": Entry("abs(e)", f"The absolute value. {_PIECEWISE}", "abs(-2)"),
+    "sign": Entry("sign(e)", f"-1, 0 or 1. {_PIECEWISE}", "sign(-2)"),
+    "floor": Entry("floor(e)", f"The whole part. {_PIECEWISE}", "floor(pi)"),
+    "heaviside": Entry("heaviside(e)", f"The unit step. {_PIECEWISE}", "heaviside(2)"),
+    "max": Entry("max(a, b, ...)", f"The greatest. {_PIECEWISE}", "max(1, 2)", (2, 20)),
+    "min": Entry("min(a, b, ...)", f"The least. {_PIECEWISE}", "min(1, 2)", (2, 20)),
+}
+
+SEQUENCES = {
+    "f": Entry(
+        "f[k]",
+        "The averaged function of order k: the eps^k term of the return map. `f[k].R` is a component.",
+        "f[2].X3",
+    ),
+    "F": Entry("F[k]", "The eps^k term of the standard form.", "F[1]"),
+    "y": Entry("y[k]", "The integral function of order k; f[k] is y[k]/k! at theta = 2*pi.", "y[1]"),
+}
+
+METHOD_NAMES = {
+    "eps": "The small parameter.",
+    "R": "The radius in the rotating plane, divided by its scale.",
+    "theta": "The angle in the rotating plane.",
+}
+
+CLAUSE_WORDS = {
+    "cycles",
+    "cycle",
+    "regions",
+    "where",
+    "with",
+    "to",
+    "order",
+    "in",
+    "and",
+    "or",
+    "not",
+    "points",
+    "zero-hopf",
+}
+KINDS = {"stable", "unstable", "saddle", "repelling"}
+KEYWORDS = frozenset({*STATEMENTS, *CLAUSE_WORDS, *KINDS})
+
+GREEK = {
+    "alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ", "eps": "ε", "zeta": "ζ", "eta": "η", "theta": "θ",
+    "iota": "ι", "kappa": "κ", "lambda": "λ", "mu": "μ", "nu": "ν", "xi": "ξ", "pi": "π", "rho": "ρ", "sigma": "σ",
+    "tau": "τ", "upsilon": "υ", "phi": "φ", "chi": "χ", "psi": "ψ", "omega": "ω", "Gamma": "Γ", "Delta": "Δ",
+    "Theta": "Θ", "Lambda": "Λ", "Xi": "Ξ", "Sigma": "Σ", "Phi": "Φ", "Psi": "Ψ", "Omega": "Ω",
+}  # fmt: skip
