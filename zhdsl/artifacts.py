@@ -39,6 +39,14 @@ class RegionPlot:
 
 
 @dataclass(frozen=True)
+class Step:
+    order: int
+    function: Sequence[Any]
+    vanishes_if: tuple[Basic, ...] = ()
+    """The conditions that were adopted to go on to the next order."""
+
+
+@dataclass(frozen=True)
 class Report:
     name: str
     equations: Mapping[str, Expr]
@@ -50,8 +58,7 @@ class Report:
     weights: tuple[int, ...] = ()
     frequency: Expr | None = None
     unknowns: tuple[str, ...] = ()
-    functions: Sequence[Sequence[Any]] = ()
-    """f_1, f_2, ... as far as the first that does not vanish."""
+    steps: tuple[Step, ...] = ()
 
 
 Artifact = OrbitPlot | RegionPlot | Report

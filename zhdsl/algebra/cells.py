@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from itertools import combinations, pairwise
 from math import comb
 
@@ -11,7 +10,6 @@ from flint import arb, ctx, fmpq, fmpq_poly
 
 from .. import progress
 from ..errors import ZhError
-from .fraction import Frac
 from .kernels import KERNELS, enclose, is_transcendental_number, poly_to_sympy
 from .points import AlgebraicPoint, endpoints, real_roots, to_rational
 from .polynomial import Poly, distinct_factors, name_order, variables_of
@@ -20,19 +18,6 @@ from .solving import exact_solutions
 from .tower import Tower
 
 _STAND_IN_BITS = 160
-
-
-class TooLarge(Exception):
-    """The decomposition would pass the budget that it was given."""
-
-
-@dataclass(frozen=True)
-class Budget:
-    """Sizes, not seconds, so that the same question always gets the same answer."""
-
-    terms: int = 60_000
-    polynomials: int = 250
-    cells: int = 30_000
 
 
 def stand_ins(names: Iterable[str], polys: Iterable[Poly]) -> dict[str, fmpq]:
@@ -68,7 +53,7 @@ def simplest_between(low: fmpq | None, high: fmpq | None) -> fmpq:
     return value
 
 
-def _between_roots(polys: Iterable[fmpq_poly]) -> list[fmpq]:
+def between_roots(polys: Iterable[fmpq_poly]) -> list[fmpq]:
     """A rational in each interval that the real roots of `polys` leave, the simplest first."""
     factors = list({str(f): f for poly in polys for f, _ in poly.factor()[1]}.values())
     rational = [(-f[0] / f[1],) * 2 for f in factors if f.degree() == 1]
@@ -95,10 +80,9 @@ class Cells:
         watched: Iterable[Poly],
         tower: Tower,
         conditions: Sequence[Sign],
-        budget: Budget | None = None,
         names: frozenset[str] = frozenset(),
     ) -> None:
-        self.tower, self.conditions, self.budget = tower, conditions, budget
+        self.tower, self.conditions = tower, conditions
         self.known = variable_signs(conditions)
         given = distinct_factors([*watched, *polynomials_of(conditions), *tower.singular_locus])
         self.polynomials: list[Poly] = []
@@ -127,10 +111,6 @@ class Cells:
             self.levels.insert(0, (name, involved))
             self.polynomials += involved
             if names or any(len(p.variables) > 1 for p in involved):
-                if self.budget and (
-                    len(involved) > self.budget.polynomials or _projection_cost(polys, name) > self.budget.terms
-                ):
-                    raise TooLarge
                 progress.report(f"projecting {len(involved)} polynomials, {len(names)} parameters left")
                 polys = self._separating([*(p for p in polys if name not in p.variables), *_projection(involved, name)])
             else:
@@ -140,8 +120,6 @@ class Cells:
     def __iter__(self) -> Iterator[AlgebraicPoint]:
         generators = [name for name, _ in self.tower.levels]
         for number, values in enumerate(self._lift(self.constants, 0), 1):
-            if self.budget and number > self.budget.cells:
-                raise TooLarge
             if number % 100 == 0:
                 progress.report(f"sampling cells, {number} so far")
             for point in exact_solutions(self.tower.relations, generators, AlgebraicPoint(values)):
@@ -154,7 +132,7 @@ class Cells:
             return
         name, polys = self.levels[depth]
         due = [c for c in self.conditions if name in c.variables and c.variables - {name} <= values.keys()]
-        for value in _between_roots(poly.at(values).univariate() for poly in polys):
+        for value in between_roots(poly.at(values).univariate() for poly in polys):
             extended = {**values, name: value}
             if all(holds(condition, AlgebraicPoint(extended).sign) for condition in due):
                 yield from self._lift(extended, depth + 1)
@@ -189,7 +167,3 @@ def linked(names: Iterable[str], groups: Iterable[frozenset[str]]) -> frozenset[
         pending = [group for group in pending if found.isdisjoint(group)]
         found.update(*touching)
     return frozenset(found)
-
-
-def nonzero(polys: Iterable[Poly]) -> tuple[Sign, ...]:
-    return tuple(Sign(Frac(factor), "!=") for factor in distinct_factors(polys))

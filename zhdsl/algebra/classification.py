@@ -6,27 +6,28 @@ open cell; then describe the cells of each count by signs, adding polynomials un
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import count
+from itertools import chain, count
 from math import log2
-from random import Random
 
 from flint import fmpq
 
 from .. import progress
-from .compounds import name_compounds
-from .minimising import separates, shortest_formula
-from .covers import System, covers_of
+from .covers import System
 from .domain import Domain
 from .fraction import Frac
 from .kernels import KERNELS
+from .minimising import separates, shortest_formula
 from .points import AlgebraicPoint
 from .polynomial import Poly, distinct_factors, variables_of
+from .searching import nudged_points, points_on_lines, small_points
+from .shrinking import shrink
 
 _SMALL_POINTS = 150
 _NUDGES = 60
+_LINES = 200
 
 
 @dataclass(frozen=True)
@@ -39,17 +40,11 @@ class Classifier:
     """The classification of the simple real solutions of `systems`, summed, over a domain."""
 
     def __init__(self, systems: Sequence[System], domain: Domain, taken: Iterable[str]) -> None:
-        reserved = frozenset(taken)
-        fresh = (name for i in count(1) if (name := f"K{i}") not in reserved)
-        equations = [domain.reduce(Frac(p)).num for system in systems for p in system.equations]
-        self.original = domain
-        self.domain, self.compounds = name_compounds([p for p in equations if p], systems[0].unknowns, domain, fresh)
-        progress.report("decomposing the averaged system")
-        self.covers, assumed = covers_of(systems, self.domain)
-        self.assumed = self._in_parameters(assumed)
-        """Where solutions that are not simple may appear."""
+        self.original, self.problem = domain, shrink(systems, domain, taken)
+        self.domain, self.compounds, self.covers = self.problem.domain, self.problem.compounds, self.problem.covers
         progress.report("finding the border")
         self.watched = self._in_parameters(poly for cover in self.covers for poly in cover.border())
+        self.assumed, self._beside = map(self._in_parameters, (self.problem.assumed, self.problem.beside))
 
     def _in_parameters(self, polys: Iterable[Poly]) -> list[Poly]:
         """Irreducible polynomials without radicals that vanish wherever `polys` do."""
@@ -68,7 +63,7 @@ class Classifier:
 
     @cached_property
     def border(self) -> list[Poly]:
-        polys = distinct_factors([*self.watched, *self._in_parameters(self.domain.singular_locus)])
+        polys = distinct_factors([*self.watched, *self._beside, *self._in_parameters(self.domain.singular_locus)])
         return [poly for poly in polys if not self.domain.never_zero(poly)]
 
     def count_at(self, point: AlgebraicPoint) -> int:
@@ -130,48 +125,31 @@ class Classifier:
     def samples(self, number: int, parameters: Sequence[str]) -> Iterator[AlgebraicPoint]:
         """Points with this count, simple ones first. `parameters` are the free ones of the original domain."""
         columns, counted = self._table
-        avoided = [*columns, *self.watched, *self.assumed]
+        avoided = [*columns, *self.watched, *self._beside, *self.assumed]
         for point in self._candidates([point for point, n in counted if n == number], parameters):
             if all(map(point.sign, avoided)) and self._counts_by_signs.get(tuple(map(point.sign, columns))) == number:
                 yield point
 
     def _candidates(self, cells: list[AlgebraicPoint], parameters: Sequence[str]) -> Iterator[AlgebraicPoint]:
-        yield from self._small_points(parameters)
-        random, domain = Random(0), self.domain
-        names = [name for name in (*parameters, *self.compounds) if name not in domain.branch.bound]
-        for attempt in range(_NUDGES):
-            for cell in sorted(cells, key=_height)[:3]:
-                values = dict.fromkeys(names, fmpq(0)) | (domain.sample or {})
-                values |= {name: value for name, value in cell.rational.items() if name not in domain.branch.bound}
-                if attempt:
-                    values |= {name: values[name] + fmpq(random.randint(-3, 3), 2**attempt) for name in names}
-                yield from (point.with_values(domain.branch.solved) for point in domain.points_over(values))
-
-    def _small_points(self, parameters: Sequence[str]) -> Iterator[AlgebraicPoint]:
-        polys = [*self._table[0], *self.watched, *self.assumed, *self.compounds.values()]
-        names = self.original.free(variables_of(polys).difference(self.compounds))
-        for point in small_points(self.original, parameters, names, _SMALL_POINTS):
+        polys = [*self._table[0], *self.watched, *self._beside, *self.assumed, *self.compounds.values()]
+        varied = self.original.free(variables_of(polys).difference(self.compounds))
+        found = small_points(self.original, parameters, varied, _SMALL_POINTS)
+        if self.problem.is_relaxed:
+            found = chain(found, points_on_lines(self.original, parameters, varied, self._walls, _LINES))
+        for point in found:
             for name, definition in self.compounds.items():
                 point = point.with_values({name: Frac(definition)})
             yield point
+        if not self.problem.is_relaxed:
+            names = [name for name in (*parameters, *self.compounds) if name not in self.domain.branch.bound]
+            yield from nudged_points(self.domain, names, sorted(cells, key=_height)[:3], _NUDGES)
+
+    def _walls(self, values: Mapping[str, fmpq]) -> list[Poly]:
+        compounds: dict[str, Frac] = {}
+        for name, definition in self.compounds.items():
+            compounds[name] = Frac(definition.at(values)).substitute(compounds)
+        return [self.domain.branch.tower.norm(Frac(p).substitute(compounds).num).at(values) for p in self.watched]
 
 
 def _height(point: AlgebraicPoint) -> int:
     return sum(value.height_bits() for value in point.rational.values())
-
-
-def small_points(
-    domain: Domain, parameters: Sequence[str], varied: Sequence[str], tries: int, smallest: int = 2
-) -> Iterator[AlgebraicPoint]:
-    """Seeded random points of the domain, with ever larger values of `varied`, and other parameters 0 if they may be."""
-    random, seen = Random(0), set()
-    base = dict.fromkeys(parameters, fmpq(0)) | (domain.sample or {})
-    for attempt in range(tries):
-        size = smallest + 10 * attempt // tries
-        bottom = [1] if 2 * attempt < tries else [1, 1, 2, 4, 10]
-        values = {
-            name: fmpq(random.choice([-1, 1, 1]) * random.randint(1, size), random.choice(bottom)) for name in varied
-        }
-        if str(values) not in seen:
-            seen.add(str(values))
-            yield from (point.with_values(domain.branch.solved) for point in domain.points_over({**base, **values}))

@@ -26,13 +26,16 @@ _CANDIDATES = 40
 
 
 def name_compounds(
-    equations: Sequence[Poly], unknowns: Sequence[str], domain: Domain, names: Iterator[str]
+    equations: Sequence[Poly], unknowns: Sequence[str], domain: Domain, names: Iterator[str], saving: int
 ) -> tuple[Domain, dict[str, Poly]]:
-    """The same domain in new coordinates, and each new parameter in terms of the earlier ones."""
+    """The same domain in new coordinates, and each new parameter in terms of the earlier ones.
+
+    A name must remove a parameter, or `saving` terms.
+    """
     pieces = distinct_factors(c for p in equations for c in (p / p.content(unknowns)).split(unknowns).values())
     definitions: dict[str, Poly] = {}
     for name in names:
-        step = _best_step(pieces, domain, name) if len(variables_of(pieces)) > _FEW else None
+        step = _best_step(pieces, domain, name, saving) if len(variables_of(pieces)) > _FEW else None
         if step is None:
             break
         definitions[name], change, pieces = step
@@ -42,7 +45,9 @@ def name_compounds(
     return domain, definitions
 
 
-def _best_step(pieces: list[Poly], domain: Domain, name: str) -> tuple[Poly, dict[str, Frac], list[Poly]] | None:
+def _best_step(
+    pieces: list[Poly], domain: Domain, name: str, saving: int
+) -> tuple[Poly, dict[str, Frac], list[Poly]] | None:
     constraints = distinct_factors(polynomials_of(domain.conditions))
     before, best = _measure(pieces + constraints), None
     for safe in (True, False) if before[0] > _MANY else (True,):
@@ -51,7 +56,7 @@ def _best_step(pieces: list[Poly], domain: Domain, name: str) -> tuple[Poly, dic
             change = {parameter: value.compact()}
             changed = _changed(pieces, change, domain)
             after = _measure(changed + _changed(constraints, change, domain))
-            gains = after[0] < before[0] or (after[0] == before[0] and after[1] <= before[1] - 4)
+            gains = after[0] < before[0] or (after[0] == before[0] and after[1] <= before[1] - saving)
             if gains and (best is None or after < best[0]):
                 best = after, (piece, change, changed)
                 if before[0] > 4 * _MANY:

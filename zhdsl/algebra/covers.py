@@ -11,11 +11,11 @@ from .domain import Domain
 from .fraction import Frac
 from .matrices import Reduce, leading_minors
 from .points import AlgebraicPoint
-from .polynomial import Poly, variables_of
-from .signs import Formula, atoms, holds
+from .polynomial import ZERO, Poly, distinct_factors, variables_of
+from .signs import Formula, Sign, atoms, clauses, holds
 from .solving import exact_solutions
 
-_VALUE = "_s"
+ROOT, _VALUE = "_z", "_s"
 
 
 @dataclass(frozen=True)
@@ -59,15 +59,17 @@ class Cover:
     def _norm(self, poly: Poly) -> Poly:
         return self.branch.tower.norm(poly, frozenset(self.unknowns))
 
-    def border(self) -> list[Poly]:
-        """Off these, the solutions stay finite and simple and keep their selection, so their number is locally constant.
+    def border(self, known: Iterable[Poly] = ()) -> list[Poly]:
+        """Off these, the solutions stay finite and simple and keep their selection, so their number is constant.
 
         A simple solution persists when the parameters move, so none can appear from outside the branch.
+        The polynomials `known` are taken to vanish at no solution.
         """
         finite = [relation.initial(name) for name, relation in self.levels]
         finite += [value.den for value in self.branch.solved.values()]
         critical = [poly for value in self.selection.critical for poly in (value.num, value.den)]
-        return [self._norm(factor) for poly in (*finite, *critical) for factor in poly.factors()]
+        skipped = distinct_factors(known)
+        return [self._norm(factor) for factor in distinct_factors([*finite, *critical]) if factor not in skipped]
 
     def count(self, point: AlgebraicPoint) -> int:
         relations, names = [relation for _, relation in self.levels], [name for name, _ in self.levels]
@@ -81,6 +83,19 @@ class Cover:
         poly = poly / poly.content([_VALUE])
         return [poly.coefficient(_VALUE, power) for power in range(poly.degree(_VALUE) + 1)]
 
+    def as_one_equation(self) -> tuple[Poly, str, list[Poly]] | None:
+        """If one sign selects the solutions and its values tell them apart: the equation in `ROOT` of those values,
+        the operator that selects among its roots, and the border that its own roots do not show."""
+        first, *others = atoms(self.selection.formula)
+        if others or list(clauses(self.selection.formula)) != [(first,)]:
+            return None
+        terms = (Poly.variable(ROOT) ** i * c for i, c in enumerate(self.characteristic(first.value)))
+        equation = sum(terms, ZERO)
+        if ROOT in self.branch.tower.gcd(equation, equation.derivative(ROOT), ROOT).variables:
+            return None
+        merging = [relation.derivative(name) for name, relation in self.levels]
+        return equation, first.operator, self.border([*merging, first.value.num])
+
     def descartes_polynomials(self) -> list[Poly]:
         """Their signs count the solutions of each sign condition, when all solutions are real."""
         values = [atom.value for atom in atoms(self.selection.formula)]
@@ -90,6 +105,16 @@ class Cover:
         """Their signs count the real solutions of each sign condition."""
         values = [atom.value for atom in atoms(self.selection.formula)]
         return [minor for value in values for minor in hermite_minors(self.characteristic(value))]
+
+
+def roots_with_sign(equation: Poly, operator: str) -> System:
+    """The simple roots of a polynomial in `ROOT` that meet `operator`."""
+
+    def select(reduce: Reduce) -> Selection:
+        root = reduce(Frac.variable(ROOT))
+        return Selection(Sign(root, operator), (root, reduce(Frac(equation.derivative(ROOT)))))
+
+    return System([equation], [ROOT], [], select)
 
 
 def hermite_minors(coefficients: Sequence[Poly]) -> list[Poly]:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 
 from .fraction import Frac
 from .polynomial import Poly, distinct_factors, variables_of
+from .signs import evident_sign
 from .tower import Tower
 
 
@@ -111,7 +112,7 @@ class _Elimination:
         several = [option for option in options if single.keys().isdisjoint(option)]
         products = [_product(option) for option in several]
         urgent = self.first & variables_of([*single, *products]) if self.first else self.first
-        choice = self._choose(list(single), urgent)
+        choice = self._choose(list(single), urgent, case)
         if several and (choice is None or not self._is_safe_linear(*choice, case)):
             i = min(range(len(several)), key=lambda i: len(products[i]))
             rest = (*single, *products[:i], *products[i + 1 :])
@@ -126,7 +127,12 @@ class _Elimination:
     def _is_safe_linear(self, name: str, pivot: Poly, case: _Case) -> bool:
         return pivot.degree(name) == 1 and all(f in case.nonzero for f in self._factors(pivot.initial(name)) or ())
 
-    def _choose(self, equations: list[Poly], urgent: frozenset[str]) -> tuple[str, Poly] | None:
+    def _may_vanish(self, poly: Poly, case: _Case) -> bool:
+        """Whether real solutions may be lost by dividing by `poly`. A factor such as a^2 + 1 loses none."""
+        factors = (f for f in self._factors(poly) or () if f not in case.nonzero)
+        return any(f.terms()[-1][0] or evident_sign(f, {}) is None for f in factors)
+
+    def _choose(self, equations: list[Poly], urgent: frozenset[str], case: _Case) -> tuple[str, Poly] | None:
         """The unknown to eliminate and the equation to do it with."""
         linear = [p for p in equations if p.total_degree == 1]
         if linear and not urgent:
@@ -140,9 +146,8 @@ class _Elimination:
                 # Dividing by `pivot` must lower some degree, or there would be no end.
                 if any(p.degree(name) < degree for p in others):
                     continue
-                splits = not self.rank.keys().isdisjoint(initial.variables)
                 if degree == 1 or others:
-                    shape = [splits, len(initial), not initial.is_constant]
+                    shape = [self._may_vanish(initial, case), len(initial), not initial.is_constant]
                 else:
                     shape = [len(pivot.coefficients(name))]
                 cost = (degree > 1, degree > 1 and bool(others), degree, shape, self.rank[name], len(pivot))

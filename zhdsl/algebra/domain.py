@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import prod
@@ -11,7 +11,8 @@ import sympy as sp
 from flint import fmpq
 
 from ..errors import ZhError
-from .cells import Budget, Cells, linked, stand_ins
+from .cells import Cells, linked, stand_ins
+from .closure import in_closure
 from .decomposition import Branch, decompose
 from .fraction import Frac
 from .kernels import KERNELS, from_sympy, is_transcendental_number, to_sympy
@@ -20,6 +21,8 @@ from .points import ORIGIN, AlgebraicPoint
 from .polynomial import ONE, Poly, distinct_factors, name_order, variables_of
 from .signs import Sign, evident_sign, holds, polynomials_of, variable_signs
 from .solving import exact_solutions
+
+Inside = Callable[[Branch, Branch], bool]
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,14 +77,14 @@ class Domain:
     def _groups(self) -> list[frozenset[str]]:
         return [item.variables for item in (*self.conditions, *self.branch.tower.relations, *self.singular_locus)]
 
-    def cells(self, watched: Sequence[Poly], names: Iterable[str] = (), budget: Budget | None = None) -> Cells:
+    def cells(self, watched: Sequence[Poly], names: Iterable[str] = ()) -> Cells:
         """The cells of the part of the domain that bears on `watched` and on the variables `names`."""
         names = frozenset(names)
         relevant = linked(variables_of(watched) | names, self._groups())
         singular = [poly for poly in self.singular_locus if poly.variables <= relevant]
         conditions = [c for c in self.conditions if c.variables <= relevant]
         tower = self.branch.tower.restricted(relevant)
-        return Cells([*watched, *singular], tower, conditions, budget, names)
+        return Cells([*watched, *singular], tower, conditions, names)
 
     @cached_property
     def sample(self) -> dict[str, fmpq] | None:
@@ -122,8 +125,13 @@ class Domain:
         return seen.pop()
 
     @cached_property
+    def _closed(self) -> Domain:
+        """A domain that also holds the points at the poles of this one's description."""
+        return Domain(Branch({}, self.branch.tower), tuple(c for c in self.conditions if c.value.den.is_constant))
+
+    @cached_property
     def _nonzero(self) -> frozenset[Poly]:
-        strict = [c for c in self.conditions if 0 not in c.allowed]
+        strict = [c for c in self._closed.conditions if 0 not in c.allowed]
         return frozenset(distinct_factors(polynomials_of(strict)))
 
     def evidently_nonzero(self, poly: Poly) -> bool:
@@ -143,7 +151,24 @@ class Domain:
         if self.evidently_nonzero(poly):
             return True
         small = len(linked(poly.variables, self._groups())) <= 5 and poly.total_degree <= 8 and len(poly) <= 12
-        return small and next(self.parts([Sign(Frac(poly), "=")]), None) is None
+        return small and next(self._closed.parts([Sign(Frac(poly), "=")]), None) is None
+
+    def simplified(self, condition: Sign) -> list[Sign]:
+        """What a reduced strict inequality adds to the domain, without squares and without factors of known sign."""
+        if 0 in condition.allowed:
+            return [condition]
+        constant, factors = (condition.value.num * condition.value.den).factor()
+        signed, found = Frac.of(1 if constant > 0 else -1), []
+        for factor, power in factors:
+            sign = 1 if condition.operator == "!=" or power % 2 == 0 else self.sign(Frac(factor))
+            signed *= sign or factor
+            if sign and not self.never_zero(factor):
+                found.append(Sign(Frac(factor), "!="))
+        return (
+            found
+            if signed.is_constant and holds(Sign(signed, condition.operator), ORIGIN.sign)
+            else [Sign(signed, condition.operator), *found]
+        )
 
     def adjoin(self, names: Iterable[str]) -> Domain:
         """The domain that also knows the kernels among `names`, narrowed to where they are real."""
@@ -250,11 +275,13 @@ class Domain:
                 if not branch.vanishes(edge) and not edge.variables <= base.generators:
                     yield from self._parts([*stated, *defining, Sign(Frac(edge), "=")], preference)
 
-    def components(self, relations: Sequence[Sign], preference: Sequence[str] = ()) -> list[Domain]:
-        """As `parts`, without those that lie in the closure of a larger one."""
+    def components(
+        self, relations: Sequence[Sign], preference: Sequence[str] = (), inside: Inside = in_closure
+    ) -> list[Domain]:
+        """As `parts`, without those that lie `inside` a larger one."""
         kept: list[Domain] = []
         for part in sorted(self.parts(relations, preference), key=lambda part: len(part.branch.bound)):
-            if not any(_contains(larger.branch, part.branch) for larger in kept):
+            if not any(inside(larger.branch, part.branch) for larger in kept):
                 kept.append(part)
         return kept
 
@@ -262,25 +289,6 @@ class Domain:
 def _with_inner_kernels(names: frozenset[str]) -> frozenset[str]:
     relations = [(name, KERNELS[name].relation) for name in names & KERNELS.keys()]
     return names.union(*(_with_inner_kernels(r.variables - {name}) for name, r in relations if r is not None))
-
-
-def _contains(larger: Branch, smaller: Branch) -> bool:
-    """A sufficient test that `smaller` lies in the Zariski closure of `larger`.
-
-    By Krull, each component of the variety of k equations has codimension at most k. So `smaller` lies in
-    `larger` if it satisfies its equations and is in no other branch of theirs that could be a component.
-    """
-    equations = larger.equations
-    if not all(map(smaller.vanishes, equations)):
-        return False
-    initials = [*(value.den for value in larger.solved.values()), *(r.initial(n) for n, r in larger.tower.levels)]
-    vanishing = [poly for poly in distinct_factors(initials) if smaller.vanishes(poly)]
-    unknowns = sorted(variables_of(equations), key=name_order)
-    return not any(
-        len(other.bound) <= len(equations) and all(map(smaller.vanishes, other.equations))
-        for poly in vanishing
-        for other in decompose([*equations, poly], unknowns, Branch().tower).branches
-    )
 
 
 EVERYTHING = Domain()

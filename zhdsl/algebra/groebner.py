@@ -8,7 +8,7 @@ from operator import le
 from flint import fmpq, fmpq_mat, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_mpoly_vec
 
 from .. import progress
-from .polynomial import Poly
+from .polynomial import Poly, Ring
 
 Exponents = tuple[int, ...]
 
@@ -73,6 +73,13 @@ class Ideal:
         }
         self.basis[lead] = poly
         self._divisors = fmpz_mpoly_vec(list(self.basis.values()), self.context)
+
+    def polynomials(self) -> list[Poly]:
+        ring = Ring.of(self.names)
+        return [
+            ring.build((tuple(zip(self.names, powers, strict=False)), c) for powers, c in poly.terms())
+            for poly in self.basis.values()
+        ]
 
     def standard_monomials(self) -> list[Exponents] | None:
         """A basis of the quotient ring, starting with 1; None if it is infinite."""

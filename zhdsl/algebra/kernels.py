@@ -6,7 +6,7 @@ which stands for that expression.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from hashlib import sha256
 from math import prod
@@ -17,7 +17,7 @@ from flint import arb, ctx, fmpq
 from ..errors import ZhError
 from .fraction import Frac
 from .points import AlgebraicPoint, NumberField, endpoints
-from .polynomial import ONE, Poly, Ring
+from .polynomial import ONE, Poly
 from .signs import Sign
 
 PI = "_pi"
@@ -114,8 +114,13 @@ def is_long(poly: Poly) -> bool:
     return len(poly) > 1000 or len(poly.variables) > 60
 
 
-def to_sympy(value: Frac, names: Mapping[str, sp.Expr] | None = None, factor_long: bool = False) -> sp.Expr:
-    """The function in factored form, unless it is too long for that to help."""
+def to_sympy(
+    value: Frac,
+    names: Mapping[str, sp.Expr] | None = None,
+    factor_long: bool = False,
+    write: Callable[[Poly, Mapping[str, sp.Expr] | None], sp.Expr] = poly_to_sympy,
+) -> sp.Expr:
+    """The function in factored form, unless it is too long for that to help. `write` converts each factor."""
     constant, factors = fmpq(1), []
     for poly, side in ((value.num, 1), (value.den, -1)):
         if is_long(poly) and not factor_long:
@@ -123,14 +128,12 @@ def to_sympy(value: Frac, names: Mapping[str, sp.Expr] | None = None, factor_lon
             continue
         number, parts = poly.factor()
         constant *= number**side
-        factors += [poly_to_sympy(part, names) ** (side * power) for part, power in parts]
+        factors += [write(part, names) ** (side * power) for part, power in parts]
     rest, number = sp.Mul(*factors), rational_to_sympy(constant)
     # SymPy would multiply a number into a lone sum.
-    return (
-        sp.Mul(number, rest, evaluate=False)
-        if rest.is_Add and abs(number) != 1 and rest.free_symbols
-        else number * rest
-    )
+    if rest.is_Add and abs(number) != 1 and rest.free_symbols:
+        return sp.Mul(number, rest, evaluate=False)
+    return number * rest
 
 
 def coordinate_to_sympy(point: AlgebraicPoint, name: str) -> sp.Expr:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import sympy as sp
@@ -12,9 +12,10 @@ from sympy.printing.str import StrPrinter
 
 from .fraction import Frac
 from .kernels import KERNELS, is_long, poly_to_sympy, to_sympy
-from .polynomial import Poly, name_order
+from .polynomial import Poly, Ring, name_order
 
 _WORTH_GROUPING = range(5, 400)
+_UNKNOWN = re.compile(r"R|X\d+|theta")
 
 
 class _Printer(StrPrinter):
@@ -74,7 +75,7 @@ def text(value: Any) -> str:
         if is_long(value.num):
             # FLINT prints a long polynomial a thousand times faster than SymPy builds it.
             return re.sub(r"\b_\w+", lambda match: _kernel_text(match[0]), repr(value))
-        value = to_sympy(value)
+        value = collected(value)
     return value if isinstance(value, str) else _Printer({"full_prec": False}).doprint(value).replace("**", "^")
 
 
@@ -95,21 +96,32 @@ def in_words(items: Iterable[Any], conjunction: str = "and") -> str:
     return f"{', '.join(words[:-1])} {conjunction} {words[-1]}" if len(words) > 1 else "".join(words)
 
 
+def _grouped(poly: Poly, group: Sequence[str], names: Mapping[str, sp.Expr] | None) -> sp.Expr:
+    """Terms with the same monomial in `group` together, each coefficient factored."""
+    terms = []
+    for powers, part in poly.split(group).items():
+        monomial = Ring.of(group).build([(tuple(zip(group, powers, strict=True)), 1)])
+        terms.append(to_sympy(Frac(part * monomial), names))
+    return sp.Add(*terms)
+
+
+def collected(value: Frac) -> sp.Expr:
+    """Factored, and within each factor collected by R, X3, ..., theta and the kernels, as papers print."""
+
+    def write(poly: Poly, names: Mapping[str, sp.Expr] | None) -> sp.Expr:
+        group = sorted(name for name in poly.variables if name in KERNELS or _UNKNOWN.fullmatch(name))
+        return _grouped(poly, group, names) if group else poly_to_sympy(poly, names)
+
+    return to_sympy(value, write=write)
+
+
 def tidy(poly: Poly, names: Mapping[str, sp.Expr] | None = None) -> sp.Expr:
-    """The polynomial, expanded or with its terms grouped and each group factored, whichever is much shorter."""
-    best = poly_to_sympy(poly, names)
-    variables = sorted(poly.variables, key=name_order)
+    """The polynomial, expanded or with its terms grouped, whichever is much shorter."""
+    expanded, variables = poly_to_sympy(poly, names), sorted(poly.variables, key=name_order)
     if len(poly) not in _WORTH_GROUPING or len(variables) > 12:
-        return best
-    shortest = len(text(best)) * 0.8
-    for name in variables:
-        for group in ([name], [other for other in variables if other != name]):
-            terms = []
-            for powers, part in poly.split(group).items():
-                for member, power in zip(group, powers, strict=True):
-                    part *= Poly.variable(member) ** power
-                terms.append(to_sympy(Frac(part), names))
-            grouped = sp.Add(*terms)
-            if len(text(grouped)) < shortest:
-                best, shortest = grouped, len(text(grouped))
-    return best
+        return expanded
+    # Coefficients factor best in the variable of highest degree.
+    inner = max(variables, key=poly.degree)
+    groups = [[name for name in variables if name != inner], *([name] for name in variables if len(poly) < 30)]
+    best = min((_grouped(poly, group, names) for group in groups), key=lambda form: len(text(form)))
+    return best if len(text(best)) < 0.8 * len(text(expanded)) else expanded

@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
+from typing import Any
 
 from flint import arb, ctx, fmpq, fmpq_poly
 
@@ -101,7 +102,7 @@ class Point(ABC):
     def ball(self, value: Frac, bits: int = BITS) -> arb:
         balls = self.balls(bits)
         with ctx.workprec(bits):
-            return _enclose(value.num, balls) / _enclose(value.den, balls)
+            return ball_at(value, balls)
 
     def sign(self, poly: Poly) -> int:
         return ball_sign(self.ball(Frac(poly))) or self.exact.exact_sign(poly)
@@ -123,8 +124,10 @@ class _Powers:
         return other * self.ball
 
 
-def _enclose(poly: Poly, balls: Mapping[str, arb]) -> arb:
-    return poly.evaluate({name: _Powers(balls[name]) for name in poly.variables}, arb)
+def ball_at(value: Frac, balls: Mapping[str, arb]) -> arb:
+    """An enclosure of `value` on a box, at the working precision."""
+    powers: dict[str, Any] = {name: _Powers(balls[name]) for name in value.variables}
+    return value.num.evaluate(powers, arb) / value.den.evaluate(powers, arb)
 
 
 class AlgebraicPoint(Point):

@@ -22,6 +22,10 @@ class Assumption:
     relations: tuple[Sign, ...]
     definition: tuple[str, Frac] | None = None
     """For `p = value`: it is p that gives way."""
+    provisos: tuple[sp.Basic, ...] = ()
+    """What was assumed along with it."""
+    order: int | None = None
+    """j, for `f[j] = 0`."""
 
 
 def domains_of(

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from math import factorial
 
-
 from ..algebra import series
 from ..algebra.fraction import Frac
 from ..algebra.matrices import Reduce

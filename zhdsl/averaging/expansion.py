@@ -28,16 +28,19 @@ class Expander:
     def __init__(self, domain: Domain) -> None:
         self.domain = domain
         self.provisos: dict[Sign, None] = {}
+        self._required: set[Sign] = set()
 
     def require(self, value: Frac, operator: str) -> bool:
         """Narrow the domain to where the condition holds. False if that is nowhere."""
         condition = Sign(self.domain.reduce(value).compact(), operator)
-        if condition in self.provisos or (operator == "!=" and self.domain.evidently_nonzero(condition.value.num)):
-            return True
-        narrowed = self.domain.restricted([condition])
-        if narrowed is not None:
-            self.domain, self.provisos[condition] = narrowed, None
-        return narrowed is not None
+        if condition not in self._required:
+            if (narrowed := self.domain.restricted([condition])) is None:
+                return False
+            added = self.domain.simplified(condition)
+            self.provisos |= dict.fromkeys(added)
+            self.domain = narrowed if added else self.domain
+            self._required.add(condition)
+        return True
 
     def constant(self, expression: sp.Expr) -> Frac:
         """An expression in the parameters alone."""

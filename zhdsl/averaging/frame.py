@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 import sympy as sp
 
 from ..algebra import matrices, series
 from ..algebra.domain import Domain
 from ..algebra.fraction import Frac
+from ..algebra.kernels import KERNELS
 from ..algebra.matrices import Matrix
 from ..algebra.notation import listed, text
 from ..algebra.polynomial import distinct_factors, variables_of
@@ -41,6 +43,20 @@ class Frame:
     @property
     def frequency(self) -> Frac:
         return self.jordan[1][0]
+
+    @cached_property
+    def stated_provisos(self) -> list[Sign]:
+        """The provisos that bear on free parameters, with radicals taken out where they only must not vanish."""
+        found: dict[Sign, None] = {}
+        for proviso in self.provisos:
+            if proviso.operator == "!=":
+                factors = self.domain.branch.tower.norm(proviso.value.num, frozenset(KERNELS)).factors()
+                found |= dict.fromkeys(Sign(Frac(factor), "!=") for factor in factors)
+            else:
+                found[proviso] = None
+        strict = distinct_factors(c.value.num for c in found if c.operator in ("<", ">"))
+        implied = [Sign(Frac(f), "!=") for f in strict] + [Sign(c.value, ">=") for c in found if c.operator == ">"]
+        return [c for c in found if c not in implied and self.domain.free(c.variables)]
 
     @property
     def hyperbolic(self) -> Matrix:
@@ -152,9 +168,7 @@ def _checked(centre: list[sp.Expr], linear: Matrix, basis: Matrix, spectrum: Spe
             f"the coordinates do not give the real Jordan form: the linear part becomes {text(jordan)}",
             f"it must be u' = -b*v, v' = b*u, then zeros; {_OMIT}",
         )
-    tower = expander.domain.branch.tower
     for pole in distinct_factors(entry.den for row in (*basis, *inverse) for entry in row):
-        if not expander.domain.never_zero(tower.remainder(pole)[0]):
-            expander.require(Frac(pole), "!=")
+        expander.require(Frac(pole), "!=")
     basis, inverse, jordan = (matrices.mapped(Frac.compact, matrix) for matrix in (basis, inverse, jordan))
     return Frame(expander.domain, tuple(expander.provisos), tuple(centre), basis, inverse, jordan, dimension)

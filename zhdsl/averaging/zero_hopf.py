@@ -8,6 +8,7 @@ from itertools import count
 import sympy as sp
 
 from ..algebra import matrices
+from ..algebra.closure import in_description
 from ..algebra.decomposition import Branch
 from ..algebra.domain import EVERYTHING, Domain
 from ..algebra.fraction import Frac
@@ -42,10 +43,13 @@ def zero_hopf_points(model: Model, parameters: Sequence[str]) -> list[PointFamil
     relations = [*(Sign(value, "=") for value in (*field, trace, *rest)), Sign(square, ">")]
     used = [name for name in parameters if any(side.has(sp.Symbol(name)) for side in model.equations)]
     preference = [*reversed(model.variables), *used]
-    return [
-        _Describer(model, used, part, linear, square, {*parameters, *model.variables}).family()
-        for part in EVERYTHING.components(relations, preference)
+    parts = EVERYTHING.components(relations, preference, inside=in_description)
+    families = [
+        _Describer(model, used, part, linear, square, {*parameters, *model.variables}).family() for part in parts
     ]
+    return sorted(
+        families, key=lambda family: (family.nilpotent, len(text([*family.equilibrium, *family.perturbation.values()])))
+    )
 
 
 class _Describer:
@@ -56,8 +60,15 @@ class _Describer:
     ) -> None:
         self.model, self.parameters, self.part, self.taken = model, parameters, part, taken
         self.square = part.reduce(square)
-        self.nilpotent = len(matrices.kernel(linear, part.reduce)) < len(linear) - 2
+        self.slow_forms = matrices.kernel(matrices.transpose(linear), part.reduce)
         self.renamed = {name: sp.Symbol(self._fresh(name, 0)) for name in (*model.variables, *parameters)}
+
+    def _perturbing(self, name: str) -> sp.Expr:
+        """A parameter that pushes the equilibrium along a zero eigenvector must move by eps^2, not eps."""
+        eps, sides = sp.Symbol(EPS), self.model.bare_field()
+        push = [from_sympy(side.diff(sp.Symbol(name)).subs(eps, 0)) for side in sides]
+        order = 2 if any(map(self.part.reduce, matrices.apply(self.slow_forms, push))) else 1
+        return eps**order * sp.Symbol(self._fresh(name, order))
 
     def _fresh(self, stem: str, index: int | None = None) -> str:
         joint = "_" if stem[-1].isdigit() or stem == "X" else ""
@@ -84,15 +95,15 @@ class _Describer:
     def family(self) -> PointFamily:
         change, conditions = self._frequency_as_parameter()
         values = {n: self.part.reduce(Frac.variable(n)).substitute(change) for n in self.renamed}
-        conditions += [Sign(Frac(f), "!=") for value in values.values() for f in value.den.factors()]
-        eps = sp.Symbol(EPS)
-        perturbation = {
-            name: to_sympy(values[name], self.renamed) + eps * sp.Symbol(self._fresh(name, 1))
-            for name in self.parameters
-        }
+        conditions += [Sign(Frac(value.den), "!=") for value in values.values()]
+        known = EVERYTHING
+        for condition in (c for c in conditions if not c.variables <= KERNELS.keys()):
+            known = known.adjoin(condition.variables)
+            known = Domain(known.branch, (*known.conditions, *known.simplified(condition)))
+        perturbation = {name: to_sympy(values[name], self.renamed) + self._perturbing(name) for name in self.parameters}
         equilibrium = tuple(to_sympy(values[name], self.renamed) for name in self.model.variables)
         relations = describe_branch(Domain(Branch({}, self.part.branch.tower), self.part.conditions), Branch())
-        relations += [relation_to_sympy(c) for c in dict.fromkeys(conditions) if not c.variables <= KERNELS.keys()]
+        relations += [relation_to_sympy(c) for c in known.conditions if not c.variables <= KERNELS.keys()]
         symbols = {sp.Symbol(name): symbol for name, symbol in self.renamed.items()}
         assumptions = tuple(dict.fromkeys(r.func(r.lhs.xreplace(symbols), r.rhs, evaluate=False) for r in relations))
         mentioned = set().union(*(e.free_symbols for e in (*equilibrium, *assumptions)))
@@ -103,5 +114,5 @@ class _Describer:
             equilibrium=equilibrium,
             assumptions=assumptions,
             frequency_squared=to_sympy(self.square.substitute(change), self.renamed),
-            nilpotent=self.nilpotent,
+            nilpotent=len(self.slow_forms) < len(self.model.variables) - 2,
         )

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from .. import progress
 from ..algebra import series
-from ..algebra.classification import Classifier, small_points
+from ..algebra.classification import Classifier
 from ..algebra.covers import Selection, System
 from ..algebra.decomposition import Branch, decompose
 from ..algebra.fraction import Frac
@@ -16,6 +16,7 @@ from ..algebra.kernels import is_transcendental_number
 from ..algebra.matrices import Matrix
 from ..algebra.points import AlgebraicPoint, Point
 from ..algebra.polynomial import variables_of
+from ..algebra.searching import small_points
 from ..algebra.signs import TRUE, Sign
 from ..algebra.solving import InfinitelyMany, exact_solutions, real_solutions
 from ..averaging.averaged import Averaging

@@ -12,7 +12,6 @@ from ..algebra.domain import Domain
 from ..algebra.fraction import Frac
 from ..algebra.kernels import from_sympy, relation_to_sympy, to_sympy
 from ..algebra.notation import in_words
-from ..algebra.polynomial import variables_of
 from ..algebra.signs import Formula, Sign, atoms, clauses, holds, polynomials_of, reduced
 from ..averaging.model import RADIUS, SQUARE
 from ..errors import ZhError
@@ -74,28 +73,20 @@ def _radicals(
 def _selected(
     inquiry: Inquiry, layer: Layer, cover: Cover, domain: Domain, real_if: tuple[Sign, ...]
 ) -> Iterator[ClosedForm]:
-    regular = [Sign(Frac(f), "!=") for value in cover.selection.critical for f in domain.reduce(value).num.factors()]
+    regular = [Sign(domain.reduce(value), "!=") for value in cover.selection.critical if value]
     for clause in dict.fromkeys(clauses(reduced(cover.selection.formula, domain.reduce))):
         if part := domain.restricted(clause):
-            conditions = _needed([*real_if, *clause], inquiry.domain)
-            conditions += [
-                c for c in dict.fromkeys(regular) if part.free(c.variables) and not part.never_zero(c.value.num)
-            ]
-            yield ClosedForm(layer, part, tuple(map(relation_to_sympy, conditions)))
+            yield ClosedForm(layer, part, _needed([*real_if, *clause, *regular], inquiry.domain))
 
 
-def _needed(conditions: list[Sign], domain: Domain) -> list[Sign]:
-    """The conditions, without the factors whose sign `domain` fixes, and without those that are then trivial."""
-    domain, kept = domain.adjoin(variables_of(conditions)), {}
+def _needed(conditions: list[Sign], domain: Domain) -> tuple[sp.Basic, ...]:
+    """What each condition adds to `domain` and to those before it."""
+    found: list[Sign] = []
     for condition in conditions:
-        constant, factors = (condition.value.num * condition.value.den).factor()
-        value = Frac.of(1 if constant > 0 else -1)
-        for factor, power in factors:
-            if power % 2:
-                value *= domain.sign(Frac(factor)) or factor
-        if not value.is_constant:
-            kept[Sign(value, condition.operator)] = None
-    return list(kept)
+        domain = domain.adjoin(condition.variables)
+        added = [c for c in domain.simplified(condition) if c.variables]
+        domain, found = domain.restricted(added) or domain, found + added
+    return tuple(dict.fromkeys(map(relation_to_sympy, found)))
 
 
 def symbolic_stability(inquiry: Inquiry, form: ClosedForm) -> tuple[str, tuple[sp.Basic, ...]]:
@@ -111,8 +102,7 @@ def symbolic_stability(inquiry: Inquiry, form: ClosedForm) -> tuple[str, tuple[s
     }
     if len(seen) == 1:
         return seen.pop(), ()
-    stable_if = _needed(list(atoms(formulas[STABLE])), form.domain) if STABLE in seen else []
-    return UNDECIDED, tuple(map(relation_to_sympy, stable_if)) or (sp.false,)
+    return UNDECIDED, _needed(list(atoms(formulas[STABLE])), form.domain) if STABLE in seen else (sp.false,)
 
 
 def with_radius(domain: Domain) -> Domain:

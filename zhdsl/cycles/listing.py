@@ -38,14 +38,14 @@ def list_cycles(query: Query) -> Cycles:
 def _cycle(census: Census, zero: Zero) -> Cycle:
     exact = zero.closed_form
     enclosure = {}
-    for name, ball in zero.enclosure.items():
+    for name, ball in (zero.certified_enclosure() or {}).items():
         low, high = (Fraction(int(end.p), int(end.q)) for end in endpoints(ball))
         enclosure[name] = low, high
     return Cycle(
         zero=zero.floats,
         stability=census.verdict(zero).name,
-        exact=exact and {name: exact[name] for name in enclosure},
-        enclosure=enclosure if zero.is_certified else None,
+        exact=exact and {name: exact[name] for name in zero.floats},
+        enclosure=enclosure or None,
         eigenvalues=_eigenvalues(census, zero),
     )
 

@@ -39,6 +39,11 @@ class Problem:
     def highest(self) -> int:
         return self.order or 1
 
+    @property
+    def statements(self) -> tuple[sp.Basic, ...]:
+        """The assumptions, to be shown."""
+        return tuple(dict.fromkeys(s for a in self.assumptions for s in (a.statement, *a.provisos)))
+
     def assuming(self, *assumptions: Assumption) -> Problem:
         return replace(self, assumptions=(*self.assumptions, *assumptions))
 

@@ -10,6 +10,7 @@ from typing import Any
 import sympy as sp
 
 from ..algebra.covers import Selection, System
+from ..algebra.domain import EVERYTHING
 from ..algebra.fraction import Frac
 from ..algebra.kernels import KERNELS, relation_to_sympy
 from ..algebra.matrices import Reduce
@@ -48,6 +49,10 @@ class Query:
     @property
     def inquiry(self) -> Inquiry:
         return only(self.branches)
+
+
+def _plainly(condition: Sign) -> list[Sign]:
+    return EVERYTHING.simplified(condition) if condition.variables.isdisjoint(KERNELS) else [condition]
 
 
 class Inquiry:
@@ -118,42 +123,26 @@ class Inquiry:
             critical += [value for location in locations for value in location.critical]
         return Selection(All(tuple(parts)), tuple(critical))
 
-    @cached_property
+    @property
     def provisos(self) -> list[Sign]:
-        """What the frame needs beyond the assumptions, in the user's parameters."""
-        tower, radicals = self.domain.branch.tower, frozenset(KERNELS)
-        assumed = self.query.workspace.domains(self.query.problem, self.query.values)[0]
-        found: dict[Sign, None] = {}
-        for proviso in self.analysis.averaging.frame.provisos:
-            if proviso.operator == "!=":
-                factors = tower.norm(proviso.value.num, radicals).factors()
-                found |= {
-                    Sign(Frac(f), "!="): None
-                    for f in factors
-                    if self.domain.free(f.variables) and not assumed.never_zero(f)
-                }
-            elif self.domain.free(proviso.value.variables):
-                product = proviso.value.num * proviso.value.den
-                if not proviso.value.variables.isdisjoint(radicals) or assumed.sign(proviso.value) != 1:
-                    found[proviso] = None
-                elif proviso.operator == ">":
-                    found |= {Sign(Frac(f), "!="): None for f in product.factors() if not assumed.never_zero(f)}
-        strict = {f for c in found if c.operator == ">" for f in c.value.num.factors()}
-        return [c for c in found if c.operator != "!=" or c.value.num not in strict]
+        return self.analysis.averaging.frame.stated_provisos
 
     def common(self, *remarks: str) -> dict[str, Any]:
         """The fields of `Answer`."""
         query, tower = self.query, self.domain.branch.tower
         provisos = tuple(map(relation_to_sympy, self.provisos))
         assumed = query.workspace.domains(query.problem, query.values)[0]
-        stated = [*assumed.conditions, *(Sign(Frac(r), "=") for name, r in tower.levels if name not in KERNELS)]
+        stated = [
+            *(c for given in assumed.conditions for c in _plainly(given)),
+            *(Sign(Frac(r), "=") for name, r in tower.levels if name not in KERNELS),
+        ]
         stated = [c for c in stated if self.domain.free(c.variables) and not c.variables <= KERNELS.keys()]
         question = Question(
             system=query.problem.model.name,
             stability=query.kind,
             where=query.where_stated,
             values=dict(query.values),
-            assumptions=tuple(assumption.statement for assumption in query.problem.assumptions),
+            assumptions=query.problem.statements,
         )
         return {
             "order": max(layer.order for layer in self.analysis.layers),

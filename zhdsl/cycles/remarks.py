@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sympy as sp
 
+from ..algebra.fraction import Frac
 from ..algebra.kernels import to_sympy
 from ..algebra.notation import in_words, text
 from ..algebra.series import EPS
@@ -11,7 +12,6 @@ from ..averaging.model import RADIUS, SQUARE
 from ..family import Family
 from .analysis import Analysis
 from .reduction import Manifold, equations_of
-from ..algebra.fraction import Frac
 
 IN_RADIUS = {SQUARE: sp.Symbol(RADIUS) ** 2}
 

@@ -11,9 +11,9 @@ from random import Random
 from flint import fmpq
 
 from .. import progress
-from ..algebra.classification import small_points
 from ..algebra.points import AlgebraicPoint
 from ..algebra.prescribing import LinearFamily
+from ..algebra.searching import small_points, whole_points
 from ..algebra.solving import InfinitelyMany
 from ..errors import ZhError
 from ..results import Samples
@@ -100,9 +100,10 @@ def _prescribed(inquiry: Inquiry, parameters: Sequence[str], number: int, bound:
         for shape in shapes * (1 + _GRIDS // (4 * len(shapes) + 1)):
             progress.report(f"prescribing {prod(shape)} zeros")
             values = family.through(_grid(layer.unknowns, shape, number, random), random)
-            for point in domain.points_over(base | values) if values else ():
-                if _has_count(inquiry, point, number):
-                    yield point.with_values(domain.branch.solved)
+            if values:
+                yield from (
+                    point for point in whole_points(domain, base | values) if _has_count(inquiry, point, number)
+                )
 
 
 def _grid(unknowns: Sequence[str], shape: Sequence[int], positive: int, random: Random) -> list[dict[str, fmpq]]:

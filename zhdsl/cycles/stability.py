@@ -94,7 +94,7 @@ def judge(analysis: Analysis, zero: Zero) -> Verdict:
     blocks = real_time_blocks(analysis, zero.layer)
     name = None if blocks is None else _combined([_by_balls(b, zero) for b in blocks]) or _exactly(blocks, zero)
     order = zero.layer.order
-    while name is None and order < analysis.highest and zero.is_certified:
+    while name is None and order < analysis.highest and zero.is_exact:
         order += 1
         name = _by_series(analysis, zero, order - zero.layer.order)
     return Verdict(name or UNDECIDED, order)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import sympy as sp
 
 from ..algebra.fraction import Frac
-from ..algebra.kernels import PI
+from ..algebra.kernels import PI, relation_to_sympy
 from ..algebra.polynomial import ONE, Poly
 from ..algebra.signs import Sign
 from ..averaging.assumptions import Assumption, describe_branch
@@ -23,12 +23,16 @@ def vanishing_assumption(workspace: Workspace, problem: Problem, order: int) -> 
                 if factor != Poly.variable(PI) and not domain.evidently_nonzero(factor):
                     equation *= factor
             equations[equation] = None
-    relations = (*(Sign(Frac(equation), "=") for equation in equations), *averaging.frame.provisos)
-    return Assumption(sp.Eq(sp.Symbol(f"f[{order}]"), 0, evaluate=False), relations if equations else ())
+    provisos = averaging.frame.stated_provisos if equations else []
+    relations = (*(Sign(Frac(equation), "=") for equation in equations), *provisos)
+    statement = sp.Eq(sp.Symbol(f"f[{order}]"), 0, evaluate=False)
+    return Assumption(statement, relations, provisos=tuple(map(relation_to_sympy, provisos)), order=order)
 
 
 def branches(workspace: Workspace, problem: Problem, assumptions: list[Assumption]) -> list[tuple[sp.Basic, ...]]:
     """What `assumptions` add to the problem, on each irreducible part of the result."""
     known = workspace.domains(problem)[0].branch
     domains = workspace.domains(problem.assuming(*assumptions))
-    return [tuple(describe_branch(domain, known)) for domain in domains]
+    provisos = [proviso for assumption in assumptions for proviso in assumption.provisos]
+    found = [describe_branch(domain, known) for domain in domains]
+    return [tuple(dict.fromkeys([*relations, *provisos])) for relations in found]

@@ -11,9 +11,9 @@ from flint import arb, arb_mat, ctx
 
 from ..algebra import series
 from ..algebra.fraction import Frac
-from ..algebra.kernels import KERNELS, coordinate_to_sympy, is_transcendental_number
+from ..algebra.kernels import KERNELS, coordinate_to_sympy, enclose, is_transcendental_number
 from ..algebra.matrices import Matrix, Reduce
-from ..algebra.points import BITS, PRIMITIVE, AlgebraicPoint, Point, ball_sign, precisions, to_rational
+from ..algebra.points import BITS, PRIMITIVE, AlgebraicPoint, Point, ball_at, ball_sign, precisions, to_rational
 from ..algebra.polynomial import Poly
 from ..algebra.signs import Formula, holds, rewrite
 from ..algebra.tower import Tower
@@ -62,14 +62,36 @@ class Zero:
         return {name: 0.0 if ball.contains(0) else float(ball) for name, ball in self.enclosure.items()}
 
     @property
-    def is_certified(self) -> bool:
+    def is_exact(self) -> bool:
         """False when it belongs to rational stand-ins for transcendental parameters."""
         return not any(map(is_transcendental_number, self._all_balls))
+
+    def certified_enclosure(self) -> dict[str, arb] | None:
+        """For stand-ins, a wider box that Krawczyk's test shows to hold the zero for the true constants."""
+        if self.is_exact:
+            return self.enclosure
+        unknowns, names = self.layer.unknowns, self.layer.variables
+        if not names <= KERNELS.keys():
+            return None
+        with ctx.workprec(2 * BITS):
+            constants = {name: enclose(KERNELS[name].expression, 2 * BITS) for name in names}
+            centre = {name: self._all_balls[name].mid() for name in unknowns}
+            radius = arb(2) ** -_ACCURATE_BITS * (1 + sum(map(abs, centre.values())))
+            box = {name: x + arb(0, radius.abs_upper()) for name, x in centre.items()}
+            slope = arb_mat([[ball_at(entry, constants | box) for entry in row] for row in self.layer.slope])
+            inverse = slope.mid().inv(nonstop=True).mid()
+            offsets = arb_mat([[box[name] - centre[name]] for name in unknowns])
+            unit = arb_mat([[int(a == b) for a in unknowns] for b in unknowns])
+            values = arb_mat([[ball_at(function, constants | centre)] for function in self.layer.functions])
+            if not all(abs(x) < radius / 2 for x in ((unit - inverse * slope) * offsets - inverse * values).entries()):
+                return None
+            square = box.pop(SQUARE)
+            return {RADIUS: square.sqrt(), **box} if square > 0 else None
 
     @cached_property
     def closed_form(self) -> dict[str, sp.Expr] | None:
         """The unknowns and the algebraic parameters as rationals or quadratic surds, if they all are."""
-        if not self.is_certified or not self.point.is_small:
+        if not self.is_exact or not self.point.is_small:
             return None
         point = self.point.exact
         if point.field.modulus.degree() > _SURD_FIELD_DEGREE:

@@ -52,7 +52,7 @@ def check_not_perturbed(context: Context, names: Iterable[str]) -> None:
 
 def _change_model(context: Context, **changes: Any) -> None:
     problem = context.problem
-    context.update(problem=replace(problem, model=replace(problem.model, **changes)))
+    context.update(problem=replace(problem, model=replace(problem.model, **changes)), answers=())
 
 
 def _start(context: Context, problem: Problem) -> None:
@@ -180,7 +180,7 @@ def _adopt(context: Context, assumptions: list[Assumption]) -> tuple[sp.Basic, .
     problem, stated = context.problem, listed(assumption.statement for assumption in assumptions)
     found = branches(context.workspace, problem, assumptions)
     if not found:
-        earlier = listed(assumption.statement for assumption in problem.assumptions)
+        earlier = listed(problem.statements)
         if earlier and context.workspace.domains(replace(problem, assumptions=tuple(assumptions))):
             raise ZhError(f"{stated} contradicts the assumptions {earlier}", "drop the earlier ones with `forget`")
         raise ZhError(

@@ -101,6 +101,14 @@ def _variables(items: Vector, given: Any) -> list[sp.Symbol]:
     return sorted(set().union(*(scalar(item).free_symbols for item in items)), key=lambda s: name_order(s.name))
 
 
+def _essential(side: Any, unknowns: list[sp.Symbol]) -> sp.Expr:
+    """The side of an equation without the factors that hold no unknown; SymPy stumbles on pi."""
+    names = [unknown.name for unknown in unknowns]
+    if not _is_rational(side) or (fraction := exact(side)).variables.isdisjoint(names):
+        return check_expansion(scalar(side))
+    return to_sympy(Frac(*(part / part.content(names) for part in (fraction.num, fraction.den))))
+
+
 def _solve(equations: Any, *names: Any) -> Any:
     sides = each(lambda item: item.lhs - item.rhs if isinstance(item, sp.Eq) else item, vector(equations))
     if any(isinstance(side, sp.Rel) for side in sides):
@@ -109,8 +117,8 @@ def _solve(equations: Any, *names: Any) -> Any:
         )
     unknowns = _variables(sides, Vector(item for name in names for item in vector(name)) if names else None)
     try:
-        found = sp.solve([check_expansion(scalar(side)) for side in sides], list(dict.fromkeys(unknowns)), dict=True)
-    except (NotImplementedError, ValueError, TypeError):
+        found = sp.solve([_essential(side, unknowns) for side in sides], list(dict.fromkeys(unknowns)), dict=True)
+    except (NotImplementedError, ValueError, TypeError, ZeroDivisionError):
         raise ZhError(
             "undecided, because no closed form of the solutions was found", "`root(p, k)` names a real root"
         ) from None

@@ -17,7 +17,7 @@ from ..syntax import ir
 from ..syntax.names import check_statement
 from ..syntax.parser import parse
 from ..syntax.scripts import allow_deep_nesting, load
-from . import declarations, queries
+from . import declarations, queries, reporting
 from .evaluator import Evaluator, division_by_zero
 from .helping import help_text
 from .relations import follows, relation
@@ -159,7 +159,7 @@ _HANDLERS: dict[type, Handler] = {
     ir.Query: queries.ask,
     ir.Solve: queries.solve,
     ir.Find: queries.find,
-    ir.Report: queries.report,
+    ir.Report: reporting.report,
     ir.Assert: _assert,
     ir.Save: _save,
     ir.Help: lambda context, node: Note(message=help_text(node.topic, context.state)),

@@ -81,7 +81,9 @@ def _semialgebraic_system(context: Context) -> Vector:
     layer, unknowns = inquiry.analysis.leading, inquiry.analysis.unknowns
     equations = [p / p.content(unknowns) if not p.variables.isdisjoint(unknowns) else p for p in layer.equations]
     simple = matrices.determinant(matrices.jacobian(equations, unknowns))
-    *zeros, determinant = (to_sympy(Frac(p.primitive()).substitute({SQUARE: R**2})) for p in (*equations, simple))
+    *zeros, determinant = (
+        to_sympy(Frac(Frac(p).substitute({SQUARE: R**2}).num.primitive())) for p in (*equations, simple)
+    )
     relations = [sp.Eq(zero, 0, evaluate=False) for zero in zeros]
     relations += [sp.Gt(sp.Symbol("R"), 0, evaluate=False), sp.Ne(determinant, 0, evaluate=False)]
     return Vector([*relations, *inquiry.common()["provided"]])

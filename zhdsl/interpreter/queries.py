@@ -8,12 +8,11 @@ from typing import Any
 import sympy as sp
 
 from .. import limits
-from ..algebra.kernels import KERNELS, to_sympy
+from ..algebra.kernels import KERNELS
 from ..algebra.notation import text
 from ..algebra.polynomial import variables_of
 from ..algebra.series import EPS
 from ..algebra.signs import TRUE, Formula, atoms
-from ..artifacts import Report
 from ..averaging.zero_hopf import zero_hopf_points
 from ..cycles.counting import bound_cycles
 from ..cycles.listing import list_cycles
@@ -29,7 +28,7 @@ from ..results import Branches, Points, Result
 from ..syntax import ir
 from .declarations import check_not_perturbed, in_parameters
 from .evaluator import Evaluator
-from .method import allowed_order, change_of_variables, new_coordinates
+from .method import allowed_order
 from .relations import formula_of, relation
 from .state import Context
 from .values import exact, whole
@@ -132,37 +131,3 @@ def find(context: Context, _: ir.Find) -> Result:
     return Points(
         families=context.workspace.remember(("points", model, names), lambda: tuple(zero_hopf_points(model, names)))
     )
-
-
-def describe_problem(context: Context) -> Report:
-    """The problem and its answers so far. If only given values make it a zero-Hopf problem, it has no frame to show."""
-    problem = context.problem
-    report = Report(
-        name=problem.model.name,
-        equations=dict(zip(problem.model.variables, problem.model.bare_field(problem.highest), strict=True)),
-        perturbation=dict(problem.model.perturbation),
-        assumptions=tuple(assumption.statement for assumption in problem.assumptions),
-        results=context.state.answers,
-    )
-    try:
-        averaging = context.workspace.averaging(problem)
-        functions = [averaging.averaged(1)]
-    except ZhError:
-        if not report.results:
-            raise
-        return report
-    while len(functions) < problem.highest and not any(functions[-1]):
-        functions.append(averaging.averaged(len(functions) + 1))
-    return replace(
-        report,
-        change=tuple(change_of_variables(context)),
-        coordinates=tuple(new_coordinates(context)),
-        weights=tuple(averaging.preparation(1).weights),
-        frequency=to_sympy(averaging.frame.frequency),
-        unknowns=tuple(averaging.unknowns),
-        functions=functions,
-    )
-
-
-def report(context: Context, node: ir.Report) -> Result:
-    return context.output.deliver(describe_problem(context), node.path)

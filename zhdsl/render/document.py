@@ -173,7 +173,7 @@ def _classification(theorem: results.Classification) -> Iterator[Line]:
     for case in theorem.cases:
         for i, clause in enumerate(case.brief):
             label = f"{case.count:>{width}}  when" if i == 0 else f"{'or':>{width + 6}}"
-            yield Line(_relations(clause, " and ") or ["always"], 1, label if clause else str(case.count))
+            yield Line(_relations(clause, " and ") or ["always"], 1, label if clause else f"{case.count} ")
         if case.sample and (shown := {name: case.sample[name] for name in theorem.parameters if name in case.sample}):
             yield Line(_assignments(shown), 1, f"{'e.g.':>{width + 6}}", role="remark")
     if theorem.definitions:
@@ -215,7 +215,7 @@ def _listing(listing: results.Cycles) -> Iterator[Line]:
     for i, cycle in enumerate(listing.cycles, 1):
         zero = _assignments(cycle.exact) if cycle.exact else _floats(cycle.zero, 15)
         yield Line([*zero, *([] if cycle.stable_if else [f": {cycle.stability}"])], 1, f"{i}.")
-        if cycle.enclosure:
+        if cycle.enclosure and not (cycle.exact and all(value.is_Integer for value in cycle.exact.values())):
             decimals = [*_floats(cycle.zero, 15), ", "] if cycle.exact else []
             yield Line([*decimals, f"certified to within {_error_bound(cycle)}"], 3)
         if cycle.eigenvalues:
@@ -278,11 +278,20 @@ def _branches(found: results.Branches) -> Iterator[Line]:
     yield from (Line([f"assume {listed(branch)}"], 1, role="source") for branch in found.branches)
 
 
+def _base_first(value: sp.Expr) -> str:
+    eps = sp.Symbol("eps")
+    base, small = value.as_independent(eps, as_Add=True)
+    factor, power = small.as_independent(eps, as_Add=False)
+    return f"{text(base)} + " * (base != 0) + f"{text(power)}*{text(factor)}"
+
+
 def declarations(family: results.PointFamily) -> list[str]:
     """The lines that state one family of zero-Hopf points."""
     lines = [f"parameters {listed(family.parameters)}"] if family.parameters else []
     if family.perturbation:
-        lines.append("perturb " + ", ".join(f"{name} = {text(value)}" for name, value in family.perturbation.items()))
+        lines.append(
+            "perturb " + ", ".join(f"{name} = {_base_first(value)}" for name, value in family.perturbation.items())
+        )
     lines.append(f"equilibrium ({listed(family.equilibrium)})")
     return [*lines, f"assume {listed(family.assumptions)}"] if family.assumptions else lines
 

@@ -50,7 +50,9 @@ def _formula(part: Math | Equation | Series) -> str:
         return f"{name} = {latex_of(part.value)}"
     eps = sp.Symbol("eps")
     terms = [
-        rf"{latex_of(eps**power)}\,({latex_of(term)})" if power and term.is_Add else latex_of(term * eps**power)
+        rf"{latex_of(eps**power)}\,\bigl({latex_of(term)}\bigr)"
+        if power and term.is_Add
+        else latex_of(term * eps**power)
         for power, term in enumerate(part.terms)
         if term != 0
     ]
@@ -126,11 +128,16 @@ def _change_lines(report: Report) -> Iterator[Line]:
 def _function_lines(report: Report) -> Iterator[Line]:
     if report.assumptions:
         yield Line(["Assume ", *joined(map(Math, report.assumptions)), "."])
-    for order, function in enumerate(report.functions, 1):
-        if not any(function):
-            yield Line([Equation(f"f{order}", sp.S.Zero)], 2)
-        for index, component in zip((1, *range(3, len(function) + 2)), function if any(function) else (), strict=False):
-            yield Line([Equation(f"f{order}_{index}", component)], 2)
+    for step in report.steps:
+        if not any(step.function):
+            yield Line([Equation(f"f{step.order}", sp.S.Zero)], 2)
+            continue
+        for index, component in zip((1, *range(3, len(step.function) + 2)), step.function, strict=True):
+            yield Line([Equation(f"f{step.order}_{index}", component)], 2)
+        if step.vanishes_if:
+            yield Line(
+                ["This vanishes identically when ", *joined(map(Math, step.vanishes_if)), ", as is now assumed."]
+            )
 
 
 def render_setting(report: Report, with_system: bool = True) -> str:
@@ -142,7 +149,7 @@ def render_setting(report: Report, with_system: bool = True) -> str:
             _section("The system", _system_lines(report)),
         ]
         sections += [_section("The change of variables", _change_lines(report))] if report.change else []
-    sections += [_section("The averaged functions", _function_lines(report))] if report.functions else []
+    sections += [_section("The averaged functions", _function_lines(report))] if report.steps else []
     return "\n".join([*sections, r"\subsection*{Results}"])
 
 

@@ -10,8 +10,7 @@ import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
 from ..algebra.fraction import Frac
-from ..algebra.kernels import to_sympy
-from ..algebra.notation import text
+from ..algebra.notation import collected, text
 from ..syntax.vocabulary import GREEK
 
 _UNBROKEN = 55
@@ -58,7 +57,7 @@ class _Printer(LatexPrinter):
 
 def _factor(factor: sp.Expr) -> str:
     return (
-        f"({latex_of(factor)})"
+        rf"\bigl({latex_of(factor)}\bigr)"
         if factor.is_Add or factor.is_Mul or (factor.is_Rational and not factor.is_Integer)
         else latex_of(factor)
     )
@@ -93,7 +92,7 @@ def latex_of(value: Any) -> str:
             return r"\begin{pmatrix}" + r" \\ ".join(" & ".join(map(latex_of, row)) for row in rows) + r"\end{pmatrix}"
         return "[" + r",\allowbreak\ ".join(map(latex_of, value)) + "]"
     if isinstance(value, Frac):
-        value = to_sympy(value)
+        value = collected(value)
     if isinstance(value, sp.Rel):
         return f"{latex_of(value.lhs)} {_RELATIONS.get(value.rel_op, value.rel_op)} {latex_of(value.rhs)}"
     if not isinstance(value, sp.Expr) or len(plain := text(value)) <= _UNBROKEN:

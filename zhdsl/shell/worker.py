@@ -19,7 +19,7 @@ from .. import progress
 from ..algebra.notation import listed
 from ..errors import Source, ZhError
 from ..interpreter.interpreter import Interpreter
-from ..interpreter.queries import describe_problem
+from ..interpreter.reporting import describe_problem
 from ..render import latex
 from ..render.errors import error_json, error_text
 from ..render.json_lines import render_json
@@ -129,7 +129,7 @@ class Worker:
         if not request["interactive"]:
             return {"status": {}}
         if problem := state.problem:
-            assumed = listed(assumption.statement for assumption in problem.assumptions) or "no assumptions"
+            assumed = listed(problem.statements) or "no assumptions"
             summary = [
                 problem.model.name,
                 f"order {problem.highest}",
