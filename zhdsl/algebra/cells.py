@@ -39,9 +39,7 @@ def simplest_between(low: fmpq | None, high: fmpq | None) -> fmpq:
     if high is not None and high <= 0:
         return -simplest_between(-high, None if low is None else -low)
     if low is None or low < 0:
-        if high is not None and high <= 1 and (low is None or low < -1):
-            return fmpq(-1)
-        low = fmpq(0)
+        return min(simplest_between(fmpq(0), high), simplest_between(low, fmpq(0)), key=lambda value: value.q)
     quotients = []
     while high is not None and low.floor() + 1 >= high:
         whole = low.floor()

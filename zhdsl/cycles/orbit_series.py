@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import sympy as sp
+from flint import fmpq
 
 from ..algebra import series
 from ..algebra.domain import Domain
 from ..algebra.fraction import Frac
-from ..algebra.kernels import from_sympy, to_sympy
+from ..algebra.kernels import from_sympy, poly_to_sympy, to_sympy
 from ..algebra.matrices import Reduce
 from ..algebra.polynomial import variables_of
 from ..averaging.model import SQUARE, THETA
@@ -26,6 +27,7 @@ from .radius import radius_series
 from .zeros import moving_zero
 
 _DIGITS = 15
+_NOISE = fmpq(1, 10**20)
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,12 @@ def _at_surds(domain: Domain, exact: dict[str, sp.Expr]) -> Reduce:
     return lambda value: field.reduce(value.substitute(values))
 
 
+def _rounded(value: Frac) -> sp.Expr:
+    """In decimals, without the terms that are only the rounding of the zero."""
+    kept = value.num.ring.build(term for term in value.num.terms() if abs(term[1]) > _NOISE)
+    return (poly_to_sympy(kept) / poly_to_sympy(value.den)).evalf(_DIGITS)
+
+
 def _stated(
     inquiry: Inquiry,
     layer: Layer,
@@ -89,8 +97,7 @@ def _stated(
     orbit = orbit_series(analysis, layer, reduce, order)
 
     def shown(value: Frac) -> sp.Expr:
-        expression = to_sympy(value)
-        return expression.evalf(_DIGITS, chop=1e-15) if numeric else expression
+        return _rounded(value) if numeric else to_sympy(value)
 
     def in_harmonics(value: Frac) -> sp.Expr:
         return sp.Add(*(shown(amplitude) * harmonic_to_sympy(h) for h, amplitude in fourier(value).items()))

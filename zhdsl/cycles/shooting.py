@@ -14,10 +14,11 @@ Array = Any
 Field = Callable[[Array], tuple[Array, Array]]
 """The velocity and its Jacobian at a point. Coordinates are of size 1, and rotate in the first two."""
 
-_TOLERANCE = 1e-12
+_TOLERANCE, _ROUGH_TOLERANCE = 1e-12, 1e-8
 _NEWTON_STEPS = 20
+_MOST_SEGMENTS = 200
 _EVALUATIONS = 300_000
-_GROWTH_PER_SEGMENT = 4.0
+_GROWTH_PER_SEGMENT = 2.0
 
 
 class NoOrbit(Exception):
@@ -34,7 +35,7 @@ class PeriodicOrbit:
     residual: float
 
 
-def _integrate(field: Field, start: Array, time: float, samples: int = 0) -> Array:
+def _integrate(field: Field, start: Array, time: float, samples: int = 0, tolerance: float = _TOLERANCE) -> Array:
     """The point and the flow's Jacobian, side by side in each row, at every step or at `samples` equal times."""
     size, calls = len(start), 0
 
@@ -48,7 +49,7 @@ def _integrate(field: Field, start: Array, time: float, samples: int = 0) -> Arr
 
     initial, times = np.concatenate([start, np.eye(size).ravel()]), np.linspace(0, time, samples) if samples else None
     try:
-        run = solve_ivp(right_side, (0, time), initial, "DOP853", t_eval=times, rtol=_TOLERANCE, atol=_TOLERANCE)
+        run = solve_ivp(right_side, (0, time), initial, "DOP853", t_eval=times, rtol=tolerance, atol=tolerance)
     except (ArithmeticError, ValueError, TypeError):
         raise NoOrbit("the solution leaves the domain of the field") from None
     if not run.success:
@@ -65,31 +66,46 @@ def trace(field: Field, orbit: PeriodicOrbit, samples: int) -> Array:
 def segments_for(field: Field, point: Array, period: float) -> int:
     """Enough that no segment magnifies errors much."""
     growth = np.linalg.eigvals(field(point)[1]).real.max() * period
-    return int(np.clip(np.ceil(growth / _GROWTH_PER_SEGMENT), 1, 200))
+    return int(np.clip(np.ceil(growth / _GROWTH_PER_SEGMENT), 1, _MOST_SEGMENTS))
 
 
-def shoot(field: Field, guess: Array, period: float) -> PeriodicOrbit:
-    """Newton's method on the nodes `guess` and the period; the second coordinate of the first node stays fixed."""
+def nodes_for(field: Field, orbit: PeriodicOrbit) -> Array:
+    """The orbit's nodes, with more between them if its multipliers have grown."""
+    count, size = orbit.nodes.shape
+    parts = int(np.clip(np.ceil(np.log(np.abs(orbit.multipliers).max() + 1) / _GROWTH_PER_SEGMENT / count), 1, 8))
+    if parts == 1 or count * parts > _MOST_SEGMENTS:
+        return orbit.nodes
+    return np.concatenate(
+        [_integrate(field, node, orbit.period / count, parts + 1)[:-1, :size] for node in orbit.nodes]
+    )
+
+
+def shoot(field: Field, guess: Array, period: float, rough: bool = False) -> PeriodicOrbit:
+    """Newton's method on the nodes `guess` and the period; the second coordinate of the first node stays fixed.
+
+    A `rough` orbit is only a stepping stone, and takes a fraction of the time.
+    """
     nodes, first_period = np.array(guess, dtype=float), period
     count, size = nodes.shape
-    scale = np.abs(nodes).max()
+    scale, tolerance, misses = np.abs(nodes).max(), _ROUGH_TOLERANCE if rough else _TOLERANCE, []
     for _ in range(_NEWTON_STEPS):
-        runs = [_integrate(field, node, period / count) for node in nodes]
+        runs = [_integrate(field, node, period / count, tolerance=tolerance) for node in nodes]
         ends, flows = np.array([run[-1, :size] for run in runs]), [run[-1, size:].reshape(size, size) for run in runs]
         gaps = (ends - np.roll(nodes, -1, axis=0)).ravel()
         matrix = block_diag(*flows) - np.roll(np.eye(count * size), size, axis=1)
         matrix[:, 1] = np.concatenate([field(end)[0] for end in ends]) * first_period / count
-        uncertainty = _TOLERANCE * max(scale, 1) / max(np.linalg.svd(matrix, compute_uv=False)[-1], 1e-300)
+        uncertainty = tolerance * max(scale, 1) / max(np.linalg.svd(matrix, compute_uv=False)[-1], 1e-300)
         if uncertainty > 1e-2 * scale:
             raise NoOrbit("the return map cannot be told from the identity in double precision; try a larger eps")
         step = np.linalg.solve(matrix, -gaps)
-        if np.abs(step).max() < max(1e-10 * scale, uncertainty / 10) or np.abs(gaps).max() < 1e-14 * scale:
+        if np.abs(step).max() < max(100 * tolerance * scale, uncertainty / 10) or np.abs(gaps).max() < 1e-14 * scale:
             _check_winding(np.concatenate([run[:, :2] for run in runs]), scale)
             return PeriodicOrbit(nodes, period, _multipliers(field, nodes, flows), float(np.abs(gaps).max()))
         step *= min(1, 0.3 * scale / np.abs(step).max())
         period, step[1] = period + step[1] * first_period, 0
         nodes += step.reshape(count, size)
-        if not first_period / 3 < period < first_period * 3:
+        misses.append(np.abs(gaps).max())
+        if not first_period / 3 < period < first_period * 3 or (len(misses) > 4 and misses[-1] > misses[-4] / 2):
             break
     raise NoOrbit("Newton's method does not converge")
 

@@ -14,13 +14,14 @@ from .census import Census
 from .numerical import NumericalSystem, floats, numerical_sheet
 from .orbit_series import SeriesOrbit, orbit_series
 from .query import Query
-from .shooting import Array, NoOrbit, PeriodicOrbit, segments_for, shoot, trace
+from .shooting import Array, NoOrbit, PeriodicOrbit, nodes_for, segments_for, shoot, trace
 from .stability import REPELLING, SADDLE, STABLE, UNDECIDED
 from .zeros import Zero
 
 _HALVINGS = 7
 _CONTINUATION_STEPS = 60
 _NEUTRAL = 1e-9
+_WELL_CONDITIONED = 1e-3
 _PLOTTED_POINTS = 400
 
 
@@ -88,8 +89,10 @@ class _Verifier:
             goal = min(eps * (1 + growth), self.eps, key=abs)
             growth /= 2
             with suppress(NoOrbit):
-                moved = shoot(self.system.field(goal), orbit.nodes, orbit.period)
-                if np.abs(moved.nodes - orbit.nodes).max() < 0.2 * np.abs(orbit.nodes).max():
+                nodes = nodes_for(self.system.field(eps), orbit)
+                rough = goal != self.eps and np.abs(orbit.multipliers - 1).min() > _WELL_CONDITIONED
+                moved = shoot(self.system.field(goal), nodes, orbit.period, rough)
+                if np.abs(moved.nodes[0] - nodes[0]).max() < 0.2 * np.abs(nodes).max():
                     orbit, eps, growth = moved, goal, min(growth * 3, 0.5)
         raise NoOrbit(f"the cycle exists at smaller values but is lost near eps = {eps:.3g}")
 
