@@ -72,10 +72,15 @@ class Tower:
     def reduce(self, value: Frac) -> Frac:
         """A reduced form, zero exactly when `value` is zero in the field.
 
-        Only numbers are cleared from denominators: clearing a function would add its conjugates' poles.
+        Only numbers and lone radicals (their names are hidden) are cleared from denominators: clearing another
+        function would add its conjugates' poles.
         """
         if self.generators.isdisjoint(value.variables):
             return value
+        for name, relation in self.levels:
+            if name[0] == "_" and name in value.den.variables and len(relation.coefficients(name)) == 2:
+                radical = Poly.variable(name) ** (-value.den.valuation(name) % relation.degree(name))
+                value = Frac(value.num * radical) / Frac(*self.remainder(value.den * radical))
         (top, top_scale), (bottom, bottom_scale) = self.remainder(value.num), self.remainder(value.den)
         value = Frac(top * bottom_scale, bottom * top_scale)
         if self.numbers.isdisjoint(value.den.variables):

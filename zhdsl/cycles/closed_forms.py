@@ -30,8 +30,11 @@ class ClosedForm:
 
     @property
     def zero(self) -> dict[str, sp.Expr]:
-        square, *slow = (to_sympy(self.domain.branch.solved[name]) for name in self.layer.unknowns)
-        return {RADIUS: sp.sqrt(square)} | dict(zip(self.layer.unknowns[1:], slow, strict=True))
+        square, *slow = (self.domain.branch.solved[name] for name in self.layer.unknowns)
+        domain, root = self.domain.square_root(square)
+        sign = domain.sign(root) if all(power % 2 == 0 for _, power in (square.num * square.den).factor()[1]) else None
+        radius = to_sympy(root * sign) if sign else sp.sqrt(to_sympy(square))
+        return {RADIUS: radius} | dict(zip(self.layer.unknowns[1:], map(to_sympy, slow), strict=True))
 
     def reduce(self, value: Frac) -> Frac:
         """The value at the zero, with R left as a symbol."""

@@ -75,7 +75,7 @@ class Workspace:
             given = {name: from_sympy(value) for name, value in values}
             return domains_of(problem.assumptions, given, problem.parameters[::-1])
 
-        return self.remember(("domains", problem.assumptions, values), compute)
+        return self.remember(("domains", problem.parameters, problem.assumptions, values), compute)
 
     def averagings(self, problem: Problem, values: Values = ()) -> list[Averaging]:
         """One for each way in which `values` and the assumptions can hold together."""
@@ -87,7 +87,7 @@ class Workspace:
             basis = self._earlier_basis(problem, values)
             return [Averaging(problem.model, find_frame(problem.model, domain, basis)) for domain in domains]
 
-        return self.remember(("averagings", problem.model, problem.assumptions, values), compute)
+        return self.remember(("averagings", replace(problem, order=None), values), compute)
 
     def _earlier_basis(self, problem: Problem, values: Values) -> Matrix | None:
         if problem.model.coordinates or not (values or problem.assumptions):

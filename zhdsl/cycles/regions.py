@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import sympy as sp
 
@@ -19,6 +20,10 @@ Range = tuple[float, float]
 
 
 def region_plot(query: Query, axes: tuple[str, str], ranges: Sequence[Range | None]) -> RegionPlot:
+    if not query.inquiry.domain.branch.bound.isdisjoint(axes):
+        # The parameters declared first are the last to be solved for.
+        parameters = tuple(dict.fromkeys([*axes, *query.problem.parameters]))
+        query = replace(query, problem=replace(query.problem, parameters=parameters))
     inquiry = query.inquiry
     if bound := [name for name in axes if name in inquiry.domain.branch.bound]:
         raise ZhError(f"{bound[0]} is not free: the values or the assumptions determine it", "plot two free parameters")

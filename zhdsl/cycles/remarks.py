@@ -43,12 +43,7 @@ def method_remarks(analysis: Analysis) -> list[str]:
             f"finds the cycles on it at order {manifold.layers[0].order}."
         )
     if order < analysis.highest and not reduced:
-        free = analysis.domain.free(analysis.leading.variables)
-        onward = (
-            f"`assume f[{order}] = 0`" if free else f"choose values that make it vanish (see `solve f[{order}] = 0`)"
-        )
         remarks.append(
-            f"f[{order}] does not vanish identically, so it decides, below the declared order {analysis.highest}. "
-            f"To go on, {onward}."
+            f"f[{order}] decides, below the declared order {analysis.highest}; to go on, `assume f[{order}] = 0`."
         )
     return remarks

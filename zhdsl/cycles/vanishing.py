@@ -29,6 +29,13 @@ def vanishing_assumption(workspace: Workspace, problem: Problem, order: int) -> 
     return Assumption(statement, relations, provisos=tuple(map(relation_to_sympy, provisos)), order=order)
 
 
+def spelled_out(assumption: Assumption) -> Assumption:
+    """`f[j] = 0` as the equations that it stood for."""
+    if assumption.order is None:
+        return assumption
+    return Assumption(sp.And(*map(relation_to_sympy, assumption.relations)), assumption.relations)
+
+
 def branches(workspace: Workspace, problem: Problem, assumptions: list[Assumption]) -> list[tuple[sp.Basic, ...]]:
     """What `assumptions` add to the problem, on each irreducible part of the result."""
     known = workspace.domains(problem)[0].branch

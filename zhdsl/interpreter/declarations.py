@@ -15,7 +15,7 @@ from ..algebra.signs import Sign, clauses
 from ..averaging.assumptions import Assumption
 from ..averaging.model import Coordinates, Model
 from ..cycles.problem import Problem
-from ..cycles.vanishing import branches, vanishing_assumption
+from ..cycles.vanishing import branches, spelled_out, vanishing_assumption
 from ..errors import ZhError
 from ..family import Family
 from ..results import Note, Result
@@ -51,8 +51,11 @@ def check_not_perturbed(context: Context, names: Iterable[str]) -> None:
 
 
 def _change_model(context: Context, **changes: Any) -> None:
+    """Earlier answers no longer describe the problem; nor, unless only the coordinates change, does `f[j] = 0`."""
     problem = context.problem
-    context.update(problem=replace(problem, model=replace(problem.model, **changes)), answers=())
+    assumptions = problem.assumptions if changes.keys() == {"coordinates"} else map(spelled_out, problem.assumptions)
+    model = replace(problem.model, **changes)
+    context.update(problem=replace(problem, model=model, assumptions=tuple(assumptions)), answers=())
 
 
 def _start(context: Context, problem: Problem) -> None:

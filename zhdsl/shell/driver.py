@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import os
-import shutil
 import signal
 import sys
 import time
@@ -30,6 +29,11 @@ class Status(IntEnum):
 
 def has_colour(stream: TextIO) -> bool:
     return stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+
+
+def _width(terminal: TextIO) -> int:
+    """One column less than it has, since writing in the last one may wrap."""
+    return (os.get_terminal_size(terminal.fileno()).columns or 80) - 1
 
 
 def show_error(error: ZhError, form: str) -> None:
@@ -60,7 +64,7 @@ class _Activity:
         elapsed = time.monotonic() - self.since
         if elapsed > _QUIET_SECONDS and sys.stderr.isatty() and os.environ.get("TERM") != "dumb":
             line = f"[{elapsed:.0f} s] line {self.span.line}: {self.stage or 'computing'} (Ctrl-C stops)"
-            print(f"\r{line[: shutil.get_terminal_size().columns - 1]}\x1b[K", end="", file=sys.stderr, flush=True)
+            print(f"\r{line[: _width(sys.stderr)]}\x1b[K", end="", file=sys.stderr, flush=True)
             self.visible = True
 
     def hide(self) -> None:
@@ -103,7 +107,7 @@ class Driver:
             "unicode": self.interactive and terminal and "utf" in (sys.stdout.encoding or "").lower(),
             "colour": has_colour(sys.stdout),
             "error_colour": has_colour(sys.stderr),
-            "width": shutil.get_terminal_size().columns - 1 if terminal else None,
+            "width": _width(sys.stdout) if terminal else None,
         }
         assert self._process.stdin
         with suppress(OSError):

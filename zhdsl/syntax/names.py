@@ -182,7 +182,7 @@ def _system(scope: Scope, node: ir.System) -> Scope:
             node.span,
         )
     scope = Scope(True, names[: len(variables)], names[len(variables) :], bindings=scope.bindings.difference(names))
-    advice = f"list it among the parameters: `system {node.name}({', '.join([*scope.parameters[:6], '...'])})`"
+    advice = f"list it among the parameters: `system {node.name}({', '.join([*scope.parameters[:6], '{name}'])})`"
     _Context(scope, [*scope.variables, "eps"], advice).check_all(equation.value for equation in node.equations)
     return scope
 

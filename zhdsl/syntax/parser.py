@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import os
+import sys
 from functools import cache
+from pathlib import Path
 from typing import cast
 
 from lark import Lark, UnexpectedInput
@@ -15,11 +18,24 @@ from .diagnostics import explain
 from .normalise import Normalised
 
 
+def grammar() -> str:
+    return (bundled("grammar") / "zh.lark").read_text(encoding="utf-8")
+
+
+def _tables() -> str | bool:
+    """Where Lark keeps its parse tables, which take longer to build than most scripts take to run."""
+    folder = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "zhdsl")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        return False
+    return str(folder / f"grammar-{sys.implementation.cache_tag}")
+
+
 @cache
-def lark_parser(strict: bool = False) -> Lark:
-    """`strict` refuses any conflict in the grammar. The tests ask for it; it is too slow for every start."""
-    grammar = (bundled("grammar") / "zh.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", strict=strict, keep_all_tokens=True, transformer=Builder())
+def lark_parser() -> Lark:
+    """The tests also build it in strict mode, which refuses any conflict but is too slow for every start."""
+    return Lark(grammar(), parser="lalr", keep_all_tokens=True, transformer=Builder(), cache=_tables())
 
 
 def parse(source: Source) -> tuple[ir.Statement, ...]:

@@ -47,7 +47,8 @@ class Scope:
         return [*self.variables, *self.parameters, *self.coordinates, *sorted(self.bindings)]
 
     def unknown(self, node: ir.Name, advice: str) -> ZhError:
-        """The error for a name that means nothing. `advice` is the hint of last resort."""
+        """The error for a name that means nothing. `advice` is the hint of last resort, and may hold {name}."""
+        advice = advice.format(name=node.name)
         name, known = node.name, [*self.names, "eps", "pi", *self.unknowns]
         if name in FUNCTIONS or name in SEQUENCES or name in STATEMENTS:
             entry = STATEMENTS.get(name) or FUNCTIONS.get(name) or SEQUENCES[name]
