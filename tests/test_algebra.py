@@ -6,29 +6,21 @@ import pytest
 import sympy as sp
 from flint import fmpq
 from peers import needs, phc_mixed_volume, qepcad
+from positive_roots import agrees_with, poly, positive_solutions
 from scipy.spatial import ConvexHull
 from support import monomials
 
 from zhdsl.algebra.cells import simplest_between
-from zhdsl.algebra.classification import Classifier
-from zhdsl.algebra.covers import Selection, System
-from zhdsl.algebra.domain import EVERYTHING
-from zhdsl.algebra.fraction import Frac
 from zhdsl.algebra.homotopy import BoxedPoint
 from zhdsl.algebra.hurwitz import locate_roots
 from zhdsl.algebra.kernels import from_sympy
-from zhdsl.algebra.matrices import determinant, jacobian
 from zhdsl.algebra.mixed_volume import mixed_volume
-from zhdsl.algebra.points import ORIGIN, AlgebraicPoint
-from zhdsl.algebra.signs import Sign, holds
+from zhdsl.algebra.points import ORIGIN
+from zhdsl.algebra.signs import holds
 from zhdsl.algebra.solving import InfinitelyMany, exact_solutions, real_solutions
 from zhdsl.algebra.tower import Tower
 
 x, y, z, a, b = sp.symbols("x y z a b")
-
-
-def poly(expression):
-    return from_sympy(sp.expand(expression)).num
 
 
 def dense(random, variables, degree):
@@ -119,16 +111,6 @@ def test_mixed_volume_matches_phcpack(seed):
     assert mixed_volume(supports) == phc_mixed_volume(supports)
 
 
-def positive_solutions(equations, unknowns):
-    polys, names = [poly(e) for e in equations], [str(u) for u in unknowns]
-
-    def select(reduce):
-        first, slope = reduce(Frac.variable(names[0])), reduce(Frac(determinant(jacobian(polys, names))))
-        return Selection(Sign(first, ">"), (first, slope)) if slope and first else None
-
-    return Classifier([System(polys, names, [], select)], EVERYTHING, "ab")
-
-
 @needs("qepcad")
 @pytest.mark.parametrize("seed", range(10))
 def test_classification_matches_qepcad(seed):
@@ -146,11 +128,4 @@ def test_classification_matches_qepcad(seed):
     ours = positive_solutions(equations, unknowns)
     for counts, quantifiers in questions.items():
         theirs = qepcad([a, b], quantifiers, [*((e, "=") for e in equations), (x, ">")])
-        clauses = [clause for n in ours.counts if n in counts for clause in ours.condition(n)]
-        for _ in range(60):
-            values = {
-                name: fmpq(random.randint(-900, 900) * 2 + 1, bottom) for name, bottom in (("a", 202), ("b", 212))
-            }
-            sign = AlgebraicPoint(values).sign
-            found = any(all(np.prod([*map(sign, atom.factors)]) == atom.sign for atom in clause) for clause in clauses)
-            assert found == bool(theirs.subs({name: sp.Rational(str(value)) for name, value in values.items()}))
+        assert agrees_with(ours, counts, theirs, "ab", random)

@@ -5,7 +5,8 @@ from support import JERK, JERK_SYSTEM, ROOT, THREE_CYCLES, error_of, last, sessi
 
 def with_coefficient(coefficient, second="0"):
     """f[1] vanishes exactly when both polynomials in a, b, c do."""
-    return f"system s(a, b, c) {{ x' = -y + eps*x*({coefficient} + ({second})*x^2) + eps^2*x*(1 - x^2); y' = x }}; scale 1; average to order 2\n"
+    side = f"-y + eps*x*({coefficient} + ({second})*x^2) + eps^2*x*(1 - x^2)"
+    return f"system s(a, b, c) {{ x' = {side}; y' = x }}; scale 1; average to order 2\n"
 
 
 def solved(*coefficients):

@@ -82,12 +82,14 @@ CASES = {
         "Taylor",
     ),
     "analytic: log, exp and sqrt": (
-        "system s { x' = -log(y); y' = x + eps^2*(y - 1) - (sqrt(y) - 1)^2*(exp(x) - 1) - (y - 1)^3 }; equilibrium (0, 1); average to order 2",
+        "system s { x' = -log(y); y' = x + eps^2*(y - 1) - (sqrt(y) - 1)^2*(exp(x) - 1) - (y - 1)^3 }; "
+        "equilibrium (0, 1); average to order 2",
         ["stable"],
         "Taylor",
     ),
     "analytic: transcendental constants": (
-        "system s { x' = -y + eps*x + x*(cos(z) - cos(1)); y' = x; z' = x^2 - eps*(tan(z) - tan(1)) }; equilibrium (0, 0, 1)",
+        "system s { x' = -y + eps*x + x*(cos(z) - cos(1)); y' = x; z' = x^2 - eps*(tan(z) - tan(1)) }; "
+        "equilibrium (0, 0, 1)",
         ["stable"],
         "Taylor",
     ),
@@ -101,7 +103,8 @@ CASES = {
     "next order: attracting": (rotating("eps*z - eps^2*(rho - 1)", "eps*(1 - rho)"), ["stable"], "order 2 decides"),
     "next order: repelling": (rotating("eps*z", "eps*(1 - rho) + eps^3*z", order=3), ["repelling"], "order 3 decides"),
     "next order: Rössler": (
-        "system s { x' = -y - z; y' = x + y; z' = eps^2 + z*(-2*eps^2 + x - 2) + 1 }; equilibrium (1, -1, 1); average to order 2",
+        "system s { x' = -y - z; y' = x + y; z' = eps^2 + z*(-2*eps^2 + x - 2) + 1 }; equilibrium (1, -1, 1); "
+        "average to order 2",
         ["stable"],
         "order 2 decides",
     ),
@@ -175,7 +178,8 @@ def test_the_suggested_scale_works():
             "equilibrium (0, 0, z0)",
         ),
         (
-            "system s(a1, a2, a3, a4, a5) { x' = a1*(y - x) - w; y' = a2*x - x*z - y; z' = x*y - a3*z; w' = a4*x*z - a5*w }",
+            "system s(a1, a2, a3, a4, a5) { x' = a1*(y - x) - w; y' = a2*x - x*z - y; z' = x*y - a3*z; "
+            "w' = a4*x*z - a5*w }",
             "equilibrium (0, 0, 0, 0)",
         ),
     ],

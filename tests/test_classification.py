@@ -85,6 +85,7 @@ def test_random_families(dimension, order, names, query, seed):
         ("x^6 + p*x^4 + q*x^2 + r", [0, 1, 2, 3]),
         ("x^8 + p*x^4 + q*x^2 + r", [0, 1, 2, 3]),
         ("x^10 - x^6 + p*x^2 + q", [0, 1, 2, 3]),
+        ("x^10 + p*x^6 + q*x^4 + r*x^2 + 1", [0, 2, 4]),
         ("x^2 - p^2 - q^2", [1]),
         ("x^2 - sqrt(2)*p + 1", [0, 1]),
     ],

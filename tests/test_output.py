@@ -32,8 +32,8 @@ def compile_latex(name):
 @pytest.mark.parametrize(
     "script",
     [
-        JERK
-        + f"count cycles; list cycles; expand cycles to order 3 {THREE_CYCLES}; verify cycles {THREE_CYCLES}, eps = 0.01",
+        JERK + f"count cycles; list cycles; expand cycles to order 3 {THREE_CYCLES}; "
+        f"verify cycles {THREE_CYCLES}, eps = 0.01",
         f'load "{ROOT / "examples/lorenz_order3.zh"}"; samples for 3 cycles; find zero-hopf points',
         "system g = generic(dimension=3, degree=3, order=2); assume f[1] = 0; bound cycles",
         AWKWARD,

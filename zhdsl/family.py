@@ -53,8 +53,8 @@ class Family:
                 for component in range(self.dimension):
                     yield f"c{component + 1}_{j}_{''.join(map(str, powers))}", component, (j, *powers)
 
-    def __contains__(self, name: str) -> bool:
-        match = re.fullmatch(rf"c([1-9]\d?)_(0|[1-9]\d?)_(\d{{{self.dimension}}})", name)
+    def __contains__(self, name: object) -> bool:
+        match = re.fullmatch(rf"c([1-9]\d?)_(0|[1-9]\d?)_(\d{{{self.dimension}}})", str(name))
         if not match:
             return name == "b"
         return int(match[1]) <= self.dimension and (int(match[2]), sum(map(int, match[3]))) in self._grades(None)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations, pairwise
-from math import comb
+from math import comb, prod
 
 from flint import arb, ctx, fmpq, fmpq_poly
 
@@ -18,6 +18,10 @@ from .solving import exact_solutions
 from .tower import Tower
 
 _STAND_IN_BITS = 160
+
+
+class TooLarge(Exception):
+    """There would be very many cells."""
 
 
 def stand_ins(names: Iterable[str], polys: Iterable[Poly]) -> dict[str, fmpq]:
@@ -53,7 +57,9 @@ def simplest_between(low: fmpq | None, high: fmpq | None) -> fmpq:
 
 def between_roots(polys: Iterable[fmpq_poly]) -> list[fmpq]:
     """A rational in each interval that the real roots of `polys` leave, the simplest first."""
-    factors = list({str(f): f for poly in polys for f, _ in poly.factor()[1]}.values())
+    factors: list[fmpq_poly] = []
+    for poly in polys:
+        factors += [factor for factor, _ in poly.factor()[1] if factor not in factors]
     rational = [(-f[0] / f[1],) * 2 for f in factors if f.degree() == 1]
     bits = 32
     while True:
@@ -79,8 +85,10 @@ class Cells:
         tower: Tower,
         conditions: Sequence[Sign],
         names: frozenset[str] = frozenset(),
+        most: int | None = None,
     ) -> None:
-        self.tower, self.conditions = tower, conditions
+        """Raises TooLarge if there look to be more than `most` cells: a size, so that the outcome is repeatable."""
+        self.tower, self.conditions, self.most = tower, conditions, most
         self.known = variable_signs(conditions)
         given = distinct_factors([*watched, *polynomials_of(conditions), *tower.singular_locus])
         self.polynomials: list[Poly] = []
@@ -108,6 +116,9 @@ class Cells:
             involved = [p for p in polys if name in p.variables]
             self.levels.insert(0, (name, involved))
             self.polynomials += involved
+            cells = prod(len(level) + 1 for _, level in self.levels)
+            if self.most and (cells > self.most or (names and _projection_cost(polys, name) > 20 * self.most)):
+                raise TooLarge
             if names or any(len(p.variables) > 1 for p in involved):
                 progress.report(f"projecting {len(involved)} polynomials, {len(names)} parameters left")
                 polys = self._separating([*(p for p in polys if name not in p.variables), *_projection(involved, name)])

@@ -104,7 +104,7 @@ class Cover:
     def hermite_minors(self) -> list[Poly]:
         """Their signs count the real solutions of each sign condition."""
         values = [atom.value for atom in atoms(self.selection.formula)]
-        return [minor for value in values for minor in hermite_minors(self.characteristic(value))]
+        return [m.num for value in values for form in hermite_minors(self.characteristic(value)) for m in form]
 
 
 def roots_with_sign(equation: Poly, operator: str) -> System:
@@ -117,7 +117,7 @@ def roots_with_sign(equation: Poly, operator: str) -> System:
     return System([equation], [ROOT], [], select)
 
 
-def hermite_minors(coefficients: Sequence[Poly]) -> list[Poly]:
+def hermite_minors(coefficients: Sequence[Poly]) -> list[list[Frac]]:
     """Leading minors of the Hankel matrices of a polynomial's Newton sums, for the weights 1 and x."""
     degree = len(coefficients) - 1
     monic = [Frac(c, coefficients[-1]) for c in reversed(coefficients)]
@@ -126,7 +126,7 @@ def hermite_minors(coefficients: Sequence[Poly]) -> list[Poly]:
         earlier = Frac.sum(monic[i] * sums[k - i] for i in range(1, min(k, degree + 1)))
         sums.append(-earlier - monic[k] * k if k <= degree else -earlier)
     hankels = ([sums[i + offset : i + offset + degree] for i in range(degree)] for offset in (0, 1))
-    return [minor.num for hankel in hankels for minor in leading_minors(hankel)]
+    return [leading_minors(hankel) for hankel in hankels]
 
 
 def covers_of(systems: Iterable[System], domain: Domain) -> tuple[list[Cover], list[Poly]]:

@@ -72,7 +72,8 @@ def decompose(
     unknowns the earlier is solved for. The unknowns `first` go before all others, whatever they cost.
     """
     solver = _Elimination(unknowns, base, frozenset(first))
-    branches, cases = [], [_Case(tuple(equations), frozenset(distinct_factors(nonzero)))]
+    branches: list[Branch] = []
+    cases = [_Case(tuple(equations), frozenset(distinct_factors(nonzero)))]
     while cases:
         case = cases.pop()
         if case.equations:

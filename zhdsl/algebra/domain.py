@@ -75,16 +75,17 @@ class Domain:
         return domain if domain.sample is not None else None
 
     def _groups(self) -> list[frozenset[str]]:
-        return [item.variables for item in (*self.conditions, *self.branch.tower.relations, *self.singular_locus)]
+        polys = [*self.branch.tower.relations, *self.singular_locus]
+        return [condition.variables for condition in self.conditions] + [poly.variables for poly in polys]
 
-    def cells(self, watched: Sequence[Poly], names: Iterable[str] = ()) -> Cells:
+    def cells(self, watched: Sequence[Poly], names: Iterable[str] = (), most: int | None = None) -> Cells:
         """The cells of the part of the domain that bears on `watched` and on the variables `names`."""
         names = frozenset(names)
         relevant = linked(variables_of(watched) | names, self._groups())
         singular = [poly for poly in self.singular_locus if poly.variables <= relevant]
         conditions = [c for c in self.conditions if c.variables <= relevant]
         tower = self.branch.tower.restricted(relevant)
-        return Cells([*watched, *singular], tower, conditions, names)
+        return Cells([*watched, *singular], tower, conditions, names, most)
 
     @cached_property
     def sample(self) -> dict[str, fmpq] | None:

@@ -17,10 +17,11 @@ from flint import arb, ctx, fmpq
 from ..errors import ZhError
 from .fraction import Frac
 from .points import AlgebraicPoint, NumberField, endpoints
-from .polynomial import ONE, Poly
+from .polynomial import ONE, Monomial, Poly, Ring
 from .signs import Sign
 
 PI = "_pi"
+LONG_TERMS = 1000
 ROOT_VARIABLE = sp.Symbol("t")
 _BALL_FUNCTIONS = {
     sp.sin: arb.sin,
@@ -72,13 +73,34 @@ def _kernel(expression: sp.Expr) -> Frac:
     return variable
 
 
+def as_term(expression: sp.Expr) -> tuple[Monomial, fmpq] | None:
+    monomial, coefficient = [], fmpq(1)
+    for factor in sp.Mul.make_args(expression):
+        base, power = factor.args if factor.is_Pow else (factor, sp.S.One)
+        if factor.is_Rational:
+            coefficient *= fmpq(factor.p, factor.q)
+        elif base.is_Symbol and power.is_Integer and power.p > 0:
+            monomial.append((base.name, power.p))
+        else:
+            return None
+    return tuple(monomial), coefficient
+
+
+def _sum_from_sympy(expression: sp.Add) -> Frac:
+    """The plain monomials are built in one ring, without any change of ring between them."""
+    terms = [(argument, as_term(argument)) for argument in expression.args]
+    plain = [term for _, term in terms if term]
+    total = Ring.of(name for monomial, _ in plain for name, _ in monomial).build(plain)
+    return Frac.sum([Frac(total), *(from_sympy(argument) for argument, term in terms if not term)])
+
+
 def from_sympy(expression: sp.Expr) -> Frac:
     if expression.is_Rational:
         return Frac.of(fmpq(expression.p, expression.q))
     if expression.is_Symbol:
         return Frac.variable(expression.name)
     if expression.is_Add:
-        return Frac.sum(map(from_sympy, expression.args))
+        return _sum_from_sympy(expression)
     if expression.is_Mul:
         return prod(map(from_sympy, expression.args), start=Frac.of(1))
     if expression.is_Pow and expression.exp.is_Integer:
@@ -111,7 +133,7 @@ def poly_to_sympy(poly: Poly, names: Mapping[str, sp.Expr] | None = None) -> sp.
 
 
 def is_long(poly: Poly) -> bool:
-    return len(poly) > 1000 or len(poly.variables) > 60
+    return len(poly) > LONG_TERMS or len(poly.variables) > 60
 
 
 def to_sympy(

@@ -6,8 +6,8 @@ to infinity, and the mixed cells are followed through every change; those left u
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from itertools import combinations, count
+from collections.abc import Collection, Sequence
+from itertools import combinations, count, starmap
 from operator import add, sub
 from random import Random
 
@@ -23,10 +23,10 @@ class _Tie(Exception):
     """The random lifting was not generic."""
 
 
-def mixed_volume(supports: Sequence[Iterable[Exponents]]) -> int:
+def mixed_volume(supports: Sequence[Collection[Exponents]]) -> int:
     """The mixed volume of n point sets in Z^n, scaled so that n unit simplices give 1."""
-    trimmed = [_trim(set(support)) for support in supports]
-    if any(len(support) < 2 for support in trimmed):
+    trimmed = [_trim(set(support)) for support in supports if support]
+    if len(trimmed) < len(supports) or any(len(support) < 2 for support in trimmed):
         return 0
     for seed in count():
         try:
@@ -39,8 +39,12 @@ def mixed_volume(supports: Sequence[Iterable[Exponents]]) -> int:
 def _trim(points: set[Exponents]) -> list[Exponents]:
     """Move the points to touch the axes, and drop the midpoints, which cannot be vertices."""
     corner = tuple(map(min, zip(*points, strict=True)))
-    sums = {tuple(map(add, a, b)) for a, b in combinations(points, 2)}
-    return sorted(tuple(map(sub, point, corner)) for point in points if tuple(map(add, point, point)) not in sums)
+    moved = [tuple(map(sub, point, corner)) for point in points]
+    # As digits of one integer, points add in one step.
+    base = 2 * max(map(max, moved)) + 1
+    codes = {point: sum(x * base**i for i, x in enumerate(point)) for point in moved}
+    sums = set(starmap(add, combinations(codes.values(), 2)))
+    return sorted(point for point, code in codes.items() if 2 * code not in sums)
 
 
 class _Homotopy:
@@ -54,7 +58,8 @@ class _Homotopy:
             degree, first = max(map(sum, support)), len(self.points)
             self.points += [tuple(degree * (j == axis) for j in range(size)) for axis in range(-1, size)] + support
             self.lifts += [(0 if axis in (-1, i) else random.getrandbits(40) + 1, 1) for axis in range(-1, size)]
-            self.lifts += [(random.getrandbits(40), 0) for _ in support]
+            # Any generic heights serve. With the points on the axes lowest, the cells are large and few.
+            self.lifts += [((sum(map(bool, point)) << 44) + random.getrandbits(40), 0) for point in support]
             self.blocks.append(range(first, len(self.points)))
         self.matrix, self.heights = fmpz_mat(self.points), fmpz_mat(self.lifts)
 

@@ -11,7 +11,7 @@ from flint import fmpz
 from sympy.printing.str import StrPrinter
 
 from .fraction import Frac
-from .kernels import KERNELS, is_long, poly_to_sympy, to_sympy
+from .kernels import KERNELS, LONG_TERMS, as_term, from_sympy, is_long, poly_to_sympy, to_sympy
 from .polynomial import Poly, Ring, name_order
 
 _WORTH_GROUPING = range(5, 400)
@@ -76,6 +76,8 @@ def text(value: Any) -> str:
             # FLINT prints a long polynomial a thousand times faster than SymPy builds it.
             return re.sub(r"\b_\w+", lambda match: _kernel_text(match[0]), repr(value))
         value = collected(value)
+    if isinstance(value, sp.Add) and len(value.args) > LONG_TERMS and all(map(as_term, value.args)):
+        return text(from_sympy(value))
     return value if isinstance(value, str) else _Printer({"full_prec": False}).doprint(value).replace("**", "^")
 
 

@@ -50,7 +50,7 @@ class Ring:
         """The FLINT polynomial of this ring that equals `poly`."""
         if poly.ring is self:
             return poly.raw
-        if poly.raw.is_constant():
+        if poly.is_constant:
             return self.context.constant(poly.value)
         if max(len(self.names), len(poly.ring.names)) <= _WIDE_RING:
             return poly.raw.project_to_context(self.context)
@@ -168,7 +168,7 @@ class Poly:
 
     @property
     def is_constant(self) -> bool:
-        return self.raw.is_constant()
+        return len(self.raw) < 2 and self.raw.is_constant()
 
     @property
     def value(self) -> fmpq:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import count
 from math import prod
 
@@ -14,13 +15,12 @@ from .domain import Domain
 from .fraction import Frac
 from .kernels import KERNELS
 from .polynomial import ONE, ZERO, Poly, distinct_factors, variables_of
+from .sign_table import without_radicals
 from .signs import evident_sign, variable_signs
 
 _FEW_PARAMETERS = 4
-# Sizes, in terms of the coefficients' factors, up to which compounds are sought and cells are affordable.
-_SEARCHED_TERMS, _AFFORDABLE_TERMS, _AFFORDABLE_PARAMETERS = 60, 16, 7
-# The general polynomial of higher degree has too many cells itself.
-_RELAXED_DEGREE = 4
+# Sizes, in terms of the coefficients' factors, up to which compounds are sought and cells are tried.
+_SEARCHED_TERMS, _AFFORDABLE_TERMS = 60, 20
 
 
 @dataclass(frozen=True)
@@ -36,30 +36,45 @@ class Shrunk:
     is_relaxed: bool = False
     """The last compounds are treated as independent though they may not be: some cells may never be reached."""
 
+    @cached_property
+    def border(self) -> list[Poly]:
+        progress.report("finding the border")
+        return without_radicals((poly for cover in self.covers for poly in cover.border()), self.domain)
 
-def shrink(systems: Sequence[System], domain: Domain, taken: Iterable[str]) -> Shrunk:
-    """First name compound coefficients. If many parameters remain, go over to one equation and name again."""
+
+def restatements(systems: Sequence[System], domain: Domain, taken: Iterable[str]) -> Iterator[Shrunk]:
+    """The problem with its compound coefficients named, in the forms that are worth trying, the sharpest first.
+
+    If many parameters remain, each cover is replaced by one equation, whose few coefficients hide more of them.
+    """
     reserved = frozenset(taken)
     fresh = (name for i in count(1) if (name := f"K{i}") not in reserved)
     equations = [domain.reduce(Frac(poly)).num for system in systems for poly in system.equations]
     domain, compounds = name_compounds([p for p in equations if p], systems[0].unknowns, domain, fresh, saving=4)
     progress.report("decomposing the averaged system")
     first = Shrunk(domain, compounds, *covers_of(systems, domain))
-    if len(domain.free(variables_of(first.covers))) <= _FEW_PARAMETERS:
-        return first
+    if few := len(domain.free(variables_of(first.covers))) <= _FEW_PARAMETERS:
+        yield first
     single = [found for cover in first.covers if (found := cover.as_one_equation())]
     if len(single) < len(first.covers):
-        return first
+        yield from () if few else (first,)
+        return
+
+    def solved(problem: Shrunk, polys: list[Poly]) -> Shrunk:
+        systems = [roots_with_sign(p, operator) for p, (_, operator, _) in zip(polys, single, strict=True)]
+        return replace(problem, covers=covers_of(systems, problem.domain)[0])
+
     equations = [equation for equation, _, _ in single]
     second = replace(first, beside=[poly for _, _, beside in single for poly in beside])
-    if _terms(equations) <= _SEARCHED_TERMS:
-        named = _with_compounds(second, equations, fresh)
-        if _is_affordable(named[1]) or not _may_relax(equations):
-            second, equations = named
-    if not _is_affordable(equations) and _may_relax(equations):
-        second, equations = _relaxed(second, equations, fresh)
-    systems = [roots_with_sign(p, operator) for p, (_, operator, _) in zip(equations, single, strict=True)]
-    return replace(second, covers=covers_of(systems, second.domain)[0])
+    may_relax = all(equation.variables.isdisjoint(KERNELS) for equation in equations)
+    if not few:
+        named = (
+            _with_compounds(second, equations, fresh) if _terms(equations) <= _SEARCHED_TERMS else (second, equations)
+        )
+        if _terms(named[1]) <= _AFFORDABLE_TERMS or not may_relax:
+            yield solved(*named)
+    if may_relax:
+        yield solved(*_relaxed(second, equations, fresh))
 
 
 def _pieces(equations: Sequence[Poly]) -> list[Poly]:
@@ -68,14 +83,6 @@ def _pieces(equations: Sequence[Poly]) -> list[Poly]:
 
 def _terms(equations: Sequence[Poly]) -> int:
     return sum(map(len, _pieces(equations)))
-
-
-def _is_affordable(equations: Sequence[Poly]) -> bool:
-    return _terms(equations) <= _AFFORDABLE_TERMS and len(variables_of(equations) - {ROOT}) <= _AFFORDABLE_PARAMETERS
-
-
-def _may_relax(equations: Sequence[Poly]) -> bool:
-    return all(p.degree(ROOT) <= _RELAXED_DEGREE and p.variables.isdisjoint(KERNELS) for p in equations)
 
 
 def _with_compounds(problem: Shrunk, equations: list[Poly], fresh: Iterator[str]) -> tuple[Shrunk, list[Poly]]:
@@ -87,7 +94,7 @@ def _with_compounds(problem: Shrunk, equations: list[Poly], fresh: Iterator[str]
 
 
 def _relaxed(problem: Shrunk, equations: list[Poly], fresh: Iterator[str]) -> tuple[Shrunk, list[Poly]]:
-    """Put a new free parameter for each factor of a coefficient. A formula for all their values holds for the real ones."""
+    """Put a new free parameter for each factor of a coefficient. What holds for all values holds for the true ones."""
     known = variable_signs(problem.domain.conditions)
     names = {p: next(fresh) for p in _pieces(equations) if len(p) > 1 and evident_sign(p, known) is None}
 

@@ -22,9 +22,17 @@ from ..algebra.fraction import Frac
 from ..algebra.kernels import PI
 from ..algebra.polynomial import ONE, Poly, Ring, balanced_sum, variables_of
 from .model import SQUARE
-from .rotation import Field, Rotation
+from .rotation import EVEN, ODD, Field, Halves, Rotation
 
 Jacobian = list[Field]
+
+
+def _plus(first: Field, second: Field) -> Field:
+    return [a + b for a, b in zip(first, second, strict=True)]
+
+
+def _minus(first: Field, second: Field) -> Field:
+    return [a - b for a, b in zip(first, second, strict=True)]
 
 
 class Engine:
@@ -48,43 +56,49 @@ class Engine:
         self._drift = self._project(self._slow_part(field), field)
         self._iterates: dict[tuple[int, int], Field] = {(1, k): drift for k, drift in enumerate(self._drift, 1)}
 
-    def _jacobian(self, field: Field) -> Jacobian:
-        return [[component.derivative(place) for place in self._places] for component in field]
+    def _jacobians(self, field: Halves) -> list[Jacobian]:
+        return [[[component.derivative(place) for place in self._places] for component in half] for half in field]
 
-    def _sum_of_products(self, pairs: Sequence[tuple[Jacobian, Field]]) -> Field:
+    def _sum_of_products(self, pairs: Sequence[tuple[Jacobian, Field]], size: int) -> Field:
         zero = self._rotation.zero
         return [
             balanced_sum([zero, *(a * b for matrix, vector in pairs for a, b in zip(matrix[i], vector, strict=True))])
-            for i in range(len(pairs[0][0]) if pairs else len(self._places))
+            for i in range(size)
         ]
 
+    def _convolve(self, jacobians: Sequence[list[Jacobian]], fields: Sequence[Halves], parity: int) -> Field:
+        """One half of the sum of D A_i . B_j over i + j = k, given both series through order k - 1."""
+        pairs = zip(reversed(jacobians), fields, strict=True)
+        return self._sum_of_products([(a[p], b[p ^ parity]) for a, b in pairs for p in (EVEN, ODD)], len(self._places))
+
     def _slow_part(self, field: list[Field]) -> list[Field]:
-        """Z_1, Z_2, ... at v = 0."""
-        rotation, jacobians = self._rotation, [self._jacobian(term) for term in field[:-1]]
-        backward = [[-component for component in term] for term in field[:-1]]
-        slow: list[Field] = []
-        periodic: list[Field] = []
-        slow_jacobians: list[Jacobian] = []
-        change_jacobians: list[Jacobian] = []
-        for k, term in enumerate(field, 1):
-            progress.report(f"averaging, order {k} of {self.order}")
-            last = k == self.order
-            bracket = self._sum_of_products(
-                [*zip(jacobians, reversed(slow), strict=False), *zip(slow_jacobians[::-1], backward, strict=False)]
-            )
-            carried = self._sum_of_products(list(zip(reversed(change_jacobians), periodic, strict=True)))
-            carried = [a + b for a, b in zip(term, carried, strict=True)]
-            turning = rotation.apply_to_field(None, [rotation.split(c) for c in bracket], on_section=last)
-            mean = rotation.apply_to_field(0, [rotation.split(c) for c in carried], on_section=last)
-            slow.append([a + b for a, b in zip(turning, mean, strict=True)])
-            if not last:
-                periodic.append([a - b for a, b in zip(term, slow[-1], strict=True)])
-                slow_jacobians.append(self._jacobian(slow[-1]))
-                change = rotation.apply_to_field(
-                    None, [rotation.split(a - b) for a, b in zip(turning, carried, strict=True)]
-                )
-                change_jacobians.append(self._jacobian(change))
-        return slow
+        """Z_1, Z_2, ..., as far as the drift needs them."""
+        rotation = self._rotation
+        forward, slow, periodic = [rotation.halves(term) for term in field], list[Halves](), list[Halves]()
+        field_jacobians, slow_jacobians, change_jacobians = (list[list[Jacobian]]() for _ in range(3))
+
+        def bracket(parity: int) -> Field:
+            pushed = self._convolve(field_jacobians, slow, parity)
+            return _minus(pushed, self._convolve(slow_jacobians, forward[: len(slow)], parity))
+
+        def carried(parity: int) -> Field:
+            return _plus(forward[len(slow)][parity], self._convolve(change_jacobians, periodic, parity))
+
+        for term in forward[:-1]:
+            progress.report(f"averaging, order {len(slow) + 1} of {self.order}")
+            # Integrating over the angle swaps the halves; taking the mean keeps them.
+            turning = [rotation.integral(bracket(ODD)), rotation.integral(bracket(EVEN))]
+            forcing = [carried(EVEN), carried(ODD)]
+            slow.append([_plus(turning[p], rotation.mean(forcing[p])) for p in (EVEN, ODD)])
+            periodic.append([_minus(term[p], slow[-1][p]) for p in (EVEN, ODD)])
+            field_jacobians.append(self._jacobians(term))
+            slow_jacobians.append(self._jacobians(slow[-1]))
+            change = [rotation.integral(_minus(turning[p], forcing[p])) for p in (ODD, EVEN)]
+            change_jacobians.append(self._jacobians(change))
+        progress.report(f"averaging, order {self.order} of {self.order}")
+        # The last order costs most. Of it, only the even half at v = 0 reaches the drift.
+        last = _plus(rotation.integral(bracket(ODD), on_section=True), rotation.mean(carried(EVEN), on_section=True))
+        return [*(_plus(*halves) for halves in slow), last]
 
     def _project(self, slow: list[Field], field: list[Field]) -> list[Field]:
         """u^(k-1) g_k, where g = Z - (Z_v / X_v) X at v = 0."""
@@ -108,7 +122,7 @@ class Engine:
             pairs = [
                 (self._gradient(self._iterate(times - 1, i), i), self._drift[k - i - 1]) for i in range(times - 1, k)
             ]
-            self._iterates[times, k] = self._sum_of_products(pairs)
+            self._iterates[times, k] = self._sum_of_products(pairs, len(self._places) - 1)
         return self._iterates[times, k]
 
     def _gradient(self, field: Field, k: int) -> Jacobian:

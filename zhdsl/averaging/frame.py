@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import sympy as sp
 
@@ -63,6 +63,7 @@ class Frame:
         return [row[self.dimension :] for row in self.jordan[self.dimension :]]
 
 
+@lru_cache(maxsize=8)
 def stated_change(model: Model) -> tuple[list[sp.Expr], list[list[sp.Expr]]]:
     """The constant part and the matrix of the user's coordinates."""
     assert model.coordinates

@@ -10,6 +10,9 @@ from flint import fmpq, fmpq_mat, fmpq_mpoly
 from ..algebra.polynomial import balanced_sum, split_raw
 
 Field = list[fmpq_mpoly]
+Halves = list[Field]
+"""A field as the sum of one that the mirror v -> -v keeps and one that it reverses."""
+EVEN, ODD = 0, 1
 Parts = dict[tuple[int, int], fmpq_mpoly]
 """A polynomial's coefficients by monomial u^a v^b."""
 
@@ -29,7 +32,7 @@ def _derivation(degree: int, planar: bool) -> fmpq_mat:
 
 
 @cache
-def mode_projector(degree: int, planar: bool, mode: int) -> fmpq_mat:
+def _mode_projector(degree: int, planar: bool, mode: int) -> fmpq_mat:
     """The projector onto the terms that turn with frequency `mode`, where the derivation squares to -mode^2."""
     derivation = _derivation(degree, planar)
     size = derivation.nrows()
@@ -45,7 +48,7 @@ def mode_projector(degree: int, planar: bool, mode: int) -> fmpq_mat:
 @cache
 def _inverse(degree: int, planar: bool) -> fmpq_mat:
     """Inverts the derivation off its kernel, and is zero on it."""
-    mean = mode_projector(degree, planar, 0)
+    mean = _mode_projector(degree, planar, 0)
     return (_derivation(degree, planar) + mean).inv() - mean
 
 
@@ -70,7 +73,7 @@ class Rotation:
         """For each basis element, the components of its image: under a mode's projector, or for None the inverse."""
         key = mode, degree, planar, on_section
         if key not in self._images:
-            matrix = _inverse(degree, planar) if mode is None else mode_projector(degree, planar, mode)
+            matrix = _inverse(degree, planar) if mode is None else _mode_projector(degree, planar, mode)
             basis = [self.u ** (degree - b) * self.v**b for b in range(1 if on_section else degree + 1)]
             self._images[key] = [
                 [
@@ -92,6 +95,23 @@ class Rotation:
                         target.append(part * image)
         return [balanced_sum(target) for target in terms]
 
-    def apply_to_field(self, mode: int | None, field: Sequence[Parts], on_section: bool = False) -> Field:
-        groups = [field[:2], *([parts] for parts in field[2:])]
-        return [component for group in groups for component in self.apply(mode, group, on_section)]
+    def _on_field(self, mode: int | None, field: Field, on_section: bool) -> Field:
+        groups = [field[:2], *([component] for component in field[2:])]
+        return [c for group in groups for c in self.apply(mode, list(map(self.split, group)), on_section)]
+
+    def mean(self, field: Field, on_section: bool = False) -> Field:
+        """The part of the field that commutes with the rotation."""
+        return self._on_field(0, field, on_section)
+
+    def integral(self, field: Field, on_section: bool = False) -> Field:
+        """The field of mean 0 whose bracket with the rotation is the rest of `field`."""
+        return self._on_field(None, field, on_section)
+
+    def halves(self, field: Field) -> Halves:
+        found: Halves = [[], []]
+        for i, component in enumerate(field):
+            parts = split_raw(component, self.v, int(component.degrees()[self._places[1]]))
+            for parity, half in enumerate(found):
+                terms = (part * self.v**b for b, part in parts.items() if (b + (i == 1)) % 2 == parity)
+                half.append(balanced_sum([self.zero, *terms]))
+        return found

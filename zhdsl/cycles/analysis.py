@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 from .. import progress
 from ..algebra import series
-from ..algebra.classification import Classifier
-from ..algebra.covers import Selection, System
+from ..algebra.covers import Selection, System, covers_of
 from ..algebra.decomposition import Branch, decompose
 from ..algebra.fraction import Frac
 from ..algebra.kernels import is_transcendental_number
-from ..algebra.matrices import Matrix
+from ..algebra.matrices import Matrix, Reduce
 from ..algebra.points import AlgebraicPoint, Point
 from ..algebra.polynomial import variables_of
 from ..algebra.searching import small_points
@@ -135,17 +134,9 @@ class Analysis:
         names = self.domain.branch.tower.closure(variables_of(layers).union(more))
         watched = []
         if any(map(is_transcendental_number, names)):
-            plain = [
-                System(
-                    la.equations,
-                    la.unknowns,
-                    la.nonzero,
-                    lambda reduce, la=la: Selection(TRUE, (reduce(RHO), reduce(la.determinant))),
-                )
-                for la in layers
-            ]
-            classifier = Classifier([*plain, *systems], self.domain, ())
-            watched = [*classifier.watched, *classifier.assumed]
+            plain = [System(la.equations, la.unknowns, la.nonzero, partial(_every_zero, la)) for la in layers]
+            covers, assumed = covers_of([*plain, *systems], self.domain)
+            watched = [*assumed, *(poly for cover in covers for poly in cover.border())]
         points = (point.restricted(names) for point in self.domain.cells(watched, names))
         return list({_key(point): point for point in points}.values())
 
@@ -171,6 +162,10 @@ class Analysis:
                 else:
                     manifolds.append(branch)
         return Solutions([point for point in points if point.sign(RHO.num) > 0], manifolds)
+
+
+def _every_zero(layer: Layer, reduce: Reduce) -> Selection:
+    return Selection(TRUE, (reduce(RHO), reduce(layer.determinant)))
 
 
 def _key(point: AlgebraicPoint) -> str:

@@ -42,7 +42,7 @@ class ClosedForm:
 
 
 def closed_forms(inquiry: Inquiry) -> list[ClosedForm]:
-    found = []
+    found: list[ClosedForm] = []
     for layer, system in zip(inquiry.analysis.layers, inquiry.systems, strict=True):
         for cover in covers_of([system], inquiry.domain)[0]:
             if any(relation.degree(name) > 2 for name, relation in cover.levels):

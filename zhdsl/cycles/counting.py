@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from ..algebra.mixed_volume import mixed_volume
 from ..results import Bound, Count
 from .analysis import Analysis
@@ -22,7 +24,7 @@ def count_at_values(query: Query) -> Count | None:
 
 
 def bkk_bound(analysis: Analysis) -> int:
-    """Bernstein's bound, in rho. With the origin in each support it counts zeros on the hyperplanes too (Li and Wang)."""
+    """Bernstein's bound, in rho. With the origin in each support it counts zeros with X_s = 0 (Li and Wang)."""
     origin = (0,) * len(analysis.unknowns)
     return sum(
         mixed_volume([[origin, *poly.split(layer.unknowns)] for poly in layer.equations[: len(origin)]])
@@ -31,9 +33,8 @@ def bkk_bound(analysis: Analysis) -> int:
 
 
 def bound_of(query: Query) -> int:
-    return max(
-        query.workspace.remember(("bound", i.analysis), lambda i=i: bkk_bound(i.analysis)) for i in query.branches
-    )  # type: ignore[misc]
+    analyses = (inquiry.analysis for inquiry in query.branches)
+    return max(query.workspace.remember(("bound", analysis), partial(bkk_bound, analysis)) for analysis in analyses)
 
 
 def bound_cycles(query: Query) -> Bound:

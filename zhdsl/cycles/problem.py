@@ -6,6 +6,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, TypeVar
 
 import sympy as sp
@@ -112,9 +113,7 @@ class Workspace:
 
     def analyses(self, problem: Problem, values: Values = (), kernels: frozenset[str] = frozenset()) -> list[Analysis]:
         return [
-            self.remember(
-                (averaging, problem.highest, kernels), lambda a=averaging: Analysis(a, problem.highest, kernels)
-            )  # type: ignore[misc]
+            self.remember((averaging, problem.highest, kernels), partial(Analysis, averaging, problem.highest, kernels))
             for averaging in self.averagings(problem, values)
         ]
 

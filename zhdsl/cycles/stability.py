@@ -110,7 +110,7 @@ def _exactly(blocks: list[Matrix], zero: Zero) -> str | None:
 
 
 def _by_series(analysis: Analysis, zero: Zero, depth: int) -> str | None:
-    """Routh-Hurwitz on the drift's Jacobian at the moving zero: for small eps, a minor has the sign of its first term."""
+    """Routh-Hurwitz on the drift's Jacobian at the moving zero. A minor has the sign of its first term in eps."""
     reduce, point = zero.exactly
     state = moving_zero(zero.layer, reduce, depth)
     rows = [evaluate(row, state, reduce, depth + 1) for row in slopes(analysis.field(depth), analysis.unknowns)]

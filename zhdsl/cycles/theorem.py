@@ -18,6 +18,7 @@ from ..algebra.signs import polynomials_of
 from ..errors import ZhError
 from ..results import Case, Classification, Count
 from .counting import bound_of, count_at_values
+from .problem import frozen, spelled
 from .query import Inquiry, Query
 from .witnesses import as_values, free_parameters, recount
 
@@ -105,8 +106,8 @@ def _checked_sample(
     again = recount(Inquiry(query, inquiry.analysis), values)
     if again.count != number:
         raise ZhError(
-            f"undecided, because the classification gives {number} cycles at a point where a direct count gives {again.count}",
-            f"count at given values instead, and please report this; the point is {text([sp.Eq(sp.Symbol(n), v) for n, v in values.items()])}",
+            f"undecided, because the classification gives {number} cycles where a direct count gives {again.count}",
+            f"count at given values instead, and please report this; the point is {spelled(frozen(values))}",
         )
     remarks = ["For some parameter values there are also zeros that are not simple, on which the method is silent."]
     undecided = [
@@ -123,7 +124,7 @@ class _Names:
         self.brief: dict[Poly, sp.Expr] = {}
         self.full: dict[Poly, sp.Expr] = {}
         needed = {name for poly in polys for name in poly.variables}
-        for name, definition in reversed(classifier.compounds.items()):
+        for name, definition in reversed(list(classifier.compounds.items())):
             needed |= definition.variables if name in needed else set()
         spelled_out: dict[str, sp.Expr] = {}
         renamed: dict[str, sp.Expr] = {}

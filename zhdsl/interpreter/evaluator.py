@@ -92,7 +92,7 @@ class Evaluator:
     def _power(self, node: ir.Power) -> Any:
         base, exponent = scalar(self(node.base)), scalar(self(node.exponent))
         check_power(base, exponent)
-        if base == 0 and exponent.is_negative:
+        if base is sp.S.Zero and exponent.is_negative:
             raise ZeroDivisionError
         return base**exponent
 
@@ -154,10 +154,9 @@ class Evaluator:
         given = frozen({name: value for name, value in values.items() if name in tied and value.is_number})
         if not problem or not given:
             return {}
-        first, *others = workspace.domains(problem, given) or [None]
-        if first is None:
+        if not (domains := workspace.domains(problem, given)):
             raise workspace.conflict(problem, given)
-        solved = {} if others else first.branch.solved
+        solved = domains[0].branch.solved if len(domains) == 1 else {}
         return {name: to_sympy(value) for name, value in solved.items() if name not in KERNELS}
 
 
@@ -219,7 +218,11 @@ def _multiply(factors: Sequence[Any]) -> Any:
     for factor in scalars:
         if factor.is_Rational:
             number = check_coefficient(number * factor)
-    return check_coefficient(sp.Mul(number, *(factor for factor in scalars if not factor.is_Rational)))
+    rest = sp.Mul(*(factor for factor in scalars if not factor.is_Rational))
+    if number.p and (rest.is_Symbol or (rest.is_Mul and not rest.args[0].is_Number)):
+        # The same result as sp.Mul, which would ask each new number a dozen questions about itself.
+        return rest if number is sp.S.One else sp.Mul._from_args((number, *sp.Mul.make_args(rest)))
+    return check_coefficient(number * rest)
 
 
 class _Substitution:

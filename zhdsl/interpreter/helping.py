@@ -25,7 +25,8 @@ def _overview() -> str:
         initial_indent="    ",
         subsequent_indent="    ",
     )
-    return f"Statements:\n{statements}\nFunctions:\n{functions}\n`help NAME` or `NAME?` explains one. `zhdsl examples` lists whole scripts."
+    more = "`help NAME` or `NAME?` explains one. `zhdsl examples` lists whole scripts."
+    return f"Statements:\n{statements}\nFunctions:\n{functions}\n{more}"
 
 
 def _entry(entry: Entry) -> str:

@@ -56,6 +56,8 @@ def _too_long() -> ZhError:
 
 
 def check_power(base: sp.Expr, exponent: sp.Expr) -> None:
+    if base.is_Symbol and exponent.is_Integer and abs(exponent.p) <= limits.EXPONENT:
+        return
     if not exponent.is_number or base in (0, 1, -1):
         return
     large = abs(exponent) if exponent.is_Rational else abs(exponent.evalf(5))

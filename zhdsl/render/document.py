@@ -155,7 +155,7 @@ def _bound(bound: results.Bound) -> Iterator[Line]:
 @describe.register
 def _classification(theorem: results.Classification) -> Iterator[Line]:
     question = theorem.question
-    hypotheses = [
+    hypotheses: list[Part] = [
         *map(Math, (*question.assumptions, *theorem.provisos)),
         *(Equation(*item) for item in question.values.items()),
     ]

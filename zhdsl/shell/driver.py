@@ -1,4 +1,4 @@
-"""Runs scripts in the worker process and prints what comes back. It stays free to show progress and to stop the work."""
+"""Runs scripts in the worker process and prints what comes back, staying free to show progress and stop the work."""
 
 from __future__ import annotations
 

@@ -145,5 +145,6 @@ if __name__ == "__main__":
     lark_parser()
     # The modules never die, so the collector need not look at them again.
     gc.freeze()
+    gc.set_threshold(20_000, 20, 100)
     worker.serve()
     os._exit(0)

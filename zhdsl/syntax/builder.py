@@ -81,7 +81,7 @@ def _query(span: Span, verb: str, kind: Token | None, clauses: tuple[_Part, ...]
 
 
 @v_args(wrapper=_spanned)
-class Builder(Transformer):  # type: ignore[type-arg]
+class Builder(Transformer):
     def start(self, span: Span, *statements: ir.Statement) -> tuple[ir.Statement, ...]:
         return statements
 

@@ -224,7 +224,7 @@ def _coordinates(scope: Scope, node: ir.Coordinates) -> Scope:
             raise ZhError(f"`{name.name}` is a parameter already", "choose another name", name.span)
     given = _check_distinct([assignment.target for assignment in node.change])
     if not isinstance(scope.family, _AnyFamily) and (set(given) != set(scope.variables) or len(names) != len(given)):
-        hint = f"name {len(scope.variables)} new coordinates, and give each of {', '.join(scope.variables)} in terms of them"
+        hint = f"name {len(scope.variables)} new ones, and give each of {', '.join(scope.variables)} in terms of them"
         raise ZhError("the coordinates do not match the system's variables", hint, node.span)
     scope = replace(scope, coordinates=names, bindings=scope.bindings.difference(names))
     _Context(scope, [*names, "eps"]).check_all(assignment.value for assignment in node.change)
@@ -251,9 +251,7 @@ def _query(scope: Scope, node: ir.Query) -> None:
 def bind(scope: Scope, name: ir.Name) -> Scope:
     check_declarable(name)
     if scope.is_declared(name.name) and name.name not in scope.bindings:
-        hint = (
-            f"to give a parameter a value, write `assume {name.name} = ...`, or use `with`; or else choose another name"
-        )
+        hint = f"choose another name; to give a parameter a value, write `assume {name.name} = ...` or use `with`"
         raise ZhError(f"`{name.name}` belongs to the system, and cannot be bound", hint, name.span)
     return replace(scope, bindings=scope.bindings | {name.name})
 

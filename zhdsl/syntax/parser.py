@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 from functools import cache
@@ -42,10 +43,14 @@ def parse(source: Source) -> tuple[ir.Statement, ...]:
     text = Normalised(source)
     if text.open:
         raise text.unclosed()
-    token = current_text.set(text)
+    token, collecting = current_text.set(text), gc.isenabled()
+    # The IR holds no cycles, and collecting while it grows doubles the time.
+    gc.disable()
     try:
         return cast(tuple[ir.Statement, ...], lark_parser().parse(text.text))
     except UnexpectedInput as fault:
         raise explain(fault, text) from None
     finally:
         current_text.reset(token)
+        if collecting:
+            gc.enable()

@@ -60,7 +60,7 @@ class Scope:
         elif factors := _as_product(name, known if self.has_system else [*known, *"xyzuvw"]):
             hint = f"a product needs `*`: write `{'*'.join(factors)}`"
         elif isinstance(self.family, Family) and re.match(r"c\d+_", name):
-            hint = "coefficients are c<equation>_<power of eps>_<one exponent for each variable>, within the family's sizes"
+            hint = "coefficients are c<equation>_<power of eps>_<each variable's exponent>, within the family's sizes"
         elif name == "t" and self.has_system:
             hint = f"the system must not depend on time; if t is a parameter, {advice}"
         elif near := nearest(name, [*known, *FUNCTIONS, *STATEMENTS]):

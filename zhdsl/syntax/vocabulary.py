@@ -85,7 +85,8 @@ STATEMENTS = {
         f"verify cycles {_NUMERIC}",
     ),
     "plot": Entry(
-        'plot cycles with ..., eps = VALUE [to "FILE"], or plot regions (p [in A..B], q [in C..D]) [with ...] [to "FILE"]',
+        'plot cycles with ..., eps = VALUE [to "FILE"], '
+        'or plot regions (p [in A..B], q [in C..D]) [with ...] [to "FILE"]',
         "The orbits, or the plane of two parameters coloured by count, as PNG, SVG or PDF.",
         'plot regions (a2, b2) with beta = 2 to "regions.png"',
     ),

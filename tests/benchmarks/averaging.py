@@ -1,0 +1,86 @@
+"""The jerk system's averaged functions, against the paper's algorithm on SymPy and against Maxima's averm."""
+
+import re
+import shutil
+
+import recurrence
+import sympy as sp
+from measure import call, program, ratio, verdict
+from support import JERK_SYSTEM, eps
+
+import zhdsl
+
+# Another system first, so that neither side is timed loading its code.
+WARM_UP = "system s(a) { x' = y; y' = eps*a*y - x }; perturb a = series(a, 1); assume a1 != 0; average to order 1; f[1]"
+COORDINATES = "coordinates (u, v, w) { x = v/beta + w; y = u; z = -beta*v }\n"
+
+
+def jerk_standard_form(order):
+    new, (beta, a1, a2, b1, b2, c1, c2) = sp.symbols("u v w"), sp.symbols("beta a1 a2 b1 b2 c1 c2")
+    a, b, c = eps * a1 + eps**2 * a2, eps * b1 + eps**2 * b2, -(beta**2) + eps * c1 + eps**2 * c2
+    old = sp.Matrix([new[1] / beta + new[2], new[0], -beta * new[1]])
+    x, y, z = eps * old
+    field = old.jacobian(new).inv() * sp.Matrix([y, z, -a * z - b * x + c * y + x * y**2 - x**3]) / eps
+    return recurrence.standard_form(list(field.expand()), new, order)
+
+
+def by_sympy(order, integrate):
+    def work():
+        return recurrence.averaged_functions(recurrence.integral_functions(*jerk_standard_form(order), integrate))[-1]
+
+    return work, list
+
+
+def by_zhdsl(order, assumption=""):
+    session = zhdsl.Session()
+    session.run(WARM_UP)
+    script = f"{JERK_SYSTEM}{COORDINATES}average to order {order}; {assumption}; f[{order}]"
+    return lambda: session.run(script), lambda results: results[-1].value
+
+
+def by_maxima(order):
+    """averm starts from the standard form. Its first non-vanishing term is that of f over 2 pi. It fails if c1 != 0."""
+    terms, unknowns = jerk_standard_form(order)
+    names = {
+        **dict(zip(unknowns, sp.symbols("x1 x2"), strict=True)),
+        recurrence.theta: sp.Symbol("t"),
+        "a1": 0,
+        "b1": 0,
+        "c1": 0,
+    }
+    sides = [sum(eps**k * term[i] for k, term in enumerate(terms)).subs(names).subs("beta", "w") for i in range(2)]
+    answers = ["y", "n", "2", *(str(side).replace("**", "^") for side in sides), str(order)]
+    script = 'display2d: false$ linel: 1000000$ load("averm.mac")$ r: averm()$\n' + "".join(f"{a};\n" for a in answers)
+    run = program(["maxima", "--very-quiet"], script + 'print("FOUND", coeff(expand(r), eps, 2))$\n', 300)
+    if found := re.search(r"FOUND\s*(\[.*\])", run.answer):
+        back = {"y1": unknowns[0], "y2": unknowns[1], "w": sp.Symbol("beta")}
+        run.answer = [2 * sp.pi * side for side in sp.parse_expr(found[1].replace("^", "**"), back)]
+    return run
+
+
+def same(first, second):
+    return verdict(all(sp.expand(a - b) == 0 for a, b in zip(first, second, strict=True)))
+
+
+def table():
+    yield "Jerk system", "Peer", "Its cost", "zhdsl", "Times faster", "Answer"
+    routes = {"recurrence, `sympy.integrate`": recurrence.integrate_by_sympy}
+    routes["recurrence, a table of integrals"] = recurrence.integrate_by_monomials
+    for order in (2, 3):
+        ours = call(by_zhdsl, order)
+        for name, integrate in routes.items():
+            theirs = call(by_sympy, order, integrate, repeats=1)
+            yield (
+                f"f[{order}]",
+                name,
+                theirs,
+                ours,
+                ratio(theirs, ours),
+                same(ours.answer, theirs.answer) if theirs.megabytes else "",
+            )
+    if shutil.which("maxima"):
+        second = call(by_zhdsl, 2, "assume a1 = 0, b1 = 0, c1 = 0")
+        for order in (2, 4):
+            theirs, ours = by_maxima(order), call(by_zhdsl, order, "assume a1 = 0, b1 = 0, c1 = 0")
+            agreement = same(second.answer, theirs.answer) if theirs.megabytes else ""
+            yield f"order {order}, a1 = b1 = c1 = 0", "Maxima `averm`", theirs, ours, ratio(theirs, ours), agreement

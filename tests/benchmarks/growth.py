@@ -1,0 +1,43 @@
+"""zhdsl alone: how its cost grows, and what whole scripts take."""
+
+from measure import call, program, statements
+from support import COMMAND, JERK, JERK_SYSTEM, ROOT, THREE_CYCLES
+
+
+def growth_table():
+    yield "Grows", "Problem", "Cost"
+    for order in (3, 6, 9, 12):
+        yield (
+            "order",
+            f"jerk system, f[{order}]",
+            call(statements, f"{JERK_SYSTEM}average to order {order}", f"g = f[{order}]"),
+        )
+    for grows, sizes in (("order", [(3, 2, k) for k in (2, 3, 4, 5)]), ("dimension", [(n, 3, 3) for n in (3, 4, 5)])):
+        for dimension, degree, order in sizes:
+            family = f"generic(dimension={dimension}, degree={degree}, order={order})"
+            yield grows, f"`{family}`, f[{order}]", call(statements, f"system s = {family}", f"g = f[{order}]")
+    lorenz = (ROOT / "examples/lorenz_order3.zh").read_text().partition("bound cycles")[0]
+    values = ["c1 = 1", "d1 = 1", "d2 = 2", "s2 = 2", "b3 = 1", "beta = 1"]
+    for fixed in (6, 4, 2, 0):
+        query = "count cycles" + f" with {', '.join(values[:fixed])}" * bool(fixed)
+        yield (
+            "parameters",
+            f"Lorenz system at order 3, classified with {7 - fixed} free",
+            call(statements, lorenz, query),
+        )
+    cubic = "system s = generic(dimension=3, degree=3, order=2); assume f[1] = 0"
+    run = call(statements, cubic, "count cycles")
+    yield "parameters", f"cubic family at order 2, classified with {len(run.answer.parameters)} free", run
+
+
+def script_table():
+    yield "Whole process", "Cost"
+    scripts = {"`1 + 1`": "1 + 1", "`formula(5, 7)`": "formula(5, 7)"}
+    scripts["verifying the jerk system's three cycles"] = f"{JERK}verify cycles {THREE_CYCLES}, eps = 1/100"
+    scripts["its region plot"] = f'{JERK}plot regions (a2, b2) with beta = 2 to "regions.png"'
+    for name in ("jerk", "lorenz_order3", "lorenz_table", "generic_bounds", "generic_witnesses"):
+        scripts[f"`examples/{name}.zh`"] = (ROOT / "examples" / f"{name}.zh").read_text()
+    for name, script in scripts.items():
+        runs = sorted((program([*COMMAND, "run", "-"], script, 600) for _ in range(3)), key=lambda run: run.seconds)
+        yield name, runs[1]
+    yield "`zhdsl check examples/jerk.zh`", program([*COMMAND, "check", "-"], scripts["`examples/jerk.zh`"], 60)

@@ -1,0 +1,130 @@
+"""Polynomials whose signs determine the number of solutions, with that number for each sign vector."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count, pairwise, product
+from math import prod
+
+from .cells import TooLarge
+from .covers import ROOT, Cover, hermite_minors
+from .domain import Domain
+from .fraction import Frac
+from .kernels import KERNELS
+from .minimising import separates
+from .points import AlgebraicPoint
+from .polynomial import Poly, distinct_factors, variables_of
+
+_MOST_COLUMNS = 14
+# The border's own cells show which counts occur; later ones only shorten the formula.
+_MOST_CELLS = (5000, 1500)
+
+Counted = list[tuple[AlgebraicPoint, int]]
+
+
+@dataclass(frozen=True)
+class SignTable:
+    columns: list[Poly]
+    counts: dict[tuple[int, ...], int]
+    """Every sign vector that occurs is here; others may be."""
+    cells: Counted
+    """A counted point in each cell, if the cells were found."""
+
+
+def without_radicals(polys: Iterable[Poly], domain: Domain) -> list[Poly]:
+    """Irreducible polynomials in the user's parameters that vanish wherever `polys` do."""
+    tower = domain.branch.tower
+    factors = distinct_factors(tower.remainder(poly)[0] for poly in polys)
+    return distinct_factors(tower.remainder(tower.norm(poly, frozenset(KERNELS)))[0] or poly for poly in factors)
+
+
+class Tabulator:
+    """The border's signs need not tell cells of different counts apart, so polynomials are added until they do."""
+
+    def __init__(self, covers: Sequence[Cover], border: list[Poly], domain: Domain) -> None:
+        self.covers, self.border, self.domain = covers, border, domain
+        self.counted: Counted = []
+
+    def _with_radical_parts(self, polys: Iterable[Poly]) -> list[Poly]:
+        """The sign of p + q*sqrt(d) follows from those of p, q and the norm."""
+        tower = self.domain.branch.tower
+        radicals = sorted(tower.generators & KERNELS.keys())
+        factors = distinct_factors(tower.remainder(poly)[0] for poly in polys)
+        parts = (part for poly in factors for part in poly.split(radicals).values())
+        return without_radicals([*factors, *parts], self.domain)
+
+    def _separators(self, columns: list[Poly]) -> Iterator[list[Poly]]:
+        """Ever larger families. By Thom's lemma the last kind separates any two cells in the end."""
+        yield self._with_radical_parts(p for c in self.covers for p in (*c.descartes_polynomials(), *c.border()))
+        yield self._with_radical_parts(p for c in self.covers for p in c.hermite_minors())
+        while True:
+            yield without_radicals((p.derivative(name) for p in columns for name in sorted(p.variables)), self.domain)
+
+    def by_cells(self, bounded: bool) -> SignTable:
+        """Only the sign vectors that occur. If `bounded`, raises TooLarge rather than visit very many cells."""
+        columns, names = list(self.border), variables_of(self.covers)
+        separators = self._separators(columns)
+        for level in count():
+            most = _MOST_CELLS[min(level, 1)] if bounded and len(self.domain.free(names)) > 2 else None
+            cells, known = self.domain.cells(columns, names, most), len(columns)
+            self.counted = [(point, sum(cover.count(point) for cover in self.covers)) for point in cells]
+            rows = [([point.sign(poly) for poly in columns], number) for point, number in self.counted]
+            if level and not separates(rows, range(known)):
+                # The projection's own polynomials keep their sign on each cell, so they come free.
+                columns += [poly for poly in cells.polynomials if poly not in columns]
+                for (signs, _), (point, _) in zip(rows, self.counted, strict=True):
+                    signs += map(point.sign, columns[known:])
+            if separates(rows, range(len(columns))):
+                return self._table(columns, rows)
+            if level < 2:
+                del columns[known:]
+            columns += [poly for poly in next(separators) if poly not in columns]
+        raise AssertionError
+
+    def by_signatures(self) -> SignTable:
+        """Without more cells: Hermite's forms count the positive roots, and Frobenius's rule reads their signatures off
+        the leading minors. Raises TooLarge where that does not apply."""
+        forms = []
+        for cover in self.covers:
+            equation, operator, _ = cover.as_one_equation() or (None, "", None)
+            if equation is None or operator != ">" or not equation.variables.isdisjoint(KERNELS):
+                raise TooLarge
+            minors = hermite_minors([equation.coefficient(ROOT, i) for i in range(equation.degree(ROOT) + 1)])
+            forms.append([[self.domain.reduce(minor) for minor in form] for form in minors])
+        values = [minor for pair in forms for form in pair for minor in form]
+        columns = distinct_factors(f for v in values for f, power in (v.num * v.den).factor()[1] if power % 2)
+        if len(columns) > _MOST_COLUMNS:
+            raise TooLarge
+        shapes = [[[_odd_factors(minor, columns) for minor in form] for form in pair] for pair in forms]
+        occurring, rows = {number for _, number in self.counted}, []
+        for signs in product((-1, 1), repeat=len(columns)):
+            signatures = [[_signature(form, signs) for form in pair] for pair in shapes]
+            number = sum(real + excess for real, excess in signatures) // 2
+            if all(abs(excess) <= real for real, excess in signatures) and (number in occurring or not occurring):
+                rows.append((list(signs), number))
+        return self._table(columns, rows)
+
+    def _table(self, columns: list[Poly], rows: list[tuple[list[int], int]]) -> SignTable:
+        """Leave out the added polynomials that can be spared, longest first: each one used joins the border."""
+        rows = [(list(signs), number) for signs, number in {(tuple(signs), number): None for signs, number in rows}]
+        kept = [i for i in range(len(columns)) if len({signs[i] for signs, _ in rows}) > 1]
+        for i in sorted(kept, key=lambda i: columns[i].complexity, reverse=True):
+            rest = [j for j in kept if j != i]
+            if columns[i] not in self.border and separates(rows, rest):
+                kept = rest
+        kept.sort(key=lambda i: columns[i].complexity)
+        counts = {tuple(signs[i] for i in kept): number for signs, number in rows}
+        return SignTable([columns[i] for i in kept], counts, self.counted)
+
+
+def _odd_factors(value: Frac, columns: list[Poly]) -> tuple[int, list[int]]:
+    """The sign of `value`, as a constant sign and the columns that multiply it."""
+    constant, factors = (value.num * value.den).factor()
+    return (constant > 0) - (constant < 0), [columns.index(factor) for factor, power in factors if power % 2]
+
+
+def _signature(minors: list[tuple[int, list[int]]], signs: Sequence[int]) -> int:
+    sequence = [1, *(constant * prod(signs[i] for i in places) for constant, places in minors)]
+    steps = pairwise((size, sign) for size, sign in enumerate(sequence) if sign)
+    return sum((-1) ** ((j - i) // 2) * a * b for (i, a), (j, b) in steps if (j - i) % 2)
