@@ -8,7 +8,6 @@ from pathlib import Path
 
 import pytest
 import sympy as sp
-from sympy.parsing.sympy_parser import implicit_multiplication, parse_expr, standard_transformations
 
 
 def needs(program):
@@ -46,17 +45,19 @@ def qepcad(parameters, quantifiers, conditions, run=plainly, timeout=60):
     body = " /\\ ".join(f"{written(poly)} {relation} 0" for poly, relation in conditions)
     text = f"[]\n({','.join(map(str, names.values()))})\n{len(parameters)}\n{prefix}[{body}].\nfinish\n"
     found = re.search(r"quantifier-free formula:\s*(.*?)\s*=====", run(["qepcad", "+N50000000"], text, timeout), re.S)
-    return found and _formula(found[1], {str(new): old for old, new in names.items()})
+    return found and Formula(found[1], [str(p) for p in parameters])
 
 
-def _formula(text, names):
-    def atom(match):
-        poly = parse_expr(match[1].replace("^", "**"), names, (*standard_transformations, implicit_multiplication))
-        atoms.append(sp.Rel(poly, 0, {"=": "==", "/=": "!="}.get(match[2], match[2])))
-        return f" atom{len(atoms) - 1} "
+class Formula:
+    """QEPCAD's answer, as a Python expression."""
 
-    atoms = []
-    text = re.sub(r"([-+\w\s^]+?)\s(/=|<=|>=|<|>|=) 0", atom, " ".join(text.split()))
-    text = text.replace("/\\", "&").replace("\\/", "|").replace("[", "(").replace("]", ")")
-    known = {f"atom{i}": relation for i, relation in enumerate(atoms)}
-    return parse_expr(text.strip(), known | {"TRUE": sp.true, "FALSE": sp.false})
+    def __init__(self, text, parameters):
+        text = re.sub(r"(?<=\d) (?=v)", "*", " ".join(text.split()))
+        spellings = {" = ": " == ", "/=": "!=", "/\\": "and", "\\/": "or", "[": "(", "]": ")", "^": "**"}
+        for theirs, ours in (spellings | {"TRUE": "True", "FALSE": "False"}).items():
+            text = text.replace(theirs, ours)
+        self.text, self.parameters = text, parameters
+
+    def holds(self, values):
+        point = {f"v{i}": values[name] for i, name in enumerate(self.parameters)}
+        return eval(self.text, {"__builtins__": {}}, point)  # noqa: S307

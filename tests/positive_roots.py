@@ -41,6 +41,6 @@ def agrees_with(classifier, counts, formula, parameters, random, points=60):
         for name, definition in classifier.compounds.items():
             point = point.with_values({name: Frac(definition)})
         ours = any(all(prod(map(point.sign, atom.factors)) == atom.sign for atom in clause) for clause in clauses)
-        if ours != bool(formula.subs({name: sp.Rational(str(value)) for name, value in values.items()})):
+        if ours != formula.holds(values):
             return False
     return True

@@ -57,6 +57,14 @@ def test_certified_and_exact_solving_agree(seed):
     assert certified[0].sign(equations[0]) == 0
 
 
+def test_certified_solving_at_algebraic_values():
+    (root,) = [point for point in exact_solutions([poly(a**2 - 2)], "a") if point.sign(poly(a)) > 0]
+    factors = [(x - a) * (x**2 - a), (y**2 + a - 1) * (y - 1), (z - a) * (z + a) * (z - 1)]
+    mixed = [factors[0] + factors[1], factors[1] + a * factors[2], factors[2] - 3 * factors[0]]
+    found = real_solutions(map(poly, mixed), "xyz", root)
+    assert len(found) == 9 and all(isinstance(point, BoxedPoint) for point in found)
+
+
 def test_solutions_too_close_for_floats_are_still_counted():
     gap = sp.Rational(1, 10**60)
     for sign, count in ((1, 27), (-1, 9)):

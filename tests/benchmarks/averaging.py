@@ -11,7 +11,13 @@ from support import JERK_SYSTEM, eps
 import zhdsl
 
 # Another system first, so that neither side is timed loading its code.
-WARM_UP = "system s(a) { x' = y; y' = eps*a*y - x }; perturb a = series(a, 1); assume a1 != 0; average to order 1; f[1]"
+WARM_UP = """
+system s(p, q) { x' = q*y; y' = p*y - q^3*x - y^3 }
+perturb p = series(p, 2)
+assume q != 0
+coordinates (u, v) { x = u/q; y = -v }
+average to order 2; f[2]
+"""
 COORDINATES = "coordinates (u, v, w) { x = v/beta + w; y = u; z = -beta*v }\n"
 
 
@@ -51,7 +57,7 @@ def by_maxima(order):
     sides = [sum(eps**k * term[i] for k, term in enumerate(terms)).subs(names).subs("beta", "w") for i in range(2)]
     answers = ["y", "n", "2", *(str(side).replace("**", "^") for side in sides), str(order)]
     script = 'display2d: false$ linel: 1000000$ load("averm.mac")$ r: averm()$\n' + "".join(f"{a};\n" for a in answers)
-    run = program(["maxima", "--very-quiet"], script + 'print("FOUND", coeff(expand(r), eps, 2))$\n', 300)
+    run = program(["maxima", "--very-quiet"], script + 'print("FOUND", coeff(expand(r), eps, 2))$\n', 60)
     if found := re.search(r"FOUND\s*(\[.*\])", run.answer):
         back = {"y1": unknowns[0], "y2": unknowns[1], "w": sp.Symbol("beta")}
         run.answer = [2 * sp.pi * side for side in sp.parse_expr(found[1].replace("^", "**"), back)]

@@ -17,7 +17,7 @@ from support import random_field, session, spell, system_text
 from zhdsl.algebra.mixed_volume import mixed_volume
 
 x, y, a, b, c, d, e, R = sp.symbols("x y a b c d e R")
-QEPCAD_SECONDS = 60
+QEPCAD_SECONDS = 40
 
 # The equations, and the counts of positive solutions that QEPCAD is asked for.
 CLASSIFICATIONS = {

@@ -15,7 +15,7 @@ from .cells import Cells, linked, stand_ins
 from .closure import in_closure
 from .decomposition import Branch, decompose
 from .fraction import Frac
-from .kernels import KERNELS, from_sympy, is_transcendental_number, to_sympy
+from .kernels import KERNELS, from_sympy, is_transcendental_number, symbols_inside, to_sympy
 from .notation import text
 from .points import ORIGIN, AlgebraicPoint
 from .polynomial import ONE, Poly, distinct_factors, name_order, variables_of
@@ -155,9 +155,9 @@ class Domain:
         return small and next(self._closed.parts([Sign(Frac(poly), "=")]), None) is None
 
     def simplified(self, condition: Sign) -> list[Sign]:
-        """What a reduced strict inequality adds to the domain, without squares and without factors of known sign."""
+        """What a reduced inequality adds to the domain; if strict, without squares or factors of known sign."""
         if 0 in condition.allowed:
-            return [condition]
+            return [] if self.sign(condition.value) in condition.allowed else [condition]
         constant, factors = (condition.value.num * condition.value.den).factor()
         signed, found = Frac.of(1 if constant > 0 else -1), []
         for factor, power in factors:
@@ -181,7 +181,7 @@ class Domain:
 
     def _adjoin(self, name: str) -> Domain:
         kernel = KERNELS[name]
-        if any(symbol.name in self.branch.solved for symbol in kernel.expression.free_symbols):
+        if not symbols_inside([name]).isdisjoint(self.branch.solved):
             return self._specialise(name)
         if kernel.relation is None:
             return self

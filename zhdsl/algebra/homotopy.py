@@ -17,7 +17,7 @@ from flint import acb, acb_mat, arb, ctx
 from .. import progress
 from .fraction import Frac
 from .matrices import jacobian
-from .points import BITS, AlgebraicPoint, DeferredPoint, Point
+from .points import BITS, AlgebraicPoint, DeferredPoint, Point, to_rational
 from .polynomial import Poly
 
 _ATTEMPTS = 3
@@ -27,16 +27,21 @@ _MAX_STEPS = 3000
 class SquareSystem:
     """n equations and their Jacobian, as one coefficient matrix over a list of monomials."""
 
-    def __init__(self, equations: Sequence[Poly], names: Sequence[str]) -> None:
-        self.names, self.size = list(names), len(names)
-        scaled = [p / max(abs(c) for _, c in p.terms()) for p in equations]
+    def __init__(self, equations: Sequence[Poly], names: Sequence[str], at: AlgebraicPoint) -> None:
+        """`at` fixes the variables other than `names`."""
+        self.names, self.size, self.at = list(names), len(names), at
+        sizes = [max(at.ball(Frac(c)).abs_upper() for c in p.split(names).values()) for p in equations]
+        scaled = [p / (to_rational(size) or 1) for p, size in zip(equations, sizes, strict=True)]
         polys = [*scaled, *(entry for row in jacobian(scaled, names) for entry in row)]
-        self.rows = [{tuple(dict(m).get(name, 0) for name in names): c for m, c in p.terms()} for p in polys]
+        self.rows = [{m: Frac(c) for m, c in p.split(names).items() if at.sign(c)} for p in polys]
         self.monomials = sorted({monomial for row in self.rows for monomial in row}, key=sum)
-        self.degrees = np.array([p.total_degree for p in equations])
+        self.degrees = np.array([max(map(sum, row), default=0) for row in self.rows[: self.size]])
         self._exponents = np.array(self.monomials)
-        self._floats = np.array([[float(row.get(m, 0)) for row in self.rows] for m in self.monomials], dtype=complex)
+        self._floats = np.array([list(map(float, row)) for row in self._coefficients(BITS)], dtype=complex).T
         self._balls: dict[int, acb_mat] = {}
+
+    def _coefficients(self, bits: int) -> list[list[arb]]:
+        return [[self.at.ball(row[m], bits) if m in row else arb(0) for m in self.monomials] for row in self.rows]
 
     def floats(self, points: Any) -> tuple[Any, Any]:
         """The values and Jacobians at many points."""
@@ -48,7 +53,7 @@ class SquareSystem:
     def balls(self, box: Sequence[acb]) -> tuple[acb_mat, acb_mat]:
         """The values and the Jacobian on one box, at the working precision."""
         if ctx.prec not in self._balls:
-            self._balls[ctx.prec] = acb_mat([[row.get(m, 0) for m in self.monomials] for row in self.rows])
+            self._balls[ctx.prec] = acb_mat(self._coefficients(ctx.prec))
 
         @cache
         def value(monomial: tuple[int, ...]) -> acb:
@@ -157,6 +162,7 @@ class BoxedPoint(DeferredPoint):
             if box is None or not all(map(acb.contains, self._box, box)):
                 return self.exact.balls(bits)
             balls = self._balls[bits] = {name: x.real for name, x in zip(self._system.names, box, strict=True)}
+            balls |= self._system.at.balls(bits)
             balls |= {name: self.ball(value, bits) for name, value in self._values.items()}
         return self._balls[bits]
 
@@ -169,14 +175,10 @@ class BoxedPoint(DeferredPoint):
 
 
 def certified_solutions(
-    equations: Sequence[Poly],
-    names: Sequence[str],
-    values: Mapping[str, Frac],
-    exact: Callable[[], list[AlgebraicPoint]],
+    system: SquareSystem, values: Mapping[str, Frac], exact: Callable[[], list[AlgebraicPoint]]
 ) -> list[Point] | None:
     """All real solutions, with further coordinates `values`; None if completeness could not be proved."""
-    system = SquareSystem(equations, names)
-    boxes = _certified_boxes(system)
+    boxes = _certified_boxes(system) if system.degrees.all() else None
     if boxes is None:
         return None
     return [BoxedPoint(system, box, values, exact) for box in boxes if all(x.imag.contains(0) for x in box)]

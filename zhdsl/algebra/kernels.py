@@ -6,7 +6,7 @@ which stands for that expression.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from hashlib import sha256
 from math import prod
@@ -48,6 +48,11 @@ KERNELS: dict[str, Kernel] = {PI: Kernel(sp.pi)}
 def is_transcendental_number(name: str) -> bool:
     kernel = KERNELS.get(name)
     return kernel is not None and kernel.relation is None and not kernel.expression.free_symbols
+
+
+def symbols_inside(names: Iterable[str]) -> set[str]:
+    """The symbols that the kernels among `names` depend on."""
+    return {symbol.name for name in names if name in KERNELS for symbol in KERNELS[name].expression.free_symbols}
 
 
 def named(name: str, expression: sp.Expr) -> str:

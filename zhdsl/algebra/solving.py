@@ -34,15 +34,15 @@ def real_solutions(
     if at.algebraic and variables_of([*equations, *nonzero]).isdisjoint(at.algebraic):
         rational = real_solutions(equations, unknowns, AlgebraicPoint(at.rational), nonzero)
         return [JoinedPoint(point, at, exact) for point in rational]
-    if not at.algebraic:
-        values, core, names = _eliminate_linear(equations, list(unknowns))
-        if len(core) == len(names) > 2 and prod(p.total_degree for p in core) in _MANY_SOLUTIONS:
-            from .homotopy import certified_solutions
+    values, core, names = _eliminate_linear(equations, list(unknowns), at)
+    if len(core) == len(names) > 2 and prod(max(map(sum, p.split(names))) for p in core) in _MANY_SOLUTIONS:
+        from .homotopy import SquareSystem, certified_solutions
 
-            values |= {name: Frac.of(value) for name, value in at.rational.items()}
-            found = certified_solutions(core, names, values, cache(lambda: exact_solutions(equations, unknowns, at)))
-            if found is not None:
-                return [point for point in found if all(map(point.sign, nonzero))]
+        found = certified_solutions(
+            SquareSystem(core, names, at), values, cache(lambda: exact_solutions(equations, unknowns, at))
+        )
+        if found is not None:
+            return [point for point in found if all(map(point.sign, nonzero))]
     return list(exact())
 
 
@@ -65,12 +65,15 @@ def exact_solutions(
     ]
 
 
-def _eliminate_linear(equations: list[Poly], names: list[str]) -> tuple[dict[str, Frac], list[Poly], list[str]]:
-    """Solve for the unknowns that have a constant coefficient in some equation, as long as two remain."""
+def _eliminate_linear(
+    equations: list[Poly], names: list[str], at: AlgebraicPoint = ORIGIN
+) -> tuple[dict[str, Frac], list[Poly], list[str]]:
+    """Solve for the unknowns that have a number as coefficient in some equation, as long as two remain."""
     values: dict[str, Frac] = {}
     equations = [p for p in equations if p]
     while len(names) > 1:
-        choices = [(p, n) for p in equations for n in names if p.degree(n) == 1 and p.initial(n).is_constant]
+        slopes = ((p, n, p.initial(n)) for p in equations for n in names if p.degree(n) == 1)
+        choices = [(p, n) for p, n, slope in slopes if slope.variables.isdisjoint(names) and at.sign(slope)]
         if not choices:
             break
         pivot, name = min(choices, key=lambda choice: (choice[0].total_degree, len(choice[0])))

@@ -54,6 +54,10 @@ def describe_branch(domain: Domain, known: Branch) -> list[sp.Basic]:
         for name in sorted(branch.solved.keys() - KERNELS.keys(), key=name_order)
         if not known.vanishes((Frac.variable(name) - branch.solved[name]).num)
     ]
+    for name in sorted(branch.solved.keys() & KERNELS.keys() - known.solved.keys()):
+        # Where an equation has solved for a radical, the solution must still have the radical's sign.
+        signs = (Sign(domain.reduce(c.value), c.operator) for c in KERNELS[name].conditions)
+        found += [relation_to_sympy(c) for c in signs if domain.free(c.variables)]
     for name, relation in branch.tower.levels:
         if name not in KERNELS and not known.vanishes(relation):
             found.append(relation_to_sympy(Sign(Frac(relation), "=")))

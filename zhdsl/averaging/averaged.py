@@ -6,10 +6,11 @@ from collections.abc import Callable
 from math import factorial
 
 from ..algebra import series
+from ..algebra.domain import Domain
 from ..algebra.fraction import Frac
-from ..algebra.matrices import Reduce
+from ..algebra.matrices import Matrix, Reduce
 from .engine import Engine
-from .frame import Frame
+from .frame import find_frame
 from .model import RADIUS, Model, slow_names
 from .preparation import Preparation
 from .standard_form import rates, solution
@@ -18,8 +19,10 @@ from .standard_form import rates, solution
 class Averaging:
     """Vectors are over `unknowns`: R, X3, ..."""
 
-    def __init__(self, model: Model, frame: Frame) -> None:
-        self.model, self.frame, self.domain = model, frame, frame.domain
+    def __init__(self, model: Model, assumed: Domain, inherited: Matrix | None = None) -> None:
+        self.model, self.assumed = model, assumed
+        self.frame = frame = find_frame(model, assumed, inherited)
+        self.domain = frame.domain
         self.unknowns = [RADIUS, *slow_names(frame.dimension)]
         self._preparation: Preparation | None = None
         self._engine: Engine | None = None

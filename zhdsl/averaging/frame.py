@@ -11,7 +11,7 @@ import sympy as sp
 from ..algebra import matrices, series
 from ..algebra.domain import Domain
 from ..algebra.fraction import Frac
-from ..algebra.kernels import KERNELS
+from ..algebra.kernels import KERNELS, from_sympy, symbols_inside, to_sympy
 from ..algebra.matrices import Matrix
 from ..algebra.notation import listed, text
 from ..algebra.polynomial import distinct_factors, variables_of
@@ -54,6 +54,9 @@ class Frame:
                 found |= dict.fromkeys(Sign(Frac(factor), "!=") for factor in factors)
             else:
                 found[proviso] = None
+        for weak in [c for c in found if c.operator == ">="]:
+            if all(Sign(Frac(factor), "!=") in found for factor in weak.value.num.factors()):
+                found[Sign(weak.value, ">")] = None
         strict = distinct_factors(c.value.num for c in found if c.operator in ("<", ">"))
         implied = [Sign(Frac(f), "!=") for f in strict] + [Sign(c.value, ">=") for c in found if c.operator == ">"]
         return [c for c in found if c not in implied and self.domain.free(c.variables)]
@@ -67,13 +70,15 @@ class Frame:
 def stated_change(model: Model) -> tuple[list[sp.Expr], list[list[sp.Expr]]]:
     """The constant part and the matrix of the user's coordinates."""
     assert model.coordinates
-    symbols = [sp.Symbol(name) for name in model.coordinates.names]
-    expressions = [model.perturbed(expression) for expression in model.coordinates.expressions]
-    matrix = [[sp.expand(expression.diff(symbol)) for symbol in symbols] for expression in expressions]
-    for name, row in zip(model.variables, matrix, strict=True):
-        if any(entry.has(*symbols) for entry in row):
-            raise ZhError(f"the coordinates are not affine: {name} is not linear in {listed(symbols)}", _OMIT)
-    return [expression.xreplace(dict.fromkeys(symbols, sp.S.Zero)) for expression in expressions], matrix
+    names, offset, matrix = model.coordinates.names, [], []
+    for variable, expression in zip(model.variables, model.coordinates.expressions, strict=True):
+        value = from_sympy(model.perturbed(expression))
+        row = [value.derivative(name) for name in names]
+        if not (variables_of(row) | symbols_inside(value.variables)).isdisjoint(names):
+            raise ZhError(f"the coordinates are not affine: {variable} is not linear in {listed(names)}", _OMIT)
+        offset.append(to_sympy(value.substitute(dict.fromkeys(names, Frac.of(0)))))
+        matrix.append([to_sympy(entry) for entry in row])
+    return offset, matrix
 
 
 _OMIT = "leave `coordinates` out to have a change found, and see it with `change_of_variables()`"

@@ -17,7 +17,6 @@ from ..algebra.matrices import Matrix
 from ..algebra.notation import in_words, listed, text
 from ..averaging.assumptions import Assumption, describe_branch, domains_of
 from ..averaging.averaged import Averaging
-from ..averaging.frame import find_frame
 from ..averaging.model import Model
 from ..errors import ZhError
 from .analysis import Analysis
@@ -86,7 +85,7 @@ class Workspace:
             if not domains:
                 raise self.conflict(problem, values)
             basis = self._earlier_basis(problem, values)
-            return [Averaging(problem.model, find_frame(problem.model, domain, basis)) for domain in domains]
+            return [Averaging(problem.model, domain, basis) for domain in domains]
 
         return self.remember(("averagings", replace(problem, order=None), values), compute)
 

@@ -10,7 +10,7 @@ from typing import Any
 import sympy as sp
 
 from ..algebra.covers import Selection, System
-from ..algebra.domain import EVERYTHING
+from ..algebra.domain import EVERYTHING, Domain
 from ..algebra.fraction import Frac
 from ..algebra.kernels import KERNELS, relation_to_sympy
 from ..algebra.matrices import Reduce
@@ -124,6 +124,11 @@ class Inquiry:
         return Selection(All(tuple(parts)), tuple(critical))
 
     @property
+    def assumed(self) -> Domain:
+        """The domain before the frame narrowed it."""
+        return self.analysis.averaging.assumed
+
+    @property
     def provisos(self) -> list[Sign]:
         return self.analysis.averaging.frame.stated_provisos
 
@@ -131,9 +136,8 @@ class Inquiry:
         """The fields of `Answer`."""
         query, tower = self.query, self.domain.branch.tower
         provisos = tuple(map(relation_to_sympy, self.provisos))
-        assumed = query.workspace.domains(query.problem, query.values)[0]
         stated = [
-            *(c for given in assumed.conditions for c in _plainly(given)),
+            *(c for given in self.assumed.conditions for c in _plainly(given)),
             *(Sign(Frac(r), "=") for name, r in tower.levels if name not in KERNELS),
         ]
         stated = [c for c in stated if self.domain.free(c.variables) and not c.variables <= KERNELS.keys()]

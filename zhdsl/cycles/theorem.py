@@ -68,6 +68,7 @@ def classify(query: Query, asked: int | None = None) -> Classification:
     handover = classifier.assumed if inquiry.analysis.highest > inquiry.analysis.order else []
     extra = [poly for poly in distinct_factors([*used, *handover]) if not classifier.domain.never_zero(poly)]
     border = distinct_factors([*classifier.border, *extra, *polynomials_of(inquiry.provisos)])
+    border = [poly for poly in border if not inquiry.assumed.never_zero(poly)]
     names = _Names(classifier, distinct_factors([*border, *used]), query.problem.parameters)
     cases = tuple(
         Case(

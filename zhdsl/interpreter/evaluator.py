@@ -14,7 +14,7 @@ from flint import fmpz
 from .. import limits
 from ..algebra.domain import EVERYTHING, Domain
 from ..algebra.fraction import Frac
-from ..algebra.kernels import KERNELS, to_sympy
+from ..algebra.kernels import KERNELS, symbols_inside, to_sympy
 from ..algebra.polynomial import variables_of
 from ..cycles.problem import frozen
 from ..errors import ZhError
@@ -229,12 +229,11 @@ class _Substitution:
     def __init__(self, values: dict[str, sp.Expr]) -> None:
         self.symbols = {sp.Symbol(name): value for name, value in values.items()}
         self.rationals = {name: exact(value) for name, value in values.items() if value.is_Rational}
-        self.others = values.keys() - self.rationals.keys()
+        self.names, self.others = values.keys(), values.keys() - self.rationals.keys()
 
     def __call__(self, value: Any) -> Any:
         if isinstance(value, Frac):
-            inside = {s for name in value.variables & KERNELS.keys() for s in KERNELS[name].expression.free_symbols}
-            if self.others.isdisjoint(value.variables) and inside.isdisjoint(self.symbols):
+            if self.others.isdisjoint(value.variables) and symbols_inside(value.variables).isdisjoint(self.names):
                 return value.substitute(self.rationals)
             value = to_sympy(value)
         return self._rebuild(value) if isinstance(value, sp.Basic) else value

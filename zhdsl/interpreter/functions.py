@@ -10,7 +10,7 @@ import sympy as sp
 from .. import limits
 from ..algebra import matrices
 from ..algebra.fraction import Frac
-from ..algebra.kernels import KERNELS, PI, ROOT_VARIABLE, is_long, poly_to_sympy, to_sympy
+from ..algebra.kernels import KERNELS, PI, ROOT_VARIABLE, is_long, poly_to_sympy, symbols_inside, to_sympy
 from ..algebra.mixed_volume import mixed_volume
 from ..algebra.polynomial import name_order, variables_of
 from ..errors import ZhError
@@ -70,9 +70,7 @@ def _collect(value: Any, *names: Any) -> Any:
 
 
 def _differentiate(value: Any, by: sp.Symbol) -> Any:
-    if isinstance(value, Frac) and not any(
-        KERNELS[name].expression.has(by) for name in value.variables & KERNELS.keys()
-    ):
+    if isinstance(value, Frac) and by.name not in symbols_inside(value.variables):
         return value.derivative(by.name)
     derivative = scalar(value).diff(by)
     if derivative.has(sp.Derivative, sp.DiracDelta, sp.re):
@@ -177,10 +175,7 @@ def _mixed_volume(*arguments: Any) -> Any:
     else:
         names = [s.name for s in _variables(items, arguments[1] if listed and len(arguments) == 2 else None)]
         fractions = [exact(item) for item in items]
-        inside = {
-            s.name for name in variables_of(fractions) & KERNELS.keys() for s in KERNELS[name].expression.free_symbols
-        }
-        if inside.intersection(names):
+        if symbols_inside(variables_of(fractions)).intersection(names):
             raise ZhError("a mixed volume needs polynomials", "leave out roots and functions of the variables")
         supports = [[(0,) * len(names), *fraction.num.split(names)] for fraction in fractions]
     if any(len(point) != len(supports) for support in supports for point in support):

@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 
 from .. import limits
-from ..algebra.kernels import KERNELS
+from ..algebra.kernels import KERNELS, symbols_inside
 from ..algebra.notation import text
 from ..algebra.polynomial import variables_of
 from ..algebra.series import EPS
@@ -51,7 +51,7 @@ def _region(value: Any, context: Context) -> tuple[Formula, sp.Basic]:
     check_not_perturbed(context, (symbol.name for symbol in stated.free_symbols))
     formula = formula_of(stated)
     for name in variables_of(atoms(formula)) & KERNELS.keys():
-        if any(symbol.name in unknowns for symbol in KERNELS[name].expression.free_symbols):
+        if symbols_inside([name]).intersection(unknowns):
             raise ZhError(
                 f"{text(KERNELS[name].expression)} is not a polynomial", "`where` takes polynomial inequalities"
             )

@@ -52,7 +52,7 @@ def _series(part: Series) -> str:
 def _part(part: Part, style: TextStyle) -> str:
     match part:
         case str():
-            return part
+            return part.replace(" = ", f"{_GLUE}={_GLUE}")
         case Code():
             return f"`{part.text.replace(' ', _GLUE)}`"
         case Math():
