@@ -18,7 +18,7 @@ markdown_extensions:
   - pymdownx.superfences
   - pymdownx.arithmatex: {generic: true}
 nav:
-  - index.md
+  - Home: index.md
   - tutorial.md
   - language.md
   - method.md

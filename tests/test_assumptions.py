@@ -86,6 +86,10 @@ def test_a_choice_of_sign_that_does_not_matter_gives_a_number():
     assert "choice" in error_of("list cycles with a2 = 1, b2 = 5", ours).message
 
 
+def test_solving_for_a_radical_keeps_its_sign():
+    assert last(with_coefficient("b - sqrt(a)") + "assume f[1] = 0").message.startswith("f[1] = 0 when a = b^2, b >= 0")
+
+
 def test_the_defined_parameter_gives_way():
     value = last(JERK + "assume a2 = b2/beta; f[2].R").value
     assert sp.Symbol("a2") not in value.free_symbols

@@ -122,6 +122,11 @@ def test_predictions_are_confirmed(name):
     assert [(o.status, o.stability) for o in orbits] == [("confirmed", cycle.stability) for cycle in listed.cycles]
 
 
+def test_the_hyperbolic_directions_must_stay_hyperbolic():
+    system = "system s(a) { x' = -y + eps^2*x - x^3; y' = x; z' = -a*z - 2*w; w' = 2*z; p' = p; q' = -q }"
+    assert [str(relation) for relation in last(f"{system}; average to order 2; count cycles").provided] == ["Ne(a, 0)"]
+
+
 def test_a_curve_with_free_parameters():
     ours = session(MAXWELL_BLOCH)
     for query in ("count cycles", "count saddle cycles", "count stable cycles"):

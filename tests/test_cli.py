@@ -83,16 +83,17 @@ def test_a_timeout_says_which_parameters_to_fix():
     assert "time limit" in error["message"] and "`with c" in error["message"]
 
 
-def test_an_interrupt_ends_the_run():
+@pytest.mark.parametrize(("stop", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -signal.SIGKILL)])
+def test_a_signal_ends_the_run_and_its_worker(stop, status):
     Path("endless.zh").write_text(ENDLESS)
     with subprocess.Popen(
         [*COMMAND, "endless.zh"], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
     ) as process:
         while process.stdout.readline() != "2\n":
             assert process.poll() is None
-        process.send_signal(signal.SIGINT)
+        process.send_signal(stop)
         assert "Traceback" not in process.communicate(timeout=60)[1]
-    assert process.returncode == 130
+    assert process.returncode == status
 
 
 def test_the_repl_through_a_pipe_goes_on_after_an_error():

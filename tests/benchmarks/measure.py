@@ -60,10 +60,10 @@ class Recorder:
         return self.run.answer
 
 
-def call(function, *arguments, timeout=600, repeats=3):
-    """`function` sets up and returns the work to time, in a fresh Python. The median run; a long one runs once."""
+def call(function, *arguments, timeout=600, repeats=7):
+    """`function` sets up and returns the work to time, in a fresh Python. The median run; a long one runs less often."""
     runs = []
-    while len(runs) < repeats and not any(run.seconds > 10 for run in runs):
+    while len(runs) < repeats and sum(run.seconds for run in runs) < 2.5:
         with tempfile.NamedTemporaryFile() as exchange:
             Path(exchange.name).write_bytes(pickle.dumps((function, arguments)))
             run = program([sys.executable, str(HERE / "measure.py"), exchange.name], "", timeout)

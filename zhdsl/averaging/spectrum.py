@@ -54,9 +54,12 @@ def analyse_spectrum(linear: Matrix, expander: Expander) -> Spectrum:
             f"the equilibrium has two rotating pairs; its eigenvalues are {_describe(whole)}",
             "the method follows one angle, so it needs exactly one pair of imaginary eigenvalues",
         )
-    if len(quotient) > 1:
-        for minor in [quotient[-1], *hurwitz_minors(quotient)[-2:-1]]:
-            expander.require(minor, "!=")
+    expander.require(quotient[-1], "!=")
+    for factor in _polynomial(quotient).factors():
+        # A pair can reach the imaginary axis only where two roots of one factor sum to zero.
+        if (degree := factor.degree(_X)) > 1:
+            monic = [Frac(factor.coefficient(_X, i), factor.initial(_X)) for i in range(degree, -1, -1)]
+            expander.require(hurwitz_minors(monic)[-2], "!=")
     return Spectrum(square, len(whole) - len(rest), quotient)
 
 

@@ -11,6 +11,7 @@ from __future__ import annotations
 import gc
 import json
 import os
+import select
 import signal
 import sys
 from typing import Any
@@ -59,6 +60,16 @@ class _Standby:
             os.kill(pid, signal.SIGKILL)
             os.waitpid(pid, 0)
             os.close(alive)
+
+
+def _start_guard() -> None:
+    """Fork a process that ends all of this group once the front end is gone, even if that was killed outright."""
+    if hasattr(os, "fork") and not os.fork():
+        os.close(1)
+        watch = select.poll()
+        watch.register(0, select.POLLHUP)
+        watch.poll()
+        os.killpg(0, signal.SIGKILL)
 
 
 class Worker:
@@ -141,6 +152,7 @@ class Worker:
 
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _start_guard()
     worker = Worker()
     lark_parser()
     # The modules never die, so the collector need not look at them again.

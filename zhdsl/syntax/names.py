@@ -79,6 +79,8 @@ class _Context:
         name, scope = node.name, self.scope
         if name in self.also or name in scope.bindings or scope.is_parameter(name) or scope.is_free_symbol(name):
             return
+        if self.introduces and name != "eps":
+            check_declarable(node)
         if is_slow_coordinate(name) and name not in scope.unknowns:
             raise ZhError(
                 f"there is no `{name}` in dimension {len(scope.variables)}",
@@ -104,7 +106,7 @@ class _Context:
                 f"wrong number of arguments for `{name}`", f"the form is `{FUNCTIONS[name].usage}`", node.span
             )
         if name == "root":
-            _Context(self.scope, self.scope.names, introduces=True).check(node.arguments[0])
+            _Context(self.scope, [*self.scope.names, *self.scope.unknowns], introduces=True).check(node.arguments[0])
             return node.arguments[1:]
         if name != "series":
             return node.arguments
