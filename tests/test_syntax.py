@@ -36,6 +36,7 @@ def test_the_grammar_has_no_conflict():
         ("√2 + √(x + 1) + ½", "sqrt(2) + sqrt(x + 1) + 1/2"),
         ("-2^2 + 2^-1 + 2^3^2", "1017/2"),
         ("n := 3; n", "3"),
+        ("\x1b[34m2\x1b[39;49;00m + x", "2 + x"),
         ("count = 2; scale = 3; index = 4; count*scale + index", "10"),
         ("[x ≤ 1, x ≥ y, x ≠ 2]", "[x <= 1, x >= y, x != 2]"),
     ],
@@ -72,7 +73,7 @@ def test_declared_names_hide_built_ins_but_not_the_sequences():
 )
 def test_files_however_they_are_saved(encode):
     Path("a.zh").write_bytes(
-        encode("# Liénard\nsystem s {\n x’ = y – eps·(x³ – x)\n y' = -x\n}\nscale 1\ncount cycles\n")
+        encode("# Liénard\nsystem Liénard {\n x’ = y – eps·(x³ – x)\n y' = -x\n}\nscale 1\ncount cycles\n")
     )
     (result,) = zhdsl.run("a.zh")
     assert (result.count, result.line) == (1, 7)

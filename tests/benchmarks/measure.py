@@ -61,7 +61,7 @@ class Recorder:
 
 
 def call(function, *arguments, timeout=600, repeats=7):
-    """`function` sets up and returns the work to time, in a fresh Python. The median run; a long one runs less often."""
+    """`function` sets up and returns the work to time, in a fresh Python. The median of some runs."""
     runs = []
     while len(runs) < repeats and sum(run.seconds for run in runs) < 2.5:
         with tempfile.NamedTemporaryFile() as exchange:

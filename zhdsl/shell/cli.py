@@ -64,6 +64,8 @@ def _run(options: argparse.Namespace, form: str) -> int:
     interactive = options.interactive or options.file is None
     with closing(Driver(form, options.timeout, interactive)) as driver:
         source = None if options.file is None else _read(options.file)
+        if source and not source.text.strip():
+            print(f"{source.name} is empty.", file=sys.stderr)
         if form == "latex":
             print(PREAMBLE)
         try:

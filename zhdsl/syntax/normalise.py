@@ -28,7 +28,8 @@ _SIGNS = {
 }
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _PIECE = re.compile(
-    rf"""(?P<comment>\#[^\n]*)
+    rf"""(?P<comment>\#[^\n]*|\x1b\[[0-9;]*[mK])
+       | (?P<title>(?<=\bsystem[ \t])[ \t]*\w*[À-ÖØ-öø-ž]\w*)
        | (?P<string>["“”„][^"“”\n]*["“”])
        | (?P<newline>\n)
        | (?P<bracket>[][(){{}}])
@@ -109,6 +110,9 @@ class Normalised:
         match match.lastgroup:
             case "comment":
                 return ""
+            case "title":
+                # Elsewhere an accent may tell two names apart; in `system Rössler` it is safe to drop.
+                return unicodedata.normalize("NFKD", piece).encode("ascii", "ignore").decode()
             case "string":
                 return f'"{piece[1:-1]}"'
             case "newline":
