@@ -72,7 +72,9 @@ def by_msolve(equations, unknowns):
     with tempfile.NamedTemporaryFile("w") as given:
         Path(given.name).write_text(f"{','.join(map(str, unknowns))}\n0\n" + ",\n".join(map(spell, equations)) + "\n")
         run = program(["msolve", "-f", given.name], "", 600)
-    text = re.sub(r"(-?\d+) / 2(?:\^(\d+))?", lambda m: repr(float(Fraction(int(m[1]), 2 ** int(m[2] or 1)))), run.answer)
+    text = re.sub(
+        r"(-?\d+) / 2(?:\^(\d+))?", lambda m: repr(float(Fraction(int(m[1]), 2 ** int(m[2] or 1)))), run.answer
+    )
     run.answer = sum(box[0][0] > 0 for box in ast.literal_eval(text.strip().rstrip(":"))[1][1])
     return run
 

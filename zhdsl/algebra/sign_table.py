@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count, pairwise, product
 from math import prod
 
+from ..errors import ZhError
 from .cells import TooLarge
 from .covers import ROOT, Cover, hermite_minors
 from .domain import Domain
@@ -17,6 +19,7 @@ from .points import AlgebraicPoint
 from .polynomial import Poly, distinct_factors, variables_of
 
 _MOST_COLUMNS = 14
+_SHORT = 12
 # The border's own cells show which counts occur; later ones only shorten the formula.
 _MOST_CELLS = (5000, 1500)
 
@@ -54,32 +57,43 @@ class Tabulator:
         parts = (part for poly in factors for part in poly.split(radicals).values())
         return without_radicals([*factors, *parts], self.domain)
 
-    def _separators(self, columns: list[Poly]) -> Iterator[list[Poly]]:
-        """Ever larger families. By Thom's lemma the last kind separates any two cells in the end."""
+    def _separators(self) -> Iterator[list[Poly]]:
         yield self._with_radical_parts(p for c in self.covers for p in (*c.descartes_polynomials(), *c.border()))
         yield self._with_radical_parts(p for c in self.covers for p in c.hermite_minors())
-        while True:
-            yield without_radicals((p.derivative(name) for p in columns for name in sorted(p.variables)), self.domain)
+
+    def _derivatives(self, polys: list[Poly]) -> list[Poly]:
+        """By Thom's lemma, these separate any two cells in the end."""
+        found = without_radicals((p.derivative(name) for p in polys for name in sorted(p.variables)), self.domain)
+        if new := [poly for poly in found if poly not in polys]:
+            return new
+        raise ZhError("undecided, because no signs were found that tell the counts apart", "count at given values")
 
     def by_cells(self, bounded: bool) -> SignTable:
         """Only the sign vectors that occur. If `bounded`, raises TooLarge rather than visit very many cells."""
         columns, names = list(self.border), variables_of(self.covers)
-        separators = self._separators(columns)
-        for level in count():
-            most = _MOST_CELLS[min(level, 1)] if bounded and len(self.domain.free(names)) > 2 else None
-            cells, known = self.domain.cells(columns, names, most), len(columns)
+        families, pool = self._separators(), list[Poly]()
+        for attempt in count():
+            most = _MOST_CELLS[min(attempt, 1)] if bounded and len(self.domain.free(names)) > 2 else None
+            cells = self.domain.cells(columns, names, most)
             self.counted = [(point, sum(cover.count(point) for cover in self.covers)) for point in cells]
             rows = [([point.sign(poly) for poly in columns], number) for point, number in self.counted]
-            if level and not separates(rows, range(known)):
-                # The projection's own polynomials keep their sign on each cell, so they come free.
-                columns += [poly for poly in cells.polynomials if poly not in columns]
+            confused = _confused(zip((tuple(signs) for signs, _ in rows), self.counted, strict=True))
+            if confused and not attempt:
+                pool += next(families)
+                if sum(len(poly) for poly in pool if poly not in columns) <= _SHORT:
+                    columns += [poly for poly in pool if poly not in columns]
+                    continue
+            # Every polynomial added multiplies the cells, so add just enough for the points at hand.
+            short = [poly for poly in cells.polynomials if len(poly) <= _SHORT]
+            while (added := _separating(confused, [*short, *pool], cells.polynomials)) is None:
+                unused = [poly for poly in cells.polynomials if poly not in pool]
+                pool += next(families, []) or unused or self._derivatives(pool)
+            columns += added
+            # The projection's own polynomials keep their sign on each cell, so they need no new cells.
+            if all(poly in cells.polynomials for poly in added):
                 for (signs, _), (point, _) in zip(rows, self.counted, strict=True):
-                    signs += map(point.sign, columns[known:])
-            if separates(rows, range(len(columns))):
+                    signs += map(point.sign, added)
                 return self._table(columns, rows)
-            if level < 2:
-                del columns[known:]
-            columns += [poly for poly in next(separators) if poly not in columns]
         raise AssertionError
 
     def by_signatures(self) -> SignTable:
@@ -116,6 +130,35 @@ class Tabulator:
         kept.sort(key=lambda i: columns[i].complexity)
         counts = {tuple(signs[i] for i in kept): number for signs, number in rows}
         return SignTable([columns[i] for i in kept], counts, self.counted)
+
+
+def _confused(keyed: Iterable[tuple[Hashable, tuple[AlgebraicPoint, int]]]) -> list[Counted]:
+    """The groups of points that share a key but not a count."""
+    groups: dict[Hashable, Counted] = {}
+    for key, item in keyed:
+        groups.setdefault(key, []).append(item)
+    return [group for group in groups.values() if len({number for _, number in group}) > 1]
+
+
+def _separating(groups: list[Counted], candidates: list[Poly], free: list[Poly]) -> list[Poly] | None:
+    """A few short candidates that tell apart the counts in each group, chosen greedily; None if all of them do not."""
+    signs = {poly: {point: point.sign(poly) for group in groups for point, _ in group} for poly in candidates}
+
+    def split(poly: Poly) -> list[Counted]:
+        return _confused(((i, signs[poly][item[0]]), item) for i, group in enumerate(groups) for item in group)
+
+    def pairs(found: list[Counted]) -> int:
+        return sum(len(g) ** 2 - sum(n * n for n in Counter(number for _, number in g).values()) for g in found)
+
+    chosen: list[Poly] = []
+    while before := pairs(groups):
+        gains = {p: (before - pairs(split(p))) / (len(p) + p.total_degree) * (1 + (p in free)) for p in signs}
+        best = max(gains, key=gains.__getitem__, default=None)
+        if best is None or not gains[best]:
+            return None
+        groups = split(best)
+        chosen.append(best)
+    return chosen
 
 
 def _odd_factors(value: Frac, columns: list[Poly]) -> tuple[int, list[int]]:
