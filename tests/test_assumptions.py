@@ -38,7 +38,7 @@ def test_real_branches(coefficients, branches):
 def test_each_listed_branch_can_be_pasted():
     system = with_coefficient("a*(b^2 + c^2 - 1)", "a*(a - b)")
     error = error_of(system + "assume f[1] = 0")
-    lines = [line.strip() for line in error.message.splitlines()[1:]]
+    lines = [line.strip() for line in error.explanation.splitlines() if "assume" in line]
     assert len(lines) == 2
     for line in lines:
         assert last(f"{system}{line}; assert f[1] = 0; count cycles").order == 2

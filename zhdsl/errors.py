@@ -72,7 +72,10 @@ class ZhError(Exception):
 
     @property
     def explanation(self) -> str:
-        return f"{self.message} (hint: {self.hint})" if self.hint else self.message
+        if not self.hint:
+            return self.message
+        # The lines of a long message are there to be pasted, so the hint stays off them.
+        return f"{self.message}\nhint: {self.hint}" if "\n" in self.message else f"{self.message} (hint: {self.hint})"
 
     def __str__(self) -> str:
         place = f"{self.span.source.name}:{self.line}:{self.column}: " if self.span else ""

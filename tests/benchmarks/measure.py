@@ -1,5 +1,6 @@
 """Every contestant runs in a process of its own, so that its peak memory is its own and no cache is warm."""
 
+import gc
 import os
 import pickle
 import signal
@@ -98,6 +99,8 @@ if __name__ == "__main__":
     exchange = Path(sys.argv[1])
     function, arguments = pickle.loads(exchange.read_bytes())
     work, answer = function(*arguments)
+    # As in the worker process, the collector leaves the loaded modules alone.
+    gc.freeze()
     start = time.perf_counter()
     outcome = work()
     seconds = time.perf_counter() - start

@@ -43,10 +43,10 @@ class Frac:
 
     def __add__(self, other: Any) -> Frac:
         other = Frac.of(other)
-        if self.den is other.den:
-            return Frac(self.num + other.num, self.den)
         if not self.num or not other.num:
             return self if self.num else other
+        if self.den is other.den:
+            return Frac(self.num + other.num, self.den)
         common = self.den.gcd(other.den)
         mine, theirs = self.den / common, other.den / common
         return Frac(self.num * theirs + other.num * mine, self.den * theirs)
@@ -56,6 +56,8 @@ class Frac:
 
     def __mul__(self, other: Any) -> Frac:
         other = Frac.of(other)
+        if not self.num or not other.num:
+            return other if self.num else self
         den = other.den if self.den is ONE else self.den if other.den is ONE else self.den * other.den
         return Frac(self.num * other.num, den)
 
@@ -67,7 +69,7 @@ class Frac:
     __rmul__ = __mul__
 
     def __neg__(self) -> Frac:
-        return Frac(-self.num, self.den)
+        return Frac(-self.num, self.den) if self.num else self
 
     def __pow__(self, power: int) -> Frac:
         if power < 0:

@@ -52,19 +52,18 @@ class RootLocation:
     some_right: Formula
     critical: tuple[Frac, ...]
     """The formulas are valid, and keep their truth, while none of these vanishes."""
-    may_touch_axis: bool
 
 
 def locate_roots(coefficients: Sequence[Frac], reduce: Reduce) -> RootLocation:
     left, right = ([reduce(m) for m in hurwitz_minors(c)] for c in (coefficients, mirrored(coefficients)))
     all_left, all_right = (All(tuple(Sign(minor, ">") for minor in minors)) for minors in (left, right))
     if all(left[-2:]):
-        return RootLocation(all_left, all_right, negate(all_right), negate(all_left), tuple(left[-2:]), False)
+        return RootLocation(all_left, all_right, negate(all_right), negate(all_left), tuple(left[-2:]))
     # A root has a positive real part exactly when it still has one after a small enough move to the left.
     moved = [[reduce(m) for m in hurwitz_minors(_moved_left(c))] for c in (mirrored(coefficients), coefficients)]
     some_left, some_right = (negate(All(tuple(positive_near_zero(m, _SHIFT) for m in minors))) for minors in moved)
     lowest = [Frac(m.num.coefficient(_SHIFT, m.num.valuation(_SHIFT)), m.den) for minors in moved for m in minors if m]
-    return RootLocation(FALSE, FALSE, some_left, some_right, tuple(lowest), True)
+    return RootLocation(FALSE, FALSE, some_left, some_right, tuple(lowest))
 
 
 def _moved_left(coefficients: Sequence[Frac]) -> list[Frac]:

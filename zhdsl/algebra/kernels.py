@@ -74,6 +74,9 @@ def _kernel(expression: sp.Expr) -> Frac:
             relation = (variable**expression.exp.q - from_sympy(expression.base)).num
             KERNELS[name] = Kernel(expression, relation, (Sign(variable, ">="),))
         else:
+            if expression.is_number:
+                # Refuses a constant that could not be enclosed later.
+                enclose(expression, 8)
             KERNELS[name] = Kernel(expression)
     return variable
 

@@ -128,6 +128,8 @@ class Poly:
         return self._combine(other, fmpq_mpoly.__sub__)
 
     def __mul__(self, other: Poly | int | fmpq) -> Poly:
+        if other is ONE:
+            return self
         return self._combine(other, fmpq_mpoly.__mul__)
 
     def __truediv__(self, other: Poly | int | fmpq) -> Poly:

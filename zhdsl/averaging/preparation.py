@@ -41,8 +41,14 @@ class Preparation:
         if frame.hyperbolic and 0 in self.weights:
             self._check_linear()
         self._local[frame.dimension :] = [Frac.of(0) for _ in frame.hyperbolic]
-        for power in range(1, self.length if frame.hyperbolic else self.weights[0] + 1):
-            self._correct(power)
+        if frame.hyperbolic or self._centre_moves():
+            for power in range(1, self.length if frame.hyperbolic else self.weights[0] + 1):
+                self._correct(power)
+
+    def _centre_moves(self) -> bool:
+        """Whether the perturbation pushes the centre by as much as the size of the cycles."""
+        at_centre = dict(zip(self.model.variables, self._centre, strict=True))
+        return any(self._expander.expand(self.model.field(self.weights[0] - 1), at_centre, self.weights[0] + 1))
 
     def _check_linear(self) -> None:
         """Far from the equilibrium, the centre manifold is known only if the unperturbed system is linear."""

@@ -9,6 +9,7 @@ from math import prod
 from random import Random
 
 from flint import fmpq
+from sympy import Expr
 
 from .. import progress
 from ..algebra.points import AlgebraicPoint
@@ -24,7 +25,7 @@ from .theorem import advising_to_fix, classifier_of
 from .witnesses import as_values, free_parameters, recount
 
 _WANTED = 3
-_FEW_PARAMETERS, _MANY_PARAMETERS = 4, 30
+_FEW_PARAMETERS, _LARGE_FAMILY, _MANY_PARAMETERS = 4, 10, 30
 _RANDOM_POINTS, _FAMILIES, _GRIDS = 200, 6, 40
 
 
@@ -36,10 +37,11 @@ def samples_for(query: Query, number: int) -> Samples:
     with advising_to_fix(inquiry):
         found = []
         if size > _FEW_PARAMETERS:
-            searches = [_prescribed(inquiry, parameters, number, bound), _random(inquiry, parameters, number)]
-            found = _confirmed(
-                inquiry, chain(*(searches if size > 10 else searches[::-1])), number, 1 if size > 10 else _WANTED
-            )
+            prescribed, random = _prescribed(inquiry, parameters, number, bound), _random(inquiry, parameters, number)
+            if size > _LARGE_FAMILY:
+                found = _confirmed(inquiry, chain(prescribed, random), number, 1)
+            else:
+                found = _confirmed(inquiry, chain(random, prescribed), number, _WANTED)
         remark = "None was found, but there are too many parameters to show that there is none."
         if not found and size <= _MANY_PARAMETERS:
             classifier = classifier_of(inquiry)
@@ -51,17 +53,14 @@ def samples_for(query: Query, number: int) -> Samples:
     return Samples(count=number, samples=tuple(found), **inquiry.common(*([] if found else [remark])))
 
 
-def _confirmed(inquiry: Inquiry, points: Iterator[AlgebraicPoint], number: int, wanted: int) -> list[dict]:
-    found: list[dict] = []
-    for point in points:
-        values = as_values(inquiry, point)
+def _confirmed(inquiry: Inquiry, points: Iterator[AlgebraicPoint], number: int, wanted: int) -> list[dict[str, Expr]]:
+    found: list[dict[str, Expr]] = []
+    order = max(layer.order for layer in inquiry.analysis.layers)
+    for values in (as_values(inquiry, point) for point in points):
         # A candidate may make the averaged functions vanish, or the frame singular.
         with suppress(ZhError):
-            if (
-                values not in found
-                and (again := recount(inquiry, values)).count == number
-                and again.order == inquiry.common()["order"]
-            ):
+            again = recount(inquiry, values)
+            if values not in found and (again.count, again.order) == (number, order):
                 found.append(values)
         if len(found) == wanted:
             break
@@ -69,11 +68,9 @@ def _confirmed(inquiry: Inquiry, points: Iterator[AlgebraicPoint], number: int, 
 
 
 def _has_count(inquiry: Inquiry, point: AlgebraicPoint, number: int) -> bool:
+    relevant = inquiry.domain.branch.tower.closure(inquiry.variables())
     try:
-        return (
-            len(Census(inquiry, point.restricted(inquiry.domain.branch.tower.closure(inquiry.variables()))).cycles)
-            == number
-        )
+        return len(Census(inquiry, point.restricted(relevant)).cycles) == number
     except InfinitelyMany:
         return False
 
