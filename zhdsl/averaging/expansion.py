@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from math import factorial
 
 import sympy as sp
@@ -20,6 +21,12 @@ from ..errors import ZhError
 from .model import HEIGHT, RADIUS, slow_names
 
 _ANALYTIC = (sp.sin, sp.cos, sp.tan, sp.exp, sp.log, sp.tanh)
+
+
+@lru_cache(maxsize=256)
+def _symbols(expression: sp.Expr) -> frozenset[sp.Symbol]:
+    """The same long equations are expanded several times, and SymPy would walk them anew for each."""
+    return frozenset(expression.free_symbols)
 
 
 class Expander:
@@ -69,7 +76,7 @@ class _Evaluation:
         leaves = {EPS: Frac.variable(EPS), **arguments}
         self.moving = frozenset(map(sp.Symbol, leaves))
         self.coordinates = frozenset([RADIUS, HEIGHT, *slow_names(len(arguments))])
-        for symbol in set().union(*(expression.free_symbols for expression in expressions)) - self.moving:
+        for symbol in set().union(*map(_symbols, expressions)) - self.moving:
             leaves[symbol.name] = owner.domain.reduce(Frac.variable(symbol.name))
         self.ring = Ring.of(variables_of(leaves.values()) | {EPS})
         self.known = {sp.Symbol(name): series.truncate(leaf.within(self.ring), length) for name, leaf in leaves.items()}
