@@ -108,6 +108,7 @@ def test_the_lorenz_theorem_with_seven_parameters():
     ours, random = session(f'load "{ROOT / "examples/lorenz_order3.zh"}"'), Random(5)
     theorem = last("count cycles", ours)
     assert len(theorem.parameters) == 7
+    assert len(theorem.definitions) <= 4 and all(case.sample for case in theorem.cases)
     for _ in range(12):
         t = sp.Rational(random.randint(11, 30), 10)
         point = {

@@ -18,6 +18,7 @@ from .solving import exact_solutions
 from .tower import Tower
 
 _STAND_IN_BITS = 160
+_SPARSE_TERMS = 40
 
 
 class TooLarge(Exception):
@@ -117,7 +118,7 @@ class Cells:
             self.levels.insert(0, (name, involved))
             self.polynomials += involved
             cells = prod(len(level) + 1 for _, level in self.levels)
-            if self.most and (cells > self.most or (names and _projection_cost(polys, name) > 20 * self.most)):
+            if self.most and (cells > self.most or (names and _is_costly(involved, name, 20 * self.most))):
                 raise TooLarge
             if names or any(len(p.variables) > 1 for p in involved):
                 progress.report(f"projecting {len(involved)} polynomials, {len(names)} parameters left")
@@ -167,6 +168,11 @@ def _projection_cost(polys: list[Poly], name: str) -> int:
             dense = comb(result_degree + dimension, dimension)
             total += min(dense, comb(terms + other_degree - 1, other_degree) * comb(other_terms + degree - 1, degree))
     return total
+
+
+def _is_costly(polys: list[Poly], name: str, terms: int) -> bool:
+    """The bound is far too high for a few sparse polynomials, which are always cheap."""
+    return sum(map(len, polys)) > _SPARSE_TERMS and _projection_cost(polys, name) > terms
 
 
 def linked(names: Iterable[str], groups: Iterable[frozenset[str]]) -> frozenset[str]:
