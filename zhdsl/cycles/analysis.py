@@ -97,8 +97,8 @@ class Analysis:
         free = self.domain.free(self.leading.variables)
         if not free:
             return self.solutions(self.leading, self.sheets([self.leading])[0]).manifolds
-        member = next(small_points(self.domain, self.domain.parameters(free), free, 1000, smallest=50), None)
-        if member and len(free) > _SYMBOLIC_PARAMETERS:
+        members = small_points(self.domain, self.domain.parameters(free), free, 1000, smallest=50)
+        if len(free) > _SYMBOLIC_PARAMETERS and (member := next(members, None)):
             try:
                 real_solutions(self.leading.equations, self.unknowns, member, self.leading.nonzero)
                 return []
@@ -119,6 +119,11 @@ class Analysis:
     def layers(self) -> list[Layer]:
         manifolds = self.manifolds if self.highest > self.order else []
         return [self.leading, *(layer for manifold in manifolds for layer in manifold.layers)]
+
+    @property
+    def deciding_order(self) -> int:
+        """`order`, or the higher one that a reduction reached."""
+        return max(layer.order for layer in self.layers)
 
     def _branches(self, layer: Layer) -> list[Branch]:
         progress.report("decomposing the averaged system")

@@ -149,7 +149,7 @@ class Inquiry:
             assumptions=query.problem.statements,
         )
         return {
-            "order": max(layer.order for layer in self.analysis.layers),
+            "order": self.analysis.deciding_order,
             "question": question,
             "provided": tuple(dict.fromkeys([*map(relation_to_sympy, stated), *provisos])),
             "provisos": provisos,

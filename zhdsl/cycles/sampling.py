@@ -55,12 +55,11 @@ def samples_for(query: Query, number: int) -> Samples:
 
 def _confirmed(inquiry: Inquiry, points: Iterator[AlgebraicPoint], number: int, wanted: int) -> list[dict[str, Expr]]:
     found: list[dict[str, Expr]] = []
-    order = max(layer.order for layer in inquiry.analysis.layers)
     for values in (as_values(inquiry, point) for point in points):
         # A candidate may make the averaged functions vanish, or the frame singular.
         with suppress(ZhError):
-            again = recount(inquiry, values)
-            if values not in found and (again.count, again.order) == (number, order):
+            again = recount(inquiry.query, values)
+            if values not in found and (again.count, again.order) == (number, inquiry.analysis.deciding_order):
                 found.append(values)
         if len(found) == wanted:
             break

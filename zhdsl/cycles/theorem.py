@@ -102,9 +102,9 @@ def _checked_sample(
         return None, [f"No parameter values were found for the count {number}; that case may be empty."]
     values = as_values(inquiry, point)
     # The classification judges stability at the deciding order, so its check must not look further.
-    deciding = max(layer.order for layer in inquiry.analysis.layers)
+    deciding = inquiry.analysis.deciding_order
     query = replace(inquiry.query, problem=replace(inquiry.query.problem, order=deciding))
-    again = recount(Inquiry(query, inquiry.analysis), values)
+    again = recount(query, values)
     if again.count != number:
         raise ZhError(
             f"undecided, because the classification gives {number} cycles where a direct count gives {again.count}",

@@ -9,7 +9,7 @@ from ..algebra.points import AlgebraicPoint
 from ..algebra.polynomial import name_order
 from ..results import Count
 from .counting import count_at_values
-from .query import Inquiry
+from .query import Inquiry, Query
 
 
 def free_parameters(inquiry: Inquiry) -> list[str]:
@@ -27,7 +27,7 @@ def as_values(inquiry: Inquiry, point: AlgebraicPoint) -> dict[str, sp.Expr]:
     return {name: values[name] for name in sorted(values, key=name_order)}
 
 
-def recount(inquiry: Inquiry, values: dict[str, sp.Expr]) -> Count:
-    count = count_at_values(inquiry.query.at(values))
+def recount(query: Query, values: dict[str, sp.Expr]) -> Count:
+    count = count_at_values(query.at(values))
     assert count is not None, "a sample fixes every parameter"
     return count
