@@ -90,6 +90,11 @@ def test_solving_for_a_radical_keeps_its_sign():
     assert last(with_coefficient("b - sqrt(a)") + "assume f[1] = 0").message.startswith("f[1] = 0 when a = b^2, b >= 0")
 
 
+def test_values_that_differ_only_far_out_are_told_apart():
+    theorem = last(with_coefficient("a - 1", "-1") + "assume (a - 1)^2 = 2e-60; count cycles")
+    assert [case.count for case in theorem.cases] == [0, 1]
+
+
 def test_the_defined_parameter_gives_way():
     value = last(JERK + "assume a2 = b2/beta; f[2].R").value
     assert sp.Symbol("a2") not in value.free_symbols

@@ -170,8 +170,8 @@ def coordinate_to_sympy(point: AlgebraicPoint, name: str) -> sp.Expr:
     """A coordinate as a rational, a quadratic surd, or a numbered root of its minimal polynomial."""
     if name in point.rational:
         return rational_to_sympy(point.rational[name])
-    field = NumberField(point.field.minimal_polynomial(point.algebraic[name]))
-    index, coefficients = point.root_index(name, field), [int(c) for c in field.modulus.numer().coeffs()]
+    minimal, index = point.as_root(name)
+    coefficients = [int(c) for c in minimal.numer().coeffs()]
     if len(coefficients) == 3:
         c, b, a = coefficients
         return (-b + (2 * index - 1) * sp.sqrt(b * b - 4 * a * c)) / (2 * a)

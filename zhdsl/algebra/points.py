@@ -202,6 +202,16 @@ class AlgebraicPoint(Point):
         rational = {name: Frac.of(value) for name, value in self.rational.items()}
         return rational | {name: Frac(Poly.from_univariate(e, PRIMITIVE)) for name, e in self.algebraic.items()}
 
+    def as_root(self, name: str) -> tuple[fmpq_poly, int]:
+        """An irrational coordinate's minimal polynomial, and which of its real roots it is."""
+        minimal = self.field.minimal_polynomial(self.algebraic[name])
+        return minimal, self.root_index(name, NumberField(minimal))
+
+    @cached_property
+    def identity(self) -> str:
+        """The same for two points exactly when their coordinates are equal."""
+        return str(sorted([*self.rational.items(), *((name, self.as_root(name)) for name in self.algebraic)]))
+
     def root_index(self, name: str, field: NumberField) -> int:
         """Which real root of `field` the coordinate `name` is, given that it is one."""
         for bits in precisions():

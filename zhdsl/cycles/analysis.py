@@ -143,10 +143,10 @@ class Analysis:
             covers, assumed = covers_of([*plain, *systems], self.domain)
             watched = [*assumed, *(poly for cover in covers for poly in cover.border())]
         points = (point.restricted(names) for point in self.domain.cells(watched, names))
-        return list({_key(point): point for point in points}.values())
+        return list({point.identity: point for point in points}.values())
 
     def solutions(self, layer: Layer, at: AlgebraicPoint) -> Solutions:
-        key = layer, _key(at)
+        key = layer, at.identity
         if key not in self._solutions:
             self._solutions[key] = self.solve(layer, at)
         return self._solutions[key]
@@ -171,7 +171,3 @@ class Analysis:
 
 def _every_zero(layer: Layer, reduce: Reduce) -> Selection:
     return Selection(TRUE, (reduce(RHO), reduce(layer.determinant)))
-
-
-def _key(point: AlgebraicPoint) -> str:
-    return str(sorted((name, ball.str(20, radius=False)) for name, ball in point.balls().items()))
