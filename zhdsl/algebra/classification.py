@@ -25,7 +25,7 @@ from .minimising import shortest_formula
 from .points import AlgebraicPoint
 from .polynomial import Poly, distinct_factors, variables_of
 from .searching import nudged_points, points_on_lines, small_points
-from .shrinking import Shrunk, restatements
+from .shrinking import Restatements, Shrunk
 from .sign_table import SignTable, Tabulator, without_radicals
 
 _SMALL_POINTS, _LINES, _NUDGES = 150, 200, 60
@@ -37,9 +37,9 @@ class ProductSign:
     sign: int
 
 
-def _tabulate(problems: Iterable[Shrunk]) -> tuple[Shrunk, SignTable]:
+def choose_route(forms: Restatements) -> tuple[Shrunk, SignTable]:
     """By the first restatement that has few cells; else by signatures; else by cells, however many."""
-    for problem in problems:
+    for problem in forms.worth_trying():
         tabulator = Tabulator(problem.covers, problem.border, problem.domain)
         with suppress(TooLarge):
             return problem, tabulator.by_cells(bounded=True)
@@ -55,7 +55,7 @@ class Classifier:
 
     def __init__(self, systems: Sequence[System], domain: Domain, taken: Iterable[str]) -> None:
         self.original = domain
-        self.problem, self.table = _tabulate(restatements(systems, domain, taken))
+        self.problem, self.table = choose_route(Restatements(systems, domain, taken))
         self.domain, self.compounds = self.problem.domain, self.problem.compounds
         self.assumed = without_radicals(self.problem.assumed, self.domain)
         """Where solutions that are not simple may appear."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from math import prod
 
 from .decomposition import Branch, decompose
 from .domain import Domain
@@ -36,6 +37,16 @@ class System:
     nonzero: Sequence[Poly]
     select: Callable[[Reduce], Selection | None]
     """Given the reduction modulo a branch: what counts there, or None if its solutions are not simple."""
+
+
+@dataclass(frozen=True)
+class OneEquation:
+    """The roots in `ROOT` of `equation` that compare with zero as `operator` says."""
+
+    equation: Poly
+    operator: str
+    hidden_border: Sequence[Poly]
+    """The part of the original border that the roots do not show."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,18 +94,26 @@ class Cover:
         poly = poly / poly.content([_VALUE])
         return [poly.coefficient(_VALUE, power) for power in range(poly.degree(_VALUE) + 1)]
 
-    def as_one_equation(self) -> tuple[Poly, str, list[Poly]] | None:
-        """If one sign selects the solutions and its values tell them apart: the equation in `ROOT` of those values,
-        the operator that selects among its roots, and the border that its own roots do not show."""
+    def as_one_equation(self) -> OneEquation | None:
+        """The solutions as the roots of one equation, if one sign selects them and its values tell them apart.
+
+        The equation must have a distinct root for every complex solution. Only then is a root real exactly when
+        its solution is, and counted once: the two solutions of X3^2 = a share one value of R^2, even for a < 0.
+        """
         first, *others = atoms(self.selection.formula)
         if others or list(clauses(self.selection.formula)) != [(first,)]:
             return None
         terms = (Poly.variable(ROOT) ** i * c for i, c in enumerate(self.characteristic(first.value)))
         equation = sum(terms, ZERO)
-        if ROOT in self.branch.tower.gcd(equation, equation.derivative(ROOT), ROOT).variables:
+        if not self._has_a_root_for_each_solution(equation):
             return None
         merging = [relation.derivative(name) for name, relation in self.levels]
-        return equation, first.operator, self.border([*merging, first.value.num])
+        return OneEquation(equation, first.operator, self.border([*merging, first.value.num]))
+
+    def _has_a_root_for_each_solution(self, equation: Poly) -> bool:
+        solutions = prod(relation.degree(name) for name, relation in self.levels)
+        repeated = self.branch.tower.gcd(equation, equation.derivative(ROOT), ROOT)
+        return equation.degree(ROOT) == solutions and ROOT not in repeated.variables
 
     def descartes_polynomials(self) -> list[Poly]:
         """Their signs count the solutions of each sign condition, when all solutions are real."""

@@ -10,7 +10,7 @@ from math import prod
 
 from .. import progress
 from .compounds import name_compounds
-from .covers import ROOT, Cover, System, covers_of, roots_with_sign
+from .covers import ROOT, Cover, OneEquation, System, covers_of, roots_with_sign
 from .domain import Domain
 from .fraction import Frac
 from .kernels import KERNELS
@@ -42,39 +42,69 @@ class Shrunk:
         return without_radicals((poly for cover in self.covers for poly in cover.border()), self.domain)
 
 
-def restatements(systems: Sequence[System], domain: Domain, taken: Iterable[str]) -> Iterator[Shrunk]:
-    """The problem with its compound coefficients named, in the forms that are worth trying, the sharpest first.
+class Restatements:
+    """The forms of one problem. Each gives the same count off its border; one that does not apply is None."""
 
-    If many parameters remain, each cover is replaced by one equation, whose few coefficients hide more of them.
-    """
-    reserved = frozenset(taken)
-    fresh = (name for i in count(1) if (name := f"K{i}") not in reserved)
-    equations = [domain.reduce(Frac(poly)).num for system in systems for poly in system.equations]
-    domain, compounds = name_compounds([p for p in equations if p], systems[0].unknowns, domain, fresh, saving=4)
-    progress.report("decomposing the averaged system")
-    first = Shrunk(domain, compounds, *covers_of(systems, domain))
-    if few := len(domain.free(variables_of(first.covers))) <= _FEW_PARAMETERS:
-        yield first
-    single = [found for cover in first.covers if (found := cover.as_one_equation())]
-    if len(single) < len(first.covers):
-        yield from () if few else (first,)
-        return
+    def __init__(self, systems: Sequence[System], domain: Domain, taken: Iterable[str]) -> None:
+        self._systems, self._domain, self._taken = systems, domain, frozenset(taken)
 
-    def solved(problem: Shrunk, polys: list[Poly]) -> Shrunk:
-        systems = [roots_with_sign(p, operator) for p, (_, operator, _) in zip(polys, single, strict=True)]
+    def _fresh(self, problem: Shrunk) -> Iterator[str]:
+        return (name for i in count(1) if (name := f"K{i}") not in self._taken and name not in problem.compounds)
+
+    @cached_property
+    def named(self) -> Shrunk:
+        """With names for the combinations in which the parameters occur."""
+        equations = [self._domain.reduce(Frac(poly)).num for system in self._systems for poly in system.equations]
+        unknowns, fresh = self._systems[0].unknowns, self._fresh(Shrunk(self._domain))
+        domain, compounds = name_compounds([p for p in equations if p], unknowns, self._domain, fresh, saving=4)
+        progress.report("decomposing the averaged system")
+        return Shrunk(domain, compounds, *covers_of(self._systems, domain))
+
+    @cached_property
+    def _singles(self) -> list[OneEquation] | None:
+        singles = [single for cover in self.named.covers if (single := cover.as_one_equation())]
+        return singles if len(singles) == len(self.named.covers) else None
+
+    def _unsolved(self, singles: list[OneEquation]) -> tuple[Shrunk, list[Poly]]:
+        beside = [poly for single in singles for poly in single.hidden_border]
+        return replace(self.named, beside=beside), [single.equation for single in singles]
+
+    def _solved(self, problem: Shrunk, equations: list[Poly]) -> Shrunk:
+        pairs = zip(equations, self._singles or (), strict=True)
+        systems = [roots_with_sign(equation, single.operator) for equation, single in pairs]
         return replace(problem, covers=covers_of(systems, problem.domain)[0])
 
-    equations = [equation for equation, _, _ in single]
-    second = replace(first, beside=[poly for _, _, beside in single for poly in beside])
-    may_relax = all(equation.variables.isdisjoint(KERNELS) for equation in equations)
-    if not few:
-        named = (
-            _with_compounds(second, equations, fresh) if _terms(equations) <= _SEARCHED_TERMS else (second, equations)
-        )
-        if _terms(named[1]) <= _AFFORDABLE_TERMS or not may_relax:
-            yield solved(*named)
-    if may_relax:
-        yield solved(*_relaxed(second, equations, fresh))
+    @cached_property
+    def _renamed(self) -> tuple[Shrunk, list[Poly]]:
+        problem, equations = self._unsolved(self._singles or [])
+        if _terms(equations) > _SEARCHED_TERMS:
+            return problem, equations
+        return _with_compounds(problem, equations, self._fresh(problem))
+
+    @cached_property
+    def one_equation(self) -> Shrunk | None:
+        """Each cover replaced by one equation, whose few coefficients hide more of the parameters."""
+        return None if self._singles is None else self._solved(*self._renamed)
+
+    @cached_property
+    def relaxed(self) -> Shrunk | None:
+        """As `one_equation`, with the coefficients taken to be independent."""
+        if self._singles is None:
+            return None
+        problem, equations = self._unsolved(self._singles)
+        if not variables_of(equations).isdisjoint(KERNELS):
+            return None
+        return self._solved(*_relaxed(problem, equations, self._fresh(problem)))
+
+    def worth_trying(self) -> Iterator[Shrunk]:
+        """The sharpest first."""
+        has_few_parameters = len(self.named.domain.free(variables_of(self.named.covers))) <= _FEW_PARAMETERS
+        if has_few_parameters or self._singles is None:
+            yield self.named
+        elif (_terms(self._renamed[1]) <= _AFFORDABLE_TERMS or self.relaxed is None) and self.one_equation:
+            yield self.one_equation
+        if self.relaxed:
+            yield self.relaxed
 
 
 def _pieces(equations: Sequence[Poly]) -> list[Poly]:

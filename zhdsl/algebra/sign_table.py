@@ -101,9 +101,10 @@ class Tabulator:
         the leading minors. Raises TooLarge where that does not apply."""
         forms = []
         for cover in self.covers:
-            equation, operator, _ = cover.as_one_equation() or (None, "", None)
-            if equation is None or operator != ">" or not equation.variables.isdisjoint(KERNELS):
+            single = cover.as_one_equation()
+            if single is None or single.operator != ">" or not single.equation.variables.isdisjoint(KERNELS):
                 raise TooLarge
+            equation = single.equation
             minors = hermite_minors([equation.coefficient(ROOT, i) for i in range(equation.degree(ROOT) + 1)])
             forms.append([[self.domain.reduce(minor) for minor in form] for form in minors])
         values = [minor for pair in forms for form in pair for minor in form]
