@@ -6,10 +6,11 @@ def pytest_addoption(parser):
 
 
 @pytest.fixture(autouse=True)
-def scratch_folder(tmp_path, monkeypatch):
+def scratch_folder(tmp_path, tmp_path_factory, monkeypatch):
     """Scripts write files, and a plot without a name would open a window."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("ZHDSL_HISTORY", str(tmp_path / "history"))
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state")))
     for name in ("DISPLAY", "WAYLAND_DISPLAY", "NO_COLOR"):
         monkeypatch.delenv(name, raising=False)
 

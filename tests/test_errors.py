@@ -81,7 +81,7 @@ WRONG = [
     SYSTEM + "coordinates (u, v, w) { x = u; y = u; z = w }; f[1]",
     SYSTEM + "coordinates (u, v, w) { x = u^2; y = v; z = w }; f[1]",
     SYSTEM + "coordinates (u, v) { x = u; y = v }",
-    SYSTEM + "scale sqrt(eps)",
+    SYSTEM + "scale 2*eps",
     SYSTEM + "scale (eps, eps^2, eps)",
     SYSTEM + "scale 1; f[1]",
     SYSTEM + "assert 1 = 2",

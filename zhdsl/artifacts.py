@@ -55,7 +55,7 @@ class Report:
     results: tuple[Result, ...]
     change: tuple[Basic, ...] = ()
     coordinates: tuple[str, ...] = ()
-    weights: tuple[int, ...] = ()
+    sizes: tuple[Expr, ...] = ()
     frequency: Expr | None = None
     unknowns: tuple[str, ...] = ()
     steps: tuple[Step, ...] = ()

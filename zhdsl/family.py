@@ -13,6 +13,15 @@ from .errors import ZhError
 
 
 @dataclass(frozen=True)
+class Reach:
+    """Which terms matter: those of at most this weight, once the variables are scaled."""
+
+    weight: int
+    of_eps: int = 1
+    of_variable: int = 1
+
+
+@dataclass(frozen=True)
 class Family:
     """Every polynomial system with a rotation of frequency b, perturbed by every term that fixes the origin."""
 
@@ -25,18 +34,18 @@ class Family:
         for name, low, high in (("dimension", 2, limits.DIMENSION), ("degree", 1, 9), ("order", 1, limits.ORDER)):
             if not low <= getattr(self, name) <= high:
                 raise ZhError(f"the {name} of a generic family is past the limit", f"choose it from {low} to {high}")
-        self._check_size(self.order)
+        self._check_size(Reach(self.order + 1))
 
     @property
     def variables(self) -> tuple[str, ...]:
         return tuple(f"x{i}" for i in range(1, self.dimension + 1))
 
-    def _grades(self, reach: int | None) -> list[tuple[int, int]]:
-        """Each power of eps with each degree. Once rescaled, such a term has the order power + degree - 1."""
+    def _grades(self, reach: Reach | None) -> list[tuple[int, int]]:
+        """Each power of eps with each degree."""
         grades = ((j, d) for j in range(self.order + 1) for d in range(1 if j else 2, self.degree + 1))
-        return [(j, d) for j, d in grades if reach is None or j + d - 1 <= reach]
+        return [(j, d) for j, d in grades if reach is None or j * reach.of_eps + d * reach.of_variable <= reach.weight]
 
-    def _check_size(self, reach: int | None) -> None:
+    def _check_size(self, reach: Reach | None) -> None:
         size = self.dimension * sum(comb(d + self.dimension - 1, d) for _, d in self._grades(reach))
         if size > limits.GENERIC_PARAMETERS:
             raise ZhError(
@@ -44,8 +53,8 @@ class Family:
                 "lower the dimension, the degree or the order",
             )
 
-    def terms(self, reach: int | None) -> Iterator[tuple[str, int, tuple[int, ...]]]:
-        """Each coefficient that reaches an order: its name, its equation, and the powers of eps, x1, x2, ..."""
+    def terms(self, reach: Reach | None) -> Iterator[tuple[str, int, tuple[int, ...]]]:
+        """Each coefficient within reach: its name, its equation, and the powers of eps, x1, x2, ..."""
         self._check_size(reach)
         for j, degree in self._grades(reach):
             for factors in combinations_with_replacement(range(self.dimension), degree):

@@ -1,12 +1,9 @@
-"""Reading scripts however they were saved, and writing files whole or not at all."""
+"""Reading scripts however they were saved."""
 
 from __future__ import annotations
 
 import codecs
-import os
 import re
-import secrets
-from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -74,26 +71,3 @@ def read_source(path: Path) -> Source:
         raise ZhError(
             f"cannot read {path}: {getattr(fault, 'strerror', None) or fault}", "give the path of a .zh file"
         ) from None
-
-
-def write_whole(path: str, content: bytes) -> None:
-    """Write beside the target and rename, so that a failure leaves any older file as it was."""
-    draft = None
-    try:
-        target = Path(os.path.realpath(os.path.expanduser(path)))
-        if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
-            raise OSError(0, "it is not a writable file")
-        draft = target.with_name(f".{secrets.token_hex(6)}.part")
-        draft.write_bytes(content)
-        if target.exists():
-            draft.chmod(target.stat().st_mode)
-        draft.replace(target)
-    except (OSError, ValueError) as fault:
-        reason = (
-            "its folder does not exist" if isinstance(fault, FileNotFoundError) else getattr(fault, "strerror", fault)
-        )
-        raise ZhError(f'cannot write "{path}": {reason}', "choose a file in a folder that you may write to") from None
-    finally:
-        with suppress(OSError, ValueError):
-            if draft:
-                draft.unlink()

@@ -12,12 +12,9 @@ if TYPE_CHECKING:
 
     from sympy import Basic, Expr, Symbol
 
-    Condition = tuple[tuple[Basic, ...], ...]
+    from .facts import Fact
 
-MEANING = (
-    "A count is of the simple zeros with R > 0 at this order and scale. Each gives one limit cycle for small eps; "
-    "other cycles may exist."
-)
+    Condition = tuple[tuple[Basic, ...], ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +30,8 @@ class Note(Result):
     message: str
     path: str | None = None
     """The file that the statement wrote, if any."""
+    backup: str | None = None
+    """Where the older content of that file was kept, if it was."""
 
 
 def as_sympy(content: Any) -> Any:
@@ -52,6 +51,8 @@ class Value(Result):
     labels: tuple[str, ...] = ()
     """The name of each component."""
     caption: str = ""
+    facts: tuple[Fact, ...] = field(default=(), repr=False)
+    remarks: tuple[str, ...] = ()
 
     @cached_property
     def value(self) -> Any:
@@ -68,6 +69,8 @@ class Question:
     where: Basic | None = None
     values: Mapping[str, Expr] = field(default_factory=dict)
     assumptions: tuple[Basic, ...] = ()
+    scale: tuple[Expr, ...] = ()
+    declared_order: int = 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,7 +82,11 @@ class Answer(Result):
     """The conditions on the free parameters under which the answer holds."""
     provisos: tuple[Basic, ...] = field(default=(), repr=False)
     """Those of `provided` that the user did not assume."""
+    border: tuple[Expr, ...] = ()
+    """The answer claims nothing where one of these polynomials in the free parameters vanishes."""
+    facts: tuple[Fact, ...] = field(default=(), repr=False)
     remarks: tuple[str, ...] = ()
+    """The facts, in words."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,6 +95,8 @@ class Count(Answer):
     count: int
     degenerate: bool
     """Whether there are also real zeros that are not simple, on which the method is silent."""
+    undecided: int = 0
+    """If a kind of cycle was asked for: how many more there are, whose stability is undecided."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,11 +113,16 @@ class Case:
 class Classification(Answer):
     kind = "classification"
     cases: tuple[Case, ...]
-    border: tuple[Expr, ...]
+    undecided: tuple[Case, ...] = ()
+    """If a kind of cycle was asked for: where there are more, whose stability is undecided, and how many."""
+    stability_order: int | None = None
+    """The highest order that stability took, if that is above `order`."""
     brief_border: tuple[Expr, ...] = field(default=(), repr=False)
     definitions: Mapping[Symbol, Expr] = field(default_factory=dict)
     parameters: tuple[str, ...] = ()
     """Those that the answer depends on."""
+    sampled: tuple[str, ...] = field(default=(), repr=False)
+    """Those that a sample must show: `parameters`, and others that the assumptions tie to them in several ways."""
     asked: int | None = None
     """The count of `conditions for`."""
 
@@ -118,6 +132,8 @@ class Samples(Answer):
     kind = "samples"
     count: int
     samples: tuple[Mapping[str, Expr], ...]
+    undecided: int = 0
+    """If a kind of cycle was asked for: how many more there may be, whose stability is undecided."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -137,6 +153,8 @@ class Cycle:
     """Of the Jacobian of the deciding function."""
     exists_if: tuple[Basic, ...] = ()
     stable_if: tuple[Basic, ...] = ()
+    undecided_if: tuple[Basic, ...] = ()
+    """Where the stability is undecided, if it is so for some values and not for others."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -144,6 +162,8 @@ class Cycles(Answer):
     kind = "cycles"
     cycles: tuple[Cycle, ...]
     degenerate: bool = False
+    undecided: int = 0
+    """If a kind of cycle was asked for: how many more there may be, whose stability is undecided."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -159,6 +179,10 @@ class OrbitSeries:
 class Expansion(Answer):
     kind = "expansion"
     cycles: tuple[OrbitSeries, ...]
+    root: int = 1
+    """The series are in powers of eps^(1/root)."""
+    undecided: int = 0
+    """If a kind of cycle was asked for: how many more there may be, whose stability is undecided."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -203,6 +227,8 @@ class PointFamily:
     assumptions: tuple[Basic, ...]
     frequency_squared: Expr
     nilpotent: bool
+    hopf: bool = False
+    """Whether there is no zero eigenvalue, which makes it a plain Hopf point."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,13 +7,14 @@ general problem. It is as exact, but longer, and cannot show that a case is empt
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 from math import log2
 
+import sympy as sp
 from flint import fmpq
 
 from .. import progress
@@ -21,12 +22,14 @@ from .cells import TooLarge
 from .covers import System
 from .domain import Domain
 from .fraction import Frac
-from .minimising import shortest_formula
+from .kernels import poly_to_sympy
+from .minimising import Table, shortest_formula
 from .points import AlgebraicPoint
 from .polynomial import Poly, distinct_factors, variables_of
 from .searching import nudged_points, points_on_lines, small_points
 from .shrinking import Restatements, Shrunk
 from .sign_table import SignTable, Tabulator, without_radicals
+from .signs import Formula, atoms, holds, polynomials_of
 
 _SMALL_POINTS, _LINES, _NUDGES = 150, 200, 60
 
@@ -35,6 +38,9 @@ _SMALL_POINTS, _LINES, _NUDGES = 150, 200, 60
 class ProductSign:
     factors: tuple[Poly, ...]
     sign: int
+
+    def relation(self, spell: Callable[[Poly], sp.Expr] = poly_to_sympy) -> sp.Basic:
+        return sp.Rel(sp.Mul(*map(spell, self.factors)), 0, ">" if self.sign > 0 else "<", evaluate=False)
 
 
 def choose_route(forms: Restatements) -> tuple[Shrunk, SignTable]:
@@ -55,7 +61,9 @@ class Classifier:
 
     def __init__(self, systems: Sequence[System], domain: Domain, taken: Iterable[str]) -> None:
         self.original = domain
-        self.problem, self.table = choose_route(Restatements(systems, domain, taken))
+        forms = Restatements(systems, domain, taken)
+        self.problem, self.table = choose_route(forms)
+        self.selections = [cover.selection for cover in forms.named.covers]
         self.domain, self.compounds = self.problem.domain, self.problem.compounds
         self.assumed = without_radicals(self.problem.assumed, self.domain)
         """Where solutions that are not simple may appear."""
@@ -65,6 +73,12 @@ class Classifier:
     def border(self) -> list[Poly]:
         polys = distinct_factors([*self._border, *without_radicals(self.domain.singular_locus, self.domain)])
         return [poly for poly in polys if not self.domain.never_zero(poly)]
+
+    @cached_property
+    def variables(self) -> frozenset[str]:
+        """The original parameters that the answer may depend on."""
+        polys = [*self.table.columns, *self._border, *self.assumed, *self.compounds.values()]
+        return variables_of(polys).difference(self.compounds)
 
     @property
     def counts(self) -> list[int]:
@@ -78,12 +92,7 @@ class Classifier:
     def condition(self, number: int) -> list[list[ProductSign]]:
         """An OR of ANDs that holds, off the border and its own polynomials, exactly where the count is `number`."""
         progress.report(f"shortening the condition for {number}")
-        columns = self.table.columns
-        costs = [1 + log2(len(poly)) / 4 + (poly not in self._border) / 2 for poly in columns]
-        return [
-            [ProductSign(tuple(columns[i] for i in atom.columns), atom.sign) for atom in clause]
-            for clause in shortest_formula(self.table.counts, number, costs)
-        ]
+        return _products(self.table.counts, number, self.table.columns, self._border)
 
     def samples(self, number: int, parameters: Sequence[str]) -> Iterator[AlgebraicPoint]:
         """Points with this count, simple ones first. `parameters` are the free ones of the original domain."""
@@ -94,8 +103,7 @@ class Classifier:
                 yield point
 
     def _candidates(self, number: int, parameters: Sequence[str]) -> Iterator[AlgebraicPoint]:
-        polys = [*self.table.columns, *self._border, *self.assumed, *self.compounds.values()]
-        varied = self.original.free(variables_of(polys).difference(self.compounds))
+        varied = self.original.free(self.variables)
         found = small_points(self.original, parameters, varied, _SMALL_POINTS)
         if not self.is_sharp:
             found = chain(found, points_on_lines(self.original, parameters, varied, self._walls, _LINES))
@@ -118,3 +126,21 @@ class Classifier:
 
 def _height(point: AlgebraicPoint) -> int:
     return sum(value.height_bits() for value in point.rational.values())
+
+
+def _products(table: Table, label: int, columns: Sequence[Poly], border: Sequence[Poly]) -> list[list[ProductSign]]:
+    """Short polynomials are preferred, and those that are in the border anyway."""
+    costs = [1 + log2(len(poly)) / 4 + (poly not in border) / 2 for poly in columns]
+    return [
+        [ProductSign(tuple(columns[i] for i in atom.columns), atom.sign) for atom in clause]
+        for clause in shortest_formula(table, label, costs)
+    ]
+
+
+def shortened(formula: Formula, domain: Domain) -> list[list[ProductSign]]:
+    """An OR of ANDs that equals the reduced `formula` on the domain, wherever none of its polynomials vanishes."""
+    factors = distinct_factors(polynomials_of(atoms(formula)))
+    rows = [([point.sign(f) for f in factors], holds(formula, point.sign)) for point in domain.cells(factors)]
+    varying = [i for i in range(len(factors)) if len({signs[i] for signs, _ in rows}) > 1]
+    table = {tuple(signs[i] for i in varying): int(truth) for signs, truth in rows}
+    return _products(table, 1, [factors[i] for i in varying], factors)

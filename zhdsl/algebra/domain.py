@@ -179,6 +179,16 @@ class Domain:
                 domain = domain._adjoin(name)
         return domain
 
+    def radicands(self, names: Iterable[str]) -> list[Frac]:
+        """What stands under the radicals among `names`, the inner ones first."""
+        found = []
+        for name in sorted(KERNELS.keys() & set(names)):
+            expression = KERNELS[name].expression
+            if expression.is_Pow and expression.exp.is_Rational and expression.free_symbols:
+                base = from_sympy(expression.base)
+                found += [*self.radicands(base.variables), self.adjoin(base.variables).reduce(base)]
+        return found
+
     def _adjoin(self, name: str) -> Domain:
         kernel = KERNELS[name]
         if not symbols_inside([name]).isdisjoint(self.branch.solved):

@@ -10,8 +10,10 @@ from dataclasses import dataclass
 from math import comb
 from typing import Any
 
+from . import series
 from .fraction import Frac
 from .matrices import Reduce, leading_minors
+from .series import EPS
 from .signs import FALSE, All, AnyOf, Formula, Sign, negate
 
 _SHIFT = "_d"
@@ -52,18 +54,39 @@ class RootLocation:
     some_right: Formula
     critical: tuple[Frac, ...]
     """The formulas are valid, and keep their truth, while none of these vanishes."""
+    is_off_axis: bool
+    """Whether it is certain that no root then lies on the imaginary axis."""
 
 
 def locate_roots(coefficients: Sequence[Frac], reduce: Reduce) -> RootLocation:
     left, right = ([reduce(m) for m in hurwitz_minors(c)] for c in (coefficients, mirrored(coefficients)))
     all_left, all_right = (All(tuple(Sign(minor, ">") for minor in minors)) for minors in (left, right))
     if all(left[-2:]):
-        return RootLocation(all_left, all_right, negate(all_right), negate(all_left), tuple(left[-2:]))
+        return RootLocation(
+            all_left, all_right, negate(all_right), negate(all_left), tuple(left[-2:]), is_off_axis=True
+        )
     # A root has a positive real part exactly when it still has one after a small enough move to the left.
     moved = [[reduce(m) for m in hurwitz_minors(_moved_left(c))] for c in (mirrored(coefficients), coefficients)]
     some_left, some_right = (negate(All(tuple(positive_near_zero(m, _SHIFT) for m in minors))) for minors in moved)
     lowest = [Frac(m.num.coefficient(_SHIFT, m.num.valuation(_SHIFT)), m.den) for minors in moved for m in minors if m]
-    return RootLocation(FALSE, FALSE, some_left, some_right, tuple(lowest))
+    return RootLocation(FALSE, FALSE, some_left, some_right, tuple(lowest), is_off_axis=False)
+
+
+def locate_roots_of_series(coefficients: Sequence[Frac], reduce: Reduce, length: int) -> RootLocation:
+    """For small eps > 0, when the coefficients are series known to `length` terms.
+
+    A minor has the sign of its first term that does not vanish. One that is negative shows a root to the right,
+    since all minors are at least 0 while no root is there.
+    """
+
+    def first_term(minor: Frac) -> Frac:
+        known = reduce(series.truncate(minor, length))
+        return series.coefficient(known, known.num.valuation(EPS))
+
+    left, right = ([first_term(m) for m in hurwitz_minors(c)] for c in (coefficients, mirrored(coefficients)))
+    all_left, all_right = (All(tuple(Sign(minor, ">") for minor in minors)) for minors in (left, right))
+    some_right, some_left = (AnyOf(tuple(Sign(minor, "<") for minor in minors)) for minors in (left, right))
+    return RootLocation(all_left, all_right, some_left, some_right, tuple(left), is_off_axis=all(left))
 
 
 def _moved_left(coefficients: Sequence[Frac]) -> list[Frac]:

@@ -27,6 +27,7 @@ _BALL_FUNCTIONS = {
     sp.sin: arb.sin,
     sp.cos: arb.cos,
     sp.tan: arb.tan,
+    sp.cot: arb.cot,
     sp.exp: arb.exp,
     sp.log: arb.log,
     sp.tanh: arb.tanh,
@@ -178,8 +179,10 @@ def coordinate_to_sympy(point: AlgebraicPoint, name: str) -> sp.Expr:
     return sp.CRootOf(sp.Poly(coefficients[::-1], ROOT_VARIABLE), index)
 
 
-def enclose(expression: sp.Expr, bits: int) -> arb:
-    """A ball around a real constant."""
+def enclose(expression: sp.Expr, bits: int, values: Mapping[sp.Symbol, arb] | None = None) -> arb:
+    """A ball around a real constant, or around an expression at `values`."""
+    if values and expression.is_Symbol:
+        return values[expression]
     with ctx.workprec(bits):
         if expression.is_Rational:
             return arb(fmpq(expression.p, expression.q))
@@ -187,9 +190,12 @@ def enclose(expression: sp.Expr, bits: int) -> arb:
             return arb.pi() if expression is sp.pi else arb.const_e()
         if isinstance(expression, sp.CRootOf):
             return NumberField(from_sympy(expression.poly.as_expr()).num.univariate()).roots(bits)[expression.index]
-        arguments = [enclose(argument, bits) for argument in expression.args]
+        arguments = [enclose(argument, bits, values) for argument in expression.args]
         if expression.is_Add or expression.is_Mul:
             return sum(arguments) if expression.is_Add else prod(arguments)
+        if expression.is_Pow and expression.exp.is_Integer and expression.exp > 0 and arguments[0].contains(0):
+            # Arb's own power of a ball around zero is indeterminate.
+            return arb(0, arguments[0].abs_upper() ** int(expression.exp))
         if expression.is_Pow:
             return arguments[0] ** (int(expression.exp) if expression.exp.is_Integer else arguments[1])
         if expression.func in _BALL_FUNCTIONS:

@@ -39,6 +39,9 @@ class _Printer(StrPrinter):
         arguments = expression.args[:1] if isinstance(expression, sp.Heaviside) else expression.args
         return f"{expression.func.__name__.lower()}({self.stringify(arguments, ', ')})"
 
+    def _print_cot(self, expression: sp.Expr) -> str:
+        return f"tan({self._print(sp.pi / 2 - expression.args[0])})"
+
     _print_Heaviside = _print_Max = _print_Min = _print_Function
 
     def _print_ComplexRootOf(self, root: sp.CRootOf) -> str:

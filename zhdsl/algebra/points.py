@@ -212,6 +212,9 @@ class AlgebraicPoint(Point):
         """The same for two points exactly when their coordinates are equal."""
         return str(sorted([*self.rational.items(), *((name, self.as_root(name)) for name in self.algebraic)]))
 
+    def shares_coordinate(self, other: AlgebraicPoint, name: str) -> bool:
+        return self.restricted([name]).identity == other.restricted([name]).identity
+
     def root_index(self, name: str, field: NumberField) -> int:
         """Which real root of `field` the coordinate `name` is, given that it is one."""
         for bits in precisions():

@@ -12,6 +12,8 @@ from .domain import Domain
 from .points import AlgebraicPoint
 from .polynomial import Poly
 
+_PULLS = 12
+
 
 def _base(domain: Domain, parameters: Iterable[str]) -> dict[str, fmpq]:
     """0 for each parameter that may be 0."""
@@ -34,6 +36,24 @@ def small_points(
         if str(values) not in seen:
             seen.add(str(values))
             yield from whole_points(domain, base | values)
+
+
+def random_points(
+    domain: Domain, parameters: Sequence[str], size: int, denominator: int = 1, tries: int = 40
+) -> Iterator[AlgebraicPoint]:
+    """Points whose coordinates are multiples of 1/denominator up to `size`, the same on every run.
+
+    One that falls outside the domain is pulled towards a point known to lie inside, so thin domains get theirs too.
+    """
+    random, inside = Random(f"{size}/{denominator}"), domain.sample or {}
+    for _ in range(tries):
+        steps = size * denominator
+        values = inside | {name: fmpq(random.randint(-steps, steps), denominator) for name in parameters}
+        for _ in range(_PULLS):
+            if points := list(whole_points(domain, values)):
+                yield random.choice(points)
+                break
+            values |= {name: (values[name] + 3 * value) / 4 for name, value in inside.items()}
 
 
 def points_on_lines(

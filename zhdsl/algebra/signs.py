@@ -86,6 +86,14 @@ def reduced(formula: Formula, reduce: Callable[[Frac], Frac]) -> Formula:
     return rewrite(formula, lambda atom: Sign(reduce(atom.value), atom.operator))
 
 
+def without_poles(condition: Sign) -> Formula:
+    """The same condition on polynomials, which can be reduced anywhere. Nothing holds of a pole."""
+    num, den = condition.value.num, condition.value.den
+    if den.is_constant:
+        return condition
+    return All((Sign(Frac(den), "!="), Sign(Frac(num * den), condition.operator)))
+
+
 def clauses(formula: Formula) -> Iterator[tuple[Sign, ...]]:
     """The disjunctive normal form."""
     if isinstance(formula, Sign):

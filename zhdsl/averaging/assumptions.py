@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import sympy as sp
 
@@ -26,6 +27,12 @@ class Assumption:
     """What was assumed along with it."""
     order: int | None = None
     """j, for `f[j] = 0`."""
+
+    @cached_property
+    def statements(self) -> list[tuple[sp.Basic, frozenset[sp.Basic]]]:
+        """The statement and its provisos, each with its relations in a standard form."""
+        meaning = [self.statement] if self.order else map(relation_to_sympy, self.relations)
+        return [(self.statement, frozenset(meaning)), *((proviso, frozenset([proviso])) for proviso in self.provisos)]
 
 
 def domains_of(

@@ -20,7 +20,9 @@ from ..algebra.signs import Sign
 from ..errors import ZhError
 from .model import HEIGHT, RADIUS, slow_names
 
-_ANALYTIC = (sp.sin, sp.cos, sp.tan, sp.exp, sp.log, sp.tanh)
+_EPS = sp.Symbol(EPS)
+# SymPy writes tan(x + pi/2) as -cot(x).
+_ANALYTIC = (sp.sin, sp.cos, sp.tan, sp.cot, sp.exp, sp.log, sp.tanh)
 
 
 @lru_cache(maxsize=256)
@@ -32,8 +34,9 @@ def _symbols(expression: sp.Expr) -> frozenset[sp.Symbol]:
 class Expander:
     """Evaluates expressions at series. It learns the radicals and the provisos that it meets on the way."""
 
-    def __init__(self, domain: Domain) -> None:
-        self.domain = domain
+    def __init__(self, domain: Domain, root: int = 1) -> None:
+        """The series are in powers of eps^(1/root)."""
+        self.domain, self.root = domain, root
         self.provisos: dict[Sign, None] = {}
         self._required: set[Sign] = set()
 
@@ -73,7 +76,7 @@ class _Evaluation:
         self, owner: Expander, expressions: Sequence[sp.Expr], arguments: Mapping[str, Frac], length: int
     ) -> None:
         self.owner, self.length = owner, length
-        leaves = {EPS: Frac.variable(EPS), **arguments}
+        leaves = {EPS: Frac.variable(EPS) ** owner.root, **arguments}
         self.moving = frozenset(map(sp.Symbol, leaves))
         self.coordinates = frozenset([RADIUS, HEIGHT, *slow_names(len(arguments))])
         for symbol in set().union(*map(_symbols, expressions)) - self.moving:
@@ -103,6 +106,8 @@ class _Evaluation:
             return series.power(self.value(expression.base), int(expression.exp), self.length)
         if expression.free_symbols.isdisjoint(self.moving):
             return self.owner.constant(expression)
+        if expression.is_Pow and expression.base == _EPS and expression.exp.is_Rational and expression.exp > 0:
+            return self._root_of_eps(expression)
         if expression.is_Pow and expression.exp.is_Rational:
             head = self._head(expression, expression.base, ">")
             tail = self.value(expression.base) / head - 1
@@ -118,13 +123,24 @@ class _Evaluation:
             "the method needs a field that is analytic at the equilibrium; state the smooth piece that holds there",
         )
 
+    def _root_of_eps(self, expression: sp.Pow) -> Frac:
+        power = expression.exp * self.owner.root
+        if not self.value(_EPS):
+            return Frac.of(0)
+        if not power.is_Integer:
+            raise ZhError(
+                f"{text(expression)} is not a whole power of {text(_EPS ** sp.Rational(1, self.owner.root))}",
+                f"write eps^{expression.exp.q} for eps throughout the system",
+            )
+        return series.power(Frac.variable(EPS), int(power), self.length)
+
     def _head(self, whole: sp.Expr, argument: sp.Expr, operator: str | None) -> Frac:
         """The value of `argument` at eps = 0, which must meet `operator` for `whole` to be analytic."""
         head = self.owner.domain.reduce(series.coefficient(self.value(argument), 0))
         if not self.coordinates.isdisjoint(head.variables):
             raise ZhError(
                 f"{text(whole)} has no finite expansion, since its variables are not small at this scale",
-                "with `scale 1` the field must be polynomial in the variables; try `scale eps`",
+                "with `scale 1` the field must be polynomial in the variables; a small scale asks for other cycles",
             )
         if operator and not self.owner.require(head, operator):
             if whole.free_symbols.isdisjoint(self.moving):

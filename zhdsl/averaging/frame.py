@@ -19,7 +19,7 @@ from ..algebra.series import EPS
 from ..algebra.signs import Sign
 from ..errors import ZhError
 from .expansion import Expander
-from .model import Model
+from .model import Model, finding_hint
 from .spectrum import Spectrum, analyse_spectrum
 
 _AT_ZERO = {EPS: Frac.of(0)}
@@ -106,7 +106,7 @@ def linear_part(model: Model, centre: list[sp.Expr], expander: Expander) -> Matr
         if speed := series.coefficient(value, 0):
             raise ZhError(
                 f"({listed(point)}) is not an equilibrium at eps = 0: there {name}' = {text(speed)}",
-                "state the point with `equilibrium (...)`; `find zero-hopf points` lists the candidates",
+                finding_hint(model, "state the point with `equilibrium (...)`"),
             )
     slopes = [series.coefficient(value, 1) for value in values]
     return matrices.mapped(Frac.compact, matrices.jacobian(slopes, directions))
@@ -117,7 +117,7 @@ def find_frame(model: Model, domain: Domain, inherited: Matrix | None = None) ->
     expander = Expander(domain)
     centre = _centre(model, expander)
     linear = linear_part(model, centre, expander)
-    spectrum = analyse_spectrum(linear, expander)
+    spectrum = analyse_spectrum(model, linear, expander)
     slow = _kernel(linear, expander)
     if len(slow) < spectrum.zeros:
         raise ZhError(

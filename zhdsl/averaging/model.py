@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
+from math import lcm
 
 import sympy as sp
 
+from ..algebra.notation import listed, text
 from ..algebra.series import EPS
 from ..errors import ZhError
-from ..family import Family
+from ..family import Family, Reach
 
 RADIUS, HEIGHT, THETA = "R", "_v", "theta"
 """The rotating pair is (RADIUS, HEIGHT): on the half-plane HEIGHT = 0, the first is the polar radius."""
@@ -36,8 +39,39 @@ class Model:
     perturbation: tuple[tuple[str, sp.Expr], ...] = ()
     equilibrium: tuple[sp.Expr, ...] | None = None
     coordinates: Coordinates | None = None
-    scale: tuple[int, ...] = (1,)
+    scale: tuple[Fraction, ...] = (Fraction(1),)
     """The power of eps in each new coordinate; one entry stands for all."""
+
+    @property
+    def root(self) -> int:
+        """Orders count powers of eps^(1/root). In every series, the variable named `eps` is that root."""
+        return lcm(*(power.denominator for power in self.scale))
+
+    @property
+    def weights(self) -> tuple[int, ...]:
+        """`scale`, in powers of the root."""
+        return tuple(int(power * self.root) for power in self.scale)
+
+    def eps_power(self, order: int) -> sp.Expr:
+        """The size of the terms of this order."""
+        return sp.Symbol(EPS) ** sp.Rational(order, self.root)
+
+    @property
+    def sizes(self) -> tuple[sp.Expr, ...]:
+        """The scale as the user would write it."""
+        weights = self.weights if len(set(self.weights)) > 1 else self.weights[:1]
+        return tuple(map(self.eps_power, weights))
+
+    def _reach(self, order: int | None) -> Reach | None:
+        if order is None:
+            return None
+        centre = list(self.equilibrium or ())
+        if self.coordinates:
+            origin = dict.fromkeys(map(sp.Symbol, self.coordinates.names), sp.S.Zero)
+            centre += [expression.xreplace(origin) for expression in self.coordinates.expressions]
+        # Away from the origin the variables are not small, whatever the scale.
+        is_centred = all(entry == 0 for entry in centre)
+        return Reach(order + max(self.weights), self.root, min(self.weights) if is_centred else 0)
 
     @cached_property
     def _expansions(self) -> dict[sp.Symbol, sp.Expr]:
@@ -62,7 +96,7 @@ class Model:
         symbols, (x1, x2), b = sp.symbols(self.variables), sp.symbols(self.variables[:2]), sp.Symbol("b")
         terms = [[-b * x2], [b * x1], *([] for _ in self.variables[2:])]
         monomials: dict[tuple[int, ...], tuple[sp.Expr, ...]] = {}
-        for name, component, powers in self.equations.terms(order):
+        for name, component, powers in self.equations.terms(self._reach(order)):
             if powers not in monomials:
                 monomials[powers] = tuple(x**e for x, e in zip((sp.Symbol(EPS), *symbols), powers, strict=True) if e)
             terms[component].append(sp.Mul(sp.Symbol(name), *monomials[powers]))
@@ -75,8 +109,22 @@ class Model:
         """The parameters of the perturbed system and of its coordinates."""
         others = [*(self.equilibrium or ()), *(self.coordinates.expressions if self.coordinates else ())]
         if isinstance(self.equations, Family):
-            own = [sp.Symbol("b"), *(sp.Symbol(name) for name, _, _ in self.equations.terms(order))]
+            own = [sp.Symbol("b"), *(sp.Symbol(name) for name, _, _ in self.equations.terms(self._reach(order)))]
         else:
             own = list(self.equations)
         names = {symbol.name for expression in (*own, *others) for symbol in self.perturbed(expression).free_symbols}
         return frozenset(names.difference(self.variables, [EPS], self.coordinates.names if self.coordinates else ()))
+
+
+def scale_statement(model: Model) -> str:
+    first, *others = model.sizes
+    return f"scale ({listed(model.sizes)})" if others else f"scale {text(first)}"
+
+
+def finding_hint(model: Model, advice: str) -> str:
+    """`advice`, with the statement that searches for points if it can search this system."""
+    if isinstance(model.equations, Family) or any(
+        f.free_symbols for s in model.equations for f in s.atoms(sp.Function)
+    ):
+        return advice
+    return f"{advice}; `find zero-hopf points` lists the candidates"

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property
 from itertools import product
 
@@ -11,28 +13,32 @@ import sympy as sp
 from .. import progress
 from ..algebra import matrices, series
 from ..algebra.fraction import Frac
-from ..algebra.notation import listed, text
+from ..algebra.notation import text
 from ..algebra.polynomial import Poly
 from ..algebra.series import EPS
 from ..errors import ZhError
 from .centre_manifold import cancel_forcing
 from .expansion import Expander
 from .frame import Frame, stated_change
-from .model import HEIGHT, RADIUS, Model, slow_names
+from .model import HEIGHT, RADIUS, Model, scale_statement, slow_names
 
 _SUGGESTED_POWERS = (1, 2, 3, 0)
+_ANOTHER_QUESTION = (
+    "multiply the nonlinear terms by eps if they are small; a small scale asks another question, "
+    "about the cycles that shrink to the equilibrium"
+)
 
 
 class Preparation:
     """The system through eps^order in the scaled coordinates `names`."""
 
-    def __init__(self, model: Model, frame: Frame, order: int, scale: Sequence[int] | None = None) -> None:
+    def __init__(self, model: Model, frame: Frame, order: int) -> None:
         self.model, self.frame, self.order = model, frame, order
         self.names = [RADIUS, HEIGHT, *slow_names(frame.dimension)]
-        self.weights = _weights(scale or model.scale, frame)
+        self.weights = _weights(model.weights, frame)
         self.length = order + max(self.weights) + 1
-        self._expander, self._reduce = Expander(frame.domain), frame.domain.reduce
-        self._field = model.field(self.length - 2)
+        self._expander, self._reduce = Expander(frame.domain, model.root), frame.domain.reduce
+        self._field = model.field(order)
         self._centre = self._expander.expand(frame.centre, {}, self.length)
         self._basis = frame.basis
         if model.coordinates:
@@ -48,7 +54,7 @@ class Preparation:
     def _centre_moves(self) -> bool:
         """Whether the perturbation pushes the centre by as much as the size of the cycles."""
         at_centre = dict(zip(self.model.variables, self._centre, strict=True))
-        return any(self._expander.expand(self.model.field(self.weights[0] - 1), at_centre, self.weights[0] + 1))
+        return any(self._expander.expand(self.model.field(0), at_centre, self.weights[0] + 1))
 
     def _check_linear(self) -> None:
         """Far from the equilibrium, the centre manifold is known only if the unperturbed system is linear."""
@@ -57,7 +63,7 @@ class Preparation:
         pairs = zip(self._velocity(self._field, 1), linear, strict=True)
         if any(self._reduce(series.truncate(speed - expected, 1)) for speed, expected in pairs):
             raise ZhError(
-                "with hyperbolic directions, `scale 1` needs a system that is linear at eps = 0", "try `scale eps`"
+                "with hyperbolic directions, `scale 1` needs a system that is linear at eps = 0", _ANOTHER_QUESTION
             )
 
     @property
@@ -82,7 +88,7 @@ class Preparation:
 
     def _correct(self, power: int) -> None:
         """Keep the rotation centred, and the hyperbolic coordinates on the centre manifold, at one power of eps."""
-        frame, velocity = self.frame, self._velocity(self.model.field(power - 1), power + 1)
+        frame, velocity = self.frame, self._velocity(self.model.field(power - max(self.weights)), power + 1)
         steps = [Frac.of(0)] * frame.dimension
         if power <= self.weights[0]:
             origin = dict.fromkeys(self.names, Frac.of(0))
@@ -125,10 +131,15 @@ class Preparation:
     def _scale_error(self) -> ZhError:
         component, low = min(self._too_large(), key=lambda item: item[1].valuation(EPS) - self.weights[item[0]])
         powers = min(low.split([EPS, *self.names]))
-        power = powers[0] - self.weights[component]
-        size = f"the negative power eps^{power}" if power else "a term of size eps^0 beside the rotation"
-        message = f"with `{_spelled(self.weights)}`, {self._source_of(component, powers)} leaves {size}"
-        return ZhError(message, self._suggest_scale())
+        power, source = powers[0] - self.weights[component], self._source_of(component, powers)
+        if not any(self.weights):
+            message = f"with `scale 1` the system must be linear at eps = 0, and {source} is not"
+            return ZhError(f"{message}: a nonlinear centre is outside the method", _ANOTHER_QUESTION)
+        size = "a term of size eps^0 beside the rotation"
+        if power:
+            exponent = Fraction(power, self.model.root)
+            size = f"the negative power eps^{exponent if exponent.denominator == 1 else f'({exponent})'}"
+        return ZhError(f"with `{scale_statement(self.model)}`, {source} leaves {size}", self._suggest_scale())
 
     def _source_of(self, component: int, powers: tuple[int, ...]) -> str:
         """The user's term that gives this monomial in eps and the scaled coordinates."""
@@ -141,14 +152,14 @@ class Preparation:
 
     def _suggest_scale(self) -> str:
         slow = self.frame.dimension - 2
-        uniform = [(power,) * (slow + 1) for power in _SUGGESTED_POWERS]
+        uniform = [(power,) * (slow + 1) for power in (*_SUGGESTED_POWERS, Fraction(1, 2))]
         free = min(slow, 2)
         mixed = [powers + powers[-1:] * (slow - free) for powers in product(_SUGGESTED_POWERS, repeat=free + 1)]
         for first, *rest in dict.fromkeys([*uniform, *sorted(mixed, key=lambda powers: (0 in powers, sum(powers)))]):
-            weights = [first, first, *rest]
+            model = replace(self.model, scale=tuple(map(Fraction, [first, first, *rest])))
             try:
-                if not Preparation(self.model, self.frame, 0, weights)._too_large():
-                    return f"`{_spelled(weights)}` works"
+                if not Preparation(model, self.frame, 0)._too_large():
+                    return f"`{scale_statement(model)}` works, and asks for the cycles of that size"
             except ZhError:
                 continue
         return "no small scale works; make the perturbation smaller, with eps^2 in place of eps"
@@ -158,8 +169,3 @@ def _weights(scale: Sequence[int], frame: Frame) -> list[int]:
     if 1 < len(scale) < frame.dimension:
         raise ZhError(f"the scale has {len(scale)} entries for {frame.dimension} coordinates", "give one for each")
     return list(scale[: frame.dimension]) if len(scale) > 1 else [scale[0]] * frame.dimension
-
-
-def _spelled(weights: Sequence[int]) -> str:
-    sizes = [sp.Symbol(EPS) ** weight for weight in weights]
-    return f"scale {text(sizes[0])}" if len(set(weights)) == 1 else f"scale ({listed(sizes)})"

@@ -7,17 +7,19 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from ..algebra import matrices
+from ..algebra import decimals, matrices
+from ..algebra.domain import Domain
 from ..algebra.fraction import Frac
 from ..algebra.hurwitz import hurwitz_minors
-from ..algebra.kernels import ROOT_VARIABLE, from_sympy, poly_to_sympy, to_sympy
+from ..algebra.kernels import ROOT_VARIABLE, from_sympy, poly_to_sympy, relation_to_sympy, to_sympy
 from ..algebra.matrices import Matrix
-from ..algebra.notation import text
+from ..algebra.notation import in_words, listed, text
 from ..algebra.points import BITS, real_roots
 from ..algebra.polynomial import Poly
 from ..algebra.signs import Sign
 from ..errors import ZhError
 from .expansion import Expander
+from .model import Model, finding_hint
 
 _X = "_x"
 
@@ -35,7 +37,7 @@ def _polynomial(coefficients: Sequence[Frac]) -> Poly:
     return Frac.sum(c * Frac.variable(_X) ** i for i, c in enumerate(reversed(coefficients))).num
 
 
-def analyse_spectrum(linear: Matrix, expander: Expander) -> Spectrum:
+def analyse_spectrum(model: Model, linear: Matrix, expander: Expander) -> Spectrum:
     """Narrows the expander's domain to where the spectrum has this shape."""
     whole = [expander.domain.reduce(c) for c in matrices.characteristic(linear)]
     rest = whole[: max(i for i, c in enumerate(whole) if c) + 1]
@@ -43,17 +45,16 @@ def analyse_spectrum(linear: Matrix, expander: Expander) -> Spectrum:
     if not squares:
         raise ZhError(
             f"the equilibrium has no pair of imaginary eigenvalues at eps = 0; its eigenvalues are {_describe(whole)}",
-            "`find zero-hopf points` lists the equilibria and parameter values that have one",
+            finding_hint(model, "choose an equilibrium and parameter values that have one"),
         )
+    if len(squares) > 1:
+        raise _several_pairs(squares, whole, expander.domain)
     square, quotient = squares[0], list[Frac]()
     expander.require(square, ">")
     for i, coefficient in enumerate(rest[:-2]):
         quotient.append(expander.domain.reduce(coefficient - square * quotient[i - 2] if i > 1 else coefficient))
-    if len(squares) > 1 or _squared_frequencies(quotient, expander):
-        raise ZhError(
-            f"the equilibrium has two rotating pairs; its eigenvalues are {_describe(whole)}",
-            "the method follows one angle, so it needs exactly one pair of imaginary eigenvalues",
-        )
+    if _squared_frequencies(quotient, expander):
+        raise _two_pairs(whole)
     expander.require(quotient[-1], "!=")
     for factor in _polynomial(quotient).factors():
         # A pair can reach the imaginary axis only where two roots of one factor sum to zero.
@@ -61,6 +62,29 @@ def analyse_spectrum(linear: Matrix, expander: Expander) -> Spectrum:
             monic = [Frac(factor.coefficient(_X, i), factor.initial(_X)) for i in range(degree, -1, -1)]
             expander.require(hurwitz_minors(monic)[-2], "!=")
     return Spectrum(square, len(whole) - len(rest), quotient)
+
+
+def _two_pairs(characteristic: list[Frac]) -> ZhError:
+    return ZhError(
+        f"the equilibrium has two rotating pairs; its eigenvalues are {_describe(characteristic)}",
+        "the method follows one angle, so it needs exactly one pair of imaginary eigenvalues",
+    )
+
+
+def _several_pairs(squares: list[Frac], characteristic: list[Frac], domain: Domain) -> ZhError:
+    """Each of `squares` is a squared frequency somewhere, but perhaps not where the others are."""
+    choices = []
+    for square in squares:
+        alone = [Sign(other, ">" if other is square else "<") for other in squares]
+        if domain.restricted(alone):
+            needed = [condition for stated in alone for condition in domain.simplified(stated)]
+            choices.append(f"`assume {listed(dict.fromkeys(map(relation_to_sympy, needed)))}`")
+    if not choices:
+        return _two_pairs(characteristic)
+    return ZhError(
+        f"which pair rotates depends on the parameters; the eigenvalues are {_describe(characteristic)}",
+        f"choose with {in_words(choices, 'or')}",
+    )
 
 
 def _squared_frequencies(coefficients: list[Frac], expander: Expander) -> list[Frac]:
@@ -93,7 +117,7 @@ def _describe(coefficients: list[Frac]) -> str:
         if poly.degree() <= 2:
             shown += [text(root).replace("sqrt(-1)", "i") for root in sp.roots(poly, multiple=True)] * power
         elif factor.variables == {_X}:
-            numbers = (complex(root) for root, _ in factor.univariate().complex_roots())
+            numbers = map(complex, decimals.roots(factor.univariate()))
             shown += [f"{z.real:.4g}{z.imag:+.4g}*i" if z.imag else f"{z.real:.4g}" for z in numbers] * power
         else:
             shown.append(f"the roots s of {text(to_sympy(from_sympy(poly.as_expr(sp.Symbol('s')))))}")

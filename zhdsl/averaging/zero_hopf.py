@@ -59,15 +59,19 @@ class _Describer:
         self, model: Model, parameters: list[str], part: Domain, linear: matrices.Matrix, square: Frac, taken: set[str]
     ) -> None:
         self.model, self.parameters, self.part, self.taken = model, parameters, part, taken
-        self.square = part.reduce(square)
+        self.square, self.is_hopf = part.reduce(square), len(model.variables) == 2
         self.slow_forms = matrices.kernel(matrices.transpose(linear), part.reduce)
         self.renamed = {name: sp.Symbol(self._fresh(name, 0)) for name in (*model.variables, *parameters)}
 
     def _perturbing(self, name: str) -> sp.Expr:
-        """A parameter that pushes the equilibrium along a zero eigenvector must move by eps^2, not eps."""
+        """A parameter must move by eps^2, not eps, if it pushes the equilibrium along a zero eigenvector.
+
+        So must any parameter of a Hopf point, whose cycle is as large as the square root of the move.
+        """
         eps, sides = sp.Symbol(EPS), self.model.bare_field()
         push = [from_sympy(side.diff(sp.Symbol(name)).subs(eps, 0)) for side in sides]
-        order = 2 if any(map(self.part.reduce, matrices.apply(self.slow_forms, push))) else 1
+        pushes = any(map(self.part.reduce, matrices.apply(self.slow_forms, push)))
+        order = 2 if pushes or self.is_hopf else 1
         return eps**order * sp.Symbol(self._fresh(name, order))
 
     def _fresh(self, stem: str, index: int | None = None) -> str:
@@ -115,4 +119,5 @@ class _Describer:
             assumptions=assumptions,
             frequency_squared=to_sympy(self.square.substitute(change), self.renamed),
             nilpotent=len(self.slow_forms) < len(self.model.variables) - 2,
+            hopf=self.is_hopf,
         )

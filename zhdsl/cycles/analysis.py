@@ -6,16 +6,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
-from .. import progress
+from .. import limits, progress
 from ..algebra import series
 from ..algebra.covers import Selection, System, covers_of
-from ..algebra.decomposition import Branch, decompose
+from ..algebra.decomposition import Branch, Decomposition, decompose
 from ..algebra.fraction import Frac
 from ..algebra.kernels import is_transcendental_number
 from ..algebra.matrices import Matrix, Reduce
 from ..algebra.points import AlgebraicPoint, Point
-from ..algebra.polynomial import variables_of
-from ..algebra.searching import small_points
+from ..algebra.polynomial import Poly, variables_of
+from ..algebra.searching import random_points
 from ..algebra.signs import TRUE, Sign
 from ..algebra.solving import InfinitelyMany, exact_solutions, real_solutions
 from ..averaging.averaged import Averaging
@@ -27,6 +27,7 @@ from .reduction import Manifold, equations_of, reduce_manifold, singular_locus
 
 # Past this many parameters, one random member shows whether a family has curves of zeros.
 _SYMBOLIC_PARAMETERS = 10
+_CENTRE = "the cycles may form a continuum, as around a centre"
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,7 @@ class Analysis:
         self.domain = averaging.domain.adjoin(kernels)
         self.unknowns = [SQUARE, *averaging.unknowns[1:]]
         self._solutions: dict[tuple[Layer, str], Solutions] = {}
+        self._decompositions: dict[Layer, Decomposition] = {}
         self._terms: dict[int, list[Frac]] = {}
 
     @cached_property
@@ -52,9 +54,8 @@ class Analysis:
             if any(self.averaging.drift(order)):
                 return order
         vanishing = "f[1] vanishes" if self.highest == 1 else f"f[1] to f[{self.highest}] vanish"
-        raise ZhError(
-            f"undecided, because {vanishing} identically", f"go further with `average to order {self.highest + 1}`"
-        )
+        hint = f"go further with `average to order {self.highest + 1}`"
+        raise ZhError(f"undecided, because {vanishing} identically", hint if self.highest < limits.ORDER else _CENTRE)
 
     def _term(self, order: int) -> list[Frac]:
         if order not in self._terms:
@@ -93,12 +94,28 @@ class Analysis:
         branches = [b for b in branches if not any(self._inside(b, other) for other in branches)]
         return [reduce_manifold(branch, self.leading, self.field, self.highest) for branch in branches]
 
+    @cached_property
+    def is_large(self) -> bool:
+        """Whether the equations have too many parameters to be decomposed."""
+        return len(self.domain.free(self.leading.variables)) > _SYMBOLIC_PARAMETERS
+
+    def handover(self) -> list[Poly]:
+        """Off these polynomials, no higher order takes over from the layers or adds one to them."""
+        if self.highest == self.order:
+            return []
+        if self.is_large:
+            # The next order decides only where every coefficient vanishes, so any one of them will do.
+            coefficients = [c for poly in self.leading.equations for c in poly.split(self.unknowns).values()]
+            return [min(coefficients, key=lambda c: (not self.domain.evidently_nonzero(c), c.complexity))]
+        return [poly for layer in self.layers for poly in self._decomposition(layer).assumed]
+
     def _positive_dimensional(self) -> list[Branch]:
         free = self.domain.free(self.leading.variables)
         if not free:
             return self.solutions(self.leading, self.sheets([self.leading])[0]).manifolds
-        members = small_points(self.domain, self.domain.parameters(free), free, 1000, smallest=50)
-        if len(free) > _SYMBOLIC_PARAMETERS and (member := next(members, None)):
+        # Values with many digits, so that the member is not one at which a curve runs off to infinity.
+        members = random_points(self.domain, self.domain.parameters(free), size=3, denominator=1_000_003)
+        if self.is_large and (member := next(members, None)):
             try:
                 real_solutions(self.leading.equations, self.unknowns, member, self.leading.nonzero)
                 return []
@@ -125,9 +142,15 @@ class Analysis:
         """`order`, or the higher one that a reduction reached."""
         return max(layer.order for layer in self.layers)
 
+    def _decomposition(self, layer: Layer) -> Decomposition:
+        if layer not in self._decompositions:
+            progress.report("decomposing the averaged system")
+            tower = self.domain.branch.tower
+            self._decompositions[layer] = decompose(layer.equations, self.unknowns, tower, layer.nonzero)
+        return self._decompositions[layer]
+
     def _branches(self, layer: Layer) -> list[Branch]:
-        progress.report("decomposing the averaged system")
-        return decompose(layer.equations, self.unknowns, self.domain.branch.tower, layer.nonzero).branches
+        return self._decomposition(layer).branches
 
     def sheets(
         self, layers: Sequence[Layer], more: Iterable[str] = (), systems: Sequence[System] = ()

@@ -2,86 +2,112 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
+from .. import facts
+from ..algebra.covers import covers_of
 from ..algebra.fraction import Frac
 from ..algebra.points import AlgebraicPoint
-from ..algebra.polynomial import Poly
+from ..algebra.polynomial import Poly, variables_of
 from ..algebra.signs import Sign, clauses, rewrite
-from .query import Inquiry
+from ..errors import ZhError
+from .query import Query
 from .radius import without_radius
 from .reduction import Manifold, equations_of, singular_locus
-from .remarks import describe
-from .stability import KINDS, UNDECIDED, Verdict, judge
+from .remarks import zero_set
+from .stability import KINDS, STABLE, UNDECIDED
+from .verdicts import Verdict, judge
 from .zeros import Zero
 
 
 class Census:
-    def __init__(self, inquiry: Inquiry, at: AlgebraicPoint) -> None:
-        self.inquiry, self.analysis, self.at = inquiry, inquiry.analysis, at
+    def __init__(self, query: Query, at: AlgebraicPoint) -> None:
+        self.query, self.analysis, self.at = query, query.analysis, at
 
     @cached_property
     def zeros(self) -> list[Zero]:
         """All that were isolated, simple or not, in a fixed order."""
-        found = [
-            Zero(la, point) for la in self.analysis.layers for point in self.analysis.solutions(la, self.at).points
-        ]
-        return sorted(found, key=lambda zero: [float(f"{x:.12g}") for x in zero.floats.values()])
+        tower, found = self.analysis.domain.branch.tower, []
+        for layer in self.analysis.layers:
+            found += [Zero(layer, point, tower) for point in self.analysis.solutions(layer, self.at).points]
+        return sorted(found, key=lambda zero: zero.rank)
 
     @cached_property
     def _placed(self) -> list[Zero]:
-        return [zero for zero in self.zeros if zero.satisfies(self.inquiry.where)]
+        return [zero for zero in self.zeros if zero.satisfies(self.query.region)]
 
     def verdict(self, zero: Zero) -> Verdict:
+        if not zero.is_exact and self._doubt_about_stand_ins:
+            return self._doubt_about_stand_ins
         key = "verdict", self.analysis, zero.layer, zero.point
-        return self.inquiry.query.workspace.remember(key, lambda: judge(self.analysis, zero))
+        return self.query.workspace.remember(key, lambda: judge(self.analysis, zero))
+
+    @cached_property
+    def _doubt_about_stand_ins(self) -> Verdict | None:
+        """None if the rationals that stand in for constants such as pi are certified to give the true stability."""
+        domain, declared = self.analysis.domain, self.analysis.highest
+        covers, _ = covers_of(self.query.systems(STABLE), domain)
+        watched = [poly for cover in covers for poly in cover.border()]
+        if free := domain.free(variables_of(watched)):
+            return Verdict(UNDECIDED, declared, depends_on=tuple(free))
+        try:
+            domain.cells(watched)
+        except ZhError:
+            return Verdict(UNDECIDED, declared, is_uncertified=True)
+        return None
+
+    @cached_property
+    def _simple(self) -> list[Zero]:
+        return [zero for zero in self._placed if zero.is_simple]
 
     @cached_property
     def cycles(self) -> list[Zero]:
         """The simple zeros that the query asks for."""
-        kind = self.inquiry.query.kind
-        return [z for z in self._placed if z.is_simple and (kind is None or self.verdict(z).name in KINDS[kind])]
-
-    def stability_remarks(self) -> list[str]:
-        verdicts = [(zero, self.verdict(zero)) for zero in self._placed if zero.is_simple]
-        remarks = [
-            f"Order {zero.layer.order} leaves the stability of a cycle open; order {verdict.order} decides it."
-            for zero, verdict in verdicts
-            if verdict.name != UNDECIDED and verdict.order > zero.layer.order
-        ]
-        if undecided := sum(verdict.name == UNDECIDED for _, verdict in verdicts):
-            which = "1 cycle" if undecided == 1 else f"{undecided} cycles"
-            omitted = ", and so left out," if self.inquiry.query.kind else ""
-            remarks.append(
-                f"The stability of {which} is undecided{omitted} because an exponent is on the imaginary axis through "
-                f"order {self.analysis.highest}. A higher order, with a value for every parameter, may decide it."
-            )
-        return remarks
+        kind = self.query.kind
+        return [zero for zero in self._simple if kind is None or self.verdict(zero).name in KINDS[kind]]
 
     @cached_property
-    def silences(self) -> list[str]:
+    def undecided(self) -> list[Verdict]:
+        return [verdict for verdict in map(self.verdict, self._simple) if verdict.name == UNDECIDED]
+
+    @property
+    def left_out(self) -> int:
+        """How many cycles may or may not be of the kind that the query asks for."""
+        return len(self.undecided) if self.query.kind else 0
+
+    @property
+    def deciding_parameters(self) -> list[str]:
+        """Those of the higher orders that have no value, and on which the query's kind depends."""
+        if not self.query.kind:
+            return []
+        return sorted({name for verdict in self.undecided for name in verdict.depends_on})
+
+    def stability_facts(self) -> Iterator[facts.Fact]:
+        for zero in self._simple:
+            verdict = self.verdict(zero)
+            if verdict.name != UNDECIDED and verdict.order > zero.layer.order:
+                yield facts.StabilityDecidedLater(zero.layer.order, verdict.order)
+        causes = Counter((verdict.depends_on, verdict.is_uncertified) for verdict in self.undecided)
+        for (depends_on, is_uncertified), count in causes.items():
+            is_left_out = self.query.kind is not None
+            yield facts.StabilityUndecided(count, is_left_out, self.analysis.highest, depends_on, is_uncertified)
+
+    @cached_property
+    def silences(self) -> list[facts.Fact]:
         """Why there are real zeros on which the method says nothing; empty if there are none."""
-        order, reasons = self.analysis.order, []
-        has_manifolds = self.analysis.solutions(self.analysis.leading, self.at).manifolds
-        for manifold in self.analysis.manifolds if has_manifolds else ():
-            if not manifold.layers and self._meets(equations_of(manifold.branch, manifold.unknowns)):
-                reasons.append(
-                    f"f[{order}] vanishes on {describe(manifold)}, where the method is silent: {manifold.obstacle}."
-                )
+        analysis, reasons = self.analysis, list[facts.Fact]()
+        has_manifolds = bool(analysis.solutions(analysis.leading, self.at).manifolds)
+        for manifold in analysis.manifolds if has_manifolds else ():
+            if manifold.obstacle and self._meets(equations_of(manifold.branch, manifold.unknowns)):
+                reasons.append(facts.NotReduced(zero_set(analysis, manifold), manifold.obstacle, analysis.highest))
             elif manifold.layers and any(map(self._meets, self._gaps(manifold))):
-                reasons.append(
-                    f"At some points of {describe(manifold)} the reduction does not apply; the method is silent there."
-                )
-        multiple = [
-            zero for zero in self._placed if not zero.is_simple and not (has_manifolds and self._on_manifold(zero))
-        ]
-        if multiple:
-            which = "1 zero that is" if len(multiple) == 1 else f"{len(multiple)} zeros that are"
-            reasons.append(
-                f"There {'is' if len(multiple) == 1 else 'are'} also {which} not simple, on which the method is silent."
-            )
-        return reasons
+                reasons.append(facts.GapInReduction(zero_set(analysis, manifold)))
+        multiple = [zero for zero in self._placed if not zero.is_simple]
+        if has_manifolds:
+            multiple = [zero for zero in multiple if not self._on_manifold(zero)]
+        return [*reasons, facts.MultipleZeros(len(multiple))] if multiple else reasons
 
     def _on_manifold(self, zero: Zero) -> bool:
         equations = (equations_of(manifold.branch, manifold.unknowns) for manifold in self.analysis.manifolds)
@@ -97,4 +123,4 @@ class Census:
 
     def _meets(self, equations: Sequence[Poly]) -> bool:
         zeros = [Sign(Frac(poly), "=") for poly in equations]
-        return any(self.analysis.has_point([*zeros, *c]) for c in clauses(rewrite(self.inquiry.where, without_radius)))
+        return any(self.analysis.has_point([*zeros, *c]) for c in clauses(rewrite(self.query.region, without_radius)))

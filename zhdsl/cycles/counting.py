@@ -1,41 +1,52 @@
-"""Counts at given values, and the bound."""
+"""Counts at given values."""
 
 from __future__ import annotations
 
-from functools import partial
-
-from ..algebra.mixed_volume import mixed_volume
-from ..results import Bound, Count
-from .analysis import Analysis
+from ..algebra.cells import linked
+from ..algebra.kernels import KERNELS
+from ..algebra.polynomial import Poly
+from ..algebra.solving import exact_solutions
+from ..results import Count
+from .borders import stated_border
 from .census import Census
 from .query import Query
 
 
-def count_at_values(query: Query) -> Count | None:
-    """The count, if it depends on no free parameter, nor on any choice that the values leave."""
-    if any(inquiry.free() for inquiry in query.branches):
+def census_at_values(query: Query) -> Census | None:
+    """The zeros, if their number depends on no free parameter, nor on any choice that the values leave."""
+    if any(branch.free() for branch in query.branches):
         return None
-    censuses = [Census(inquiry, sheet) for inquiry in query.branches for sheet in inquiry.sheets()]
-    if len({len(census.cycles) for census in censuses}) > 1:
+    censuses = [Census(branch, sheet) for branch in query.branches for sheet in branch.sheets()]
+    if any(census.deciding_parameters for census in censuses):
         return None
-    census = max(censuses, key=lambda census: len(census.silences))
-    remarks = [*census.silences, *(census.stability_remarks() if query.kind else ())]
-    return Count(count=len(census.cycles), degenerate=bool(census.silences), **census.inquiry.common(*remarks))
+    if len({(len(census.cycles), census.left_out) for census in censuses}) > 1:
+        return None
+    return max(censuses, key=lambda census: len(census.silences))
 
 
-def bkk_bound(analysis: Analysis) -> int:
-    """Bernstein's bound, in rho. With the origin in each support it counts zeros with X_s = 0 (Li and Wang)."""
-    origin = (0,) * len(analysis.unknowns)
-    return sum(
-        mixed_volume([[origin, *poly.split(layer.unknowns)] for poly in layer.equations[: len(origin)]])
-        for layer in analysis.layers
+def count_of(census: Census) -> Count:
+    query = census.query
+    facts = [*census.silences, *(census.stability_facts() if query.kind else ())]
+    return Count(
+        count=len(census.cycles),
+        degenerate=bool(census.silences),
+        undecided=census.left_out,
+        border=stated_border(query, hidden_values(query)),
+        **query.common(*facts),
     )
 
 
-def bound_of(query: Query) -> int:
-    analyses = (inquiry.analysis for inquiry in query.branches)
-    return max(query.workspace.remember(("bound", analysis), partial(bkk_bound, analysis)) for analysis in analyses)
+def hidden_values(query: Query) -> list[Poly]:
+    """Where a parameter may take a root of its equation that it takes at no general point of the domain.
 
-
-def bound_cycles(query: Query) -> Bound:
-    return Bound(bound=bound_of(query), **query.branches[0].common())
+    Under a^2 = 2 and a*b^2 >= 0, the root a < 0 occurs only where b = 0.
+    """
+    domain, tower = query.domain, query.domain.branch.tower
+    names = tower.closure(query.variables()) & tower.numbers
+    if names <= KERNELS.keys():
+        return []
+    roots = exact_solutions(tower.restricted(names).relations, sorted(names))
+    if len(roots) == len({point.restricted(names).identity for point in query.sheets()}):
+        return []
+    tied = linked(names, [poly.variables for poly in tower.relations] + [c.variables for c in domain.conditions])
+    return [poly for poly in domain.singular_locus if not tied.isdisjoint(poly.variables)]

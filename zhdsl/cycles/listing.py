@@ -2,37 +2,71 @@
 
 from __future__ import annotations
 
-from cmath import pi
+from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
-from flint import acb_mat, ctx
+from flint import arb, ctx
 
-from ..algebra.points import BITS, endpoints
+from .. import facts
+from ..algebra import decimals
+from ..algebra.matrices import Matrix
+from ..algebra.points import ball_at, endpoints
 from ..results import Cycle, Cycles
+from .advice import why_no_cycles
 from .census import Census
-from .closed_forms import closed_forms, symbolic_stability
+from .closed_forms import border_of_forms, closed_forms, symbolic_stability
 from .query import Query
+from .stability import UNDECIDED
 from .zeros import Zero
 
 
 def list_cycles(query: Query) -> Cycles:
-    inquiry = query.inquiry
-    if inquiry.free(stability=True):
-        cycles = []
-        for form in closed_forms(inquiry):
-            stability, stable_if = symbolic_stability(inquiry, form)
-            cycles.append(
-                Cycle(
-                    zero=form.zero, exact=form.zero, stability=stability, exists_if=form.exists_if, stable_if=stable_if
-                )
+    census = census_for_listing(query)
+    answer = _with_free_parameters(query) if census is None else _at_values(census)
+    return answer if answer.cycles else replace(answer, facts=(*answer.facts, *why_no_cycles(query)))
+
+
+def census_for_listing(query: Query) -> Census | None:
+    """None if the cycles to be listed depend on free parameters."""
+    if query.free(stability=True):
+        return None
+    census = Census(query, query.sheet())
+    return None if census.deciding_parameters else census
+
+
+def _with_free_parameters(query: Query) -> Cycles:
+    cycles = []
+    for form in closed_forms(query, query.kind):
+        stability = symbolic_stability(query, form)
+        cycles.append(
+            Cycle(
+                zero=form.zero,
+                exact=form.zero,
+                exists_if=form.exists_if,
+                stability=stability.name,
+                stable_if=stability.stable_if,
+                undecided_if=stability.undecided_if,
             )
-        return Cycles(cycles=tuple(cycles), **inquiry.common())
-    census = Census(inquiry, inquiry.sheet())
-    remarks = [*census.silences, *census.stability_remarks()]
-    if census.cycles and inquiry.analysis.clock.value < 0:
-        remarks.append("The frequency is negative, so theta runs backwards: stability goes with positive eigenvalues.")
-    cycles = [_cycle(census, zero) for zero in census.cycles]
-    return Cycles(cycles=tuple(cycles), degenerate=bool(census.silences), **inquiry.common(*remarks))
+        )
+    return Cycles(
+        cycles=tuple(cycles),
+        undecided=len(closed_forms(query, UNDECIDED)) if query.kind else 0,
+        border=border_of_forms(query, with_stability=True),
+        **query.common(),
+    )
+
+
+def _at_values(census: Census) -> Cycles:
+    found = [*census.silences, *census.stability_facts()]
+    if census.cycles and census.analysis.clock.value < 0:
+        found.append(facts.NegativeFrequency())
+    return Cycles(
+        cycles=tuple(_cycle(census, zero) for zero in census.cycles),
+        degenerate=bool(census.silences),
+        undecided=census.left_out,
+        **census.query.common(*found),
+    )
 
 
 def _cycle(census: Census, zero: Zero) -> Cycle:
@@ -50,16 +84,17 @@ def _cycle(census: Census, zero: Zero) -> Cycle:
     )
 
 
-def _eigenvalues(census: Census, zero: Zero) -> tuple[complex, ...]:
+def _eigenvalues(census: Census, zero: Zero) -> tuple[decimals.Number, ...]:
     """Of the Jacobian of f[j]; after a reduction, those across the manifold and then those along it."""
     found = []
     for block in census.analysis.blocks(zero.layer) or ():
-        balls = zero.balls(block)
-        if not all(ball.is_finite() for row in balls for ball in row):
+        if not all(zero.point.sign(entry.den) for row in block for entry in row):
             return ()
-        with ctx.workprec(BITS):
-            values = [2 * pi * complex(z) for z in acb_mat(balls).mid().eig(algorithm="approx")]
-        noise = 1e-12 * max(map(abs, values))
-        values = [complex(*(part if abs(part) > noise else 0 for part in (z.real, z.imag))) for z in values]
-        found += sorted(values, key=lambda z: (float(f"{z.real:.9g}"), z.imag))
-    return tuple(found)
+        found += decimals.eigenvalues(partial(_over_one_turn, block, zero))
+    return tuple(map(decimals.complex_decimal, found))
+
+
+def _over_one_turn(rates: Matrix, zero: Zero, bits: int) -> list[list[arb]]:
+    values = zero.close_values(bits)
+    with ctx.workprec(bits):
+        return [[2 * arb.pi() * ball_at(entry, values) for entry in row] for row in rates]

@@ -1,4 +1,7 @@
-"""The original system in floats, seen in the scaled coordinates where its cycles have size 1."""
+"""The original system in floats, seen in the scaled coordinates where its cycles have size 1.
+
+As in every series, `eps` here is the root of the user's eps in which the scale is whole.
+"""
 
 from __future__ import annotations
 
@@ -14,25 +17,25 @@ from ..algebra.polynomial import variables_of
 from ..algebra.series import EPS
 from ..averaging.trigonometry import COS, SIN
 from ..errors import ZhError
-from .query import Inquiry
-from .shooting import Array, Field
+from .integration import Array, Field
+from .query import Query
 
 _DIGITS = 40
 
 
-def numerical_sheet(inquiry: Inquiry) -> AlgebraicPoint:
+def numerical_sheet(query: Query) -> AlgebraicPoint:
     """The values of everything that the original system and its frame hold."""
-    domain, averaging = inquiry.domain, inquiry.analysis.averaging
+    domain, averaging = query.domain, query.analysis.averaging
     frame, parameters = averaging.frame, sorted(averaging.model.parameters())
     names = variables_of(domain.reduce(Frac.variable(name)) for name in parameters)
     names |= variables_of([frame.frequency, *(entry for row in frame.basis for entry in row)])
     if missing := [name for name in domain.free(names) if name not in KERNELS]:
-        example = ", ".join(f"{name} = 0" for name in missing[:4]) + ", ..." * (len(missing) > 4)
+        example = query.example_values(missing, default=0)
         raise ZhError(
             f"{in_words(missing)} {'has' if len(missing) == 1 else 'have'} no value",
             f"the original system needs a number for every parameter; add `{example}` after `with`",
         )
-    return inquiry.sheet(names | domain.branch.tower.numbers)
+    return query.sheet(names | domain.branch.tower.numbers)
 
 
 def floats(values: list[Frac], eps: float, angles: Array = 0.0) -> Array:
@@ -44,10 +47,10 @@ def floats(values: list[Frac], eps: float, angles: Array = 0.0) -> Array:
 
 
 class NumericalSystem:
-    def __init__(self, inquiry: Inquiry, sheet: AlgebraicPoint) -> None:
-        averaging = inquiry.analysis.averaging
+    def __init__(self, query: Query, sheet: AlgebraicPoint) -> None:
+        averaging = query.analysis.averaging
         close = {name: Frac.of(to_rational(ball.mid())) for name, ball in sheet.balls(200).items()}
-        number: Reduce = lambda value: inquiry.domain.reduce(value).substitute(close)  # noqa: E731
+        number: Reduce = lambda value: query.domain.reduce(value).substitute(close)  # noqa: E731
         model, preparation = averaging.model, averaging.preparation(1)
         self.basis = np.array([floats([number(entry) for entry in row], 0) for row in averaging.frame.basis])
         self.weights = np.array(preparation.weights + [min(preparation.weights)] * len(averaging.frame.hyperbolic))
@@ -59,7 +62,7 @@ class NumericalSystem:
         at = {sp.Symbol(name): to_sympy(number(Frac.variable(name))).evalf(_DIGITS) for name in model.parameters()}
         start = [to_sympy(entry).subs(sp.Symbol(EPS), 0).evalf(_DIGITS) for entry in self._centre]
         at |= {sp.Symbol(name): x + d for name, x, d in zip(model.variables, start, offsets, strict=True)}
-        sides = [side.xreplace(at | {sp.Symbol(EPS): eps}) for side in model.field()]
+        sides = [side.xreplace(at | {sp.Symbol(EPS): eps**model.root}) for side in model.field()]
         if self._origin.any():
             # Multiplied out, the field does not lose digits to cancellation near the equilibrium.
             sides = [sp.expand(side) if side.is_polynomial(*offsets) else side for side in sides]
@@ -71,6 +74,10 @@ class NumericalSystem:
 
     def to_original(self, scaled: Array, eps: float) -> Array:
         return floats(self._centre, eps) + scaled @ self.matrix(eps).T
+
+    def resolution(self, eps: float) -> Array:
+        """How far each original variable moves when the scaled coordinates move by 1."""
+        return np.abs(self.matrix(eps)).sum(axis=1)
 
     def to_scaled(self, original: Array, eps: float) -> Array:
         return (original - floats(self._centre, eps)) @ np.linalg.inv(self.matrix(eps)).T

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import sympy as sp
 from flint import fmpq
@@ -13,21 +13,25 @@ from ..algebra.domain import Domain
 from ..algebra.fraction import Frac
 from ..algebra.kernels import from_sympy, poly_to_sympy, to_sympy
 from ..algebra.matrices import Reduce
+from ..algebra.points import BITS
 from ..algebra.polynomial import variables_of
 from ..averaging.model import SQUARE, THETA
 from ..averaging.standard_form import cartesian, solution
-from ..averaging.trigonometry import CIRCLE, after_turns, fourier, harmonic_to_sympy
+from ..averaging.trigonometry import CIRCLE, Harmonic, after_turns, fourier, harmonic_to_sympy
 from ..results import Expansion, OrbitSeries
 from .analysis import Analysis
-from .census import Census
-from .closed_forms import closed_forms, with_radius
+from .closed_forms import ClosedForm, border_of_forms, closed_forms, with_radius
 from .layer import Layer
-from .query import Inquiry, Query
+from .listing import census_for_listing
+from .query import Query
 from .radius import radius_series
-from .zeros import moving_zero
+from .stability import UNDECIDED
+from .zeros import Zero, moving_zero
+
+Amplitudes = list[list[dict[Harmonic, Frac]]]
+"""For each variable and then the period, for each power of eps, the Fourier coefficients."""
 
 _DIGITS = 15
-_NOISE = fmpq(1, 10**20)
 
 
 @dataclass(frozen=True)
@@ -51,25 +55,40 @@ def orbit_series(analysis: Analysis, layer: Layer, reduce: Reduce, order: int) -
 
 
 def expand_cycles(query: Query, order: int) -> Expansion:
-    inquiry = query.inquiry
-    remarks = [] if inquiry.free(stability=True) else Census(inquiry, inquiry.sheet()).silences
-    return Expansion(cycles=tuple(_expansions(inquiry, order)), **inquiry.common(*remarks))
+    census, root = census_for_listing(query), query.problem.model.root
+    if census is not None:
+        cycles = tuple(_at_values(query, zero, order) for zero in census.cycles)
+        return Expansion(cycles=cycles, root=root, undecided=census.left_out, **query.common(*census.silences))
+    return Expansion(
+        cycles=tuple(_in_closed_form(query, form, order) for form in closed_forms(query, query.kind)),
+        root=root,
+        undecided=len(closed_forms(query, UNDECIDED)) if query.kind else 0,
+        border=border_of_forms(query, with_stability=False),
+        **query.common(),
+    )
 
 
-def _expansions(inquiry: Inquiry, order: int) -> Iterator[OrbitSeries]:
-    if inquiry.free(stability=True):
-        for form in closed_forms(inquiry):
-            yield _stated(
-                inquiry, form.layer, with_radius(form.domain).reduce, order, form.zero, exists_if=form.exists_if
-            )
-        return
-    for zero in Census(inquiry, inquiry.sheet()).cycles:
-        if exact := zero.closed_form:
-            shown = {name: exact[name] for name in zero.enclosure}
-            yield _stated(inquiry, zero.layer, _at_surds(inquiry.domain, exact), order, shown)
-        else:
-            shown = {name: sp.Float(value, _DIGITS) for name, value in zero.floats.items()}
-            yield _stated(inquiry, zero.layer, zero.approximately, order, shown, numeric=True)
+def _in_closed_form(query: Query, form: ClosedForm, order: int) -> OrbitSeries:
+    orbit = orbit_series(query.analysis, form.layer, with_radius(form.domain).reduce, order)
+    return replace(_stated(query, form.zero, _amplitudes(orbit, order), to_sympy), exists_if=form.exists_if)
+
+
+def _at_values(query: Query, zero: Zero, order: int) -> OrbitSeries:
+    def amplitudes(reduce: Reduce) -> Amplitudes:
+        return _amplitudes(orbit_series(query.analysis, zero.layer, reduce, order), order)
+
+    if exact := zero.closed_form:
+        shown = {name: exact[name] for name in zero.enclosure}
+        return _stated(query, shown, amplitudes(_at_surds(query.domain, exact)), to_sympy)
+    # Long coefficients can cancel by as many digits as they have.
+    height = max(c.height_bits() for poly in zero.layer.equations for _, c in poly.terms())
+    bits = BITS + 2 * height * (order + 1)
+    coarse, fine = amplitudes(zero.approximately(bits)), amplitudes(zero.approximately(2 * bits))
+    for rough_terms, terms in zip(coarse, fine, strict=True):
+        for rough, term in zip(rough_terms, terms, strict=True):
+            term |= {h: _without_rounding(rough.get(h, Frac.of(0)), amplitude) for h, amplitude in term.items()}
+    shown = {name: sp.Float(value, _DIGITS) for name, value in zero.floats.items()}
+    return _stated(query, shown, fine, _in_decimals)
 
 
 def _at_surds(domain: Domain, exact: dict[str, sp.Expr]) -> Reduce:
@@ -78,39 +97,30 @@ def _at_surds(domain: Domain, exact: dict[str, sp.Expr]) -> Reduce:
     return lambda value: field.reduce(value.substitute(values))
 
 
-def _rounded(value: Frac) -> sp.Expr:
-    """In decimals, without the terms that are only the rounding of the zero."""
-    kept = value.num.ring.build(term for term in value.num.terms() if abs(term[1]) > _NOISE)
-    return (poly_to_sympy(kept) / poly_to_sympy(value.den)).evalf(_DIGITS)
+def _amplitudes(orbit: SeriesOrbit, order: int) -> Amplitudes:
+    entries = [*orbit.position, orbit.period]
+    return [[fourier(series.coefficient(entry, power)) for power in range(order + 1)] for entry in entries]
+
+
+def _without_rounding(coarse: Frac, fine: Frac) -> Frac:
+    """The terms on which two precisions agree. The others are only the rounding of the zero."""
+    rough = dict(coarse.num.terms())
+    kept = [(m, c) for m, c in fine.num.terms() if abs(rough.get(m, fmpq(0)) - c) * 10**_DIGITS < abs(c)]
+    return Frac(fine.num.ring.build(kept), fine.den)
+
+
+def _in_decimals(value: Frac) -> sp.Expr:
+    return (poly_to_sympy(value.num) / poly_to_sympy(value.den)).evalf(_DIGITS)
 
 
 def _stated(
-    inquiry: Inquiry,
-    layer: Layer,
-    reduce: Reduce,
-    order: int,
-    zero: dict[str, sp.Expr],
-    numeric: bool = False,
-    exists_if: tuple[sp.Basic, ...] = (),
+    query: Query, zero: dict[str, sp.Expr], amplitudes: Amplitudes, spell: Callable[[Frac], sp.Expr]
 ) -> OrbitSeries:
-    analysis = inquiry.analysis
-    orbit = orbit_series(analysis, layer, reduce, order)
+    def in_harmonics(term: dict[Harmonic, Frac]) -> sp.Expr:
+        return sp.Add(*(spell(amplitude) * harmonic_to_sympy(h) for h, amplitude in term.items()))
 
-    def shown(value: Frac) -> sp.Expr:
-        return _rounded(value) if numeric else to_sympy(value)
-
-    def in_harmonics(value: Frac) -> sp.Expr:
-        return sp.Add(*(shown(amplitude) * harmonic_to_sympy(h) for h, amplitude in fourier(value).items()))
-
-    sign = inquiry.domain.sign(analysis.averaging.frame.frequency) or sp.sign(
-        to_sympy(analysis.averaging.frame.frequency)
-    )
-    return OrbitSeries(
-        zero=zero,
-        orbit={
-            name: tuple(in_harmonics(series.coefficient(entry, power)) for power in range(order + 1))
-            for name, entry in zip(analysis.averaging.model.variables, orbit.position, strict=True)
-        },
-        period=tuple(sign * shown(series.coefficient(orbit.period, power)) for power in range(order + 1)),
-        exists_if=exists_if,
-    )
+    frequency = query.analysis.averaging.frame.frequency
+    sign = query.domain.sign(frequency) or sp.sign(to_sympy(frequency))
+    *position, period = (tuple(map(in_harmonics, terms)) for terms in amplitudes)
+    orbit = dict(zip(query.problem.model.variables, position, strict=True))
+    return OrbitSeries(zero=zero, orbit=orbit, period=tuple(sign * term for term in period))

@@ -41,8 +41,19 @@ class Problem:
 
     @property
     def statements(self) -> tuple[sp.Basic, ...]:
-        """The assumptions, to be shown."""
-        return tuple(dict.fromkeys(s for a in self.assumptions for s in (a.statement, *a.provisos)))
+        """The assumptions, to be shown: each once, however it was spelled."""
+        shown: list[sp.Basic] = []
+        said: set[sp.Basic] = set()
+        for assumption in self.assumptions:
+            for statement, meaning in assumption.statements:
+                if not meaning <= said:
+                    shown.append(statement)
+                    said |= meaning
+        return tuple(shown)
+
+    def states(self, relation: sp.Basic) -> bool:
+        """Whether `statements` hold this relation, which is in the form of `relation_to_sympy`."""
+        return any(relation in meaning for assumption in self.assumptions for _, meaning in assumption.statements)
 
     def assuming(self, *assumptions: Assumption) -> Problem:
         return replace(self, assumptions=(*self.assumptions, *assumptions))

@@ -4,29 +4,31 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import sympy as sp
+from flint import fmpq
 
-from ..algebra.covers import Selection, System
+from ..algebra.covers import System
 from ..algebra.domain import EVERYTHING, Domain
 from ..algebra.fraction import Frac
 from ..algebra.kernels import KERNELS, relation_to_sympy
-from ..algebra.matrices import Reduce
 from ..algebra.notation import in_words, text
 from ..algebra.points import AlgebraicPoint
 from ..algebra.polynomial import variables_of
-from ..algebra.signs import TRUE, All, AnyOf, Formula, Sign, atoms, reduced, rewrite
+from ..algebra.signs import TRUE, Formula, Sign, atoms, reduced, rewrite, without_poles
 from ..averaging.model import RADIUS, slow_names
 from ..errors import ZhError
+from ..facts import Fact
 from ..results import Question
 from .analysis import Analysis
-from .layer import Layer
 from .problem import Problem, Values, Workspace, frozen, only
-from .radius import POSITIVE_RADIUS, RHO, sign_changes, without_radius
-from .remarks import method_remarks
-from .stability import KINDS, locate, real_time_blocks, stability_variables, verdict_formulas
+from .remarks import method_facts
+from .selection import systems_of
+from .stability import stability_variables
+
+_SHOWN_VALUES = 4
 
 
 @dataclass(frozen=True)
@@ -37,43 +39,54 @@ class Query:
     kind: str | None = None
     where: Formula = TRUE
     where_stated: sp.Basic | None = None
+    branch: int | None = None
+    """Which of the ways in which the values and the assumptions can hold together. Mostly there is just one."""
 
     def at(self, values: Mapping[str, sp.Expr]) -> Query:
-        return replace(self, values=frozen(values))
+        return replace(self, values=frozen(values), branch=None)
 
     @cached_property
-    def branches(self) -> list[Inquiry]:
+    def _analyses(self) -> list[Analysis]:
         kernels = variables_of(atoms(self.where)).intersection(KERNELS)
-        return [Inquiry(self, analysis) for analysis in self.workspace.analyses(self.problem, self.values, kernels)]
+        return self.workspace.analyses(self.problem, self.values, kernels)
 
-    @property
-    def inquiry(self) -> Inquiry:
-        return only(self.branches)
+    @cached_property
+    def branches(self) -> list[Query]:
+        if len(self._analyses) == 1:
+            return [self]
+        return [replace(self, branch=i) for i in range(len(self._analyses))]
 
-
-def _plainly(condition: Sign) -> list[Sign]:
-    return EVERYTHING.simplified(condition) if condition.variables.isdisjoint(KERNELS) else [condition]
-
-
-class Inquiry:
-    """A query on one irreducible domain."""
-
-    def __init__(self, query: Query, analysis: Analysis) -> None:
-        self.query, self.analysis, self.domain = query, analysis, analysis.domain
-        removed = slow_names(len(query.problem.model.variables))[len(analysis.unknowns) - 1 :]
-        stray = variables_of(atoms(query.where)).intersection(removed)
-        if stray:
+    @cached_property
+    def analysis(self) -> Analysis:
+        analysis: Analysis = only(self._analyses) if self.branch is None else self._analyses[self.branch]
+        removed = slow_names(len(self.problem.model.variables))[len(analysis.unknowns) - 1 :]
+        if stray := variables_of(atoms(self.where)).intersection(removed):
             names = in_words(analysis.averaging.unknowns)
             raise ZhError(f"{min(stray)} is not a coordinate of the centre manifold", f"the unknowns are {names}")
-        self.where = reduced(query.where, self.domain.reduce)
+        return analysis
+
+    @property
+    def domain(self) -> Domain:
+        return self.analysis.domain
+
+    @cached_property
+    def region(self) -> Formula:
+        """`where`, on polynomials and reduced on the domain."""
+        return reduced(rewrite(self.where, without_poles), self.domain.reduce)
+
+    def systems(self, kind: str | None) -> list[System]:
+        return systems_of(self.analysis, self.region, kind)
 
     def variables(self, stability: bool = False) -> frozenset[str]:
-        names = variables_of([*self.analysis.layers, *atoms(self.where)]).difference(self.analysis.unknowns, [RADIUS])
-        return names | stability_variables(self.analysis) if stability or self.query.kind else names
+        names = variables_of([*self.analysis.layers, *atoms(self.region)]).difference(self.analysis.unknowns, [RADIUS])
+        return names | stability_variables(self.analysis) if stability or self.kind else names
 
     def free(self, stability: bool = False) -> list[str]:
-        """The parameters on which the answer still depends."""
-        names = self.domain.free(self.variables(stability))
+        """The parameters on which the deciding order still depends."""
+        return self.free_among(self.variables(stability))
+
+    def free_among(self, variables: Iterable[str]) -> list[str]:
+        names = self.domain.free(variables)
         for expression in (KERNELS[name].expression for name in names if name in KERNELS):
             raise ZhError(
                 f"undecided, because {text(expression)} is not an algebraic function of the parameters",
@@ -81,77 +94,72 @@ class Inquiry:
             )
         return names
 
+    def example_values(self, names: list[str], default: int = 1) -> str:
+        """Values for a hint, which the assumptions allow."""
+        allowed = self.domain.sample or {}
+        shown = [f"{name} = {allowed.get(name, fmpq(default))}" for name in names[:_SHOWN_VALUES]]
+        return ", ".join([*shown, "..."] if len(names) > _SHOWN_VALUES else shown)
+
     def sheets(self, stability: bool = False, more: Iterable[str] = ()) -> list[AlgebraicPoint]:
         names = self.variables(stability).union(more)
-        if (stability or self.query.kind) and self.analysis.highest > self.analysis.order:
+        if (stability or self.kind) and self.analysis.highest > self.analysis.order:
             names |= self.domain.branch.tower.numbers & KERNELS.keys()
-        return self.analysis.sheets(self.analysis.layers, names, self.systems)
+        return self.analysis.sheets(self.analysis.layers, names, self.systems(None))
 
     def sheet(self, more: Iterable[str] = ()) -> AlgebraicPoint:
         """The one set of values for everything that bears on the zeros and their stability."""
         first, *others = self.sheets(True, more)
         if others:
-            names = sorted(
-                n for n in first.names - KERNELS.keys() if not first.balls()[n].overlaps(others[0].balls()[n])
-            )
+            second = others[0]
+            names = [n for n in sorted(first.names - KERNELS.keys()) if not first.shares_coordinate(second, n)]
             raise ZhError(
                 f"the assumptions leave more than one value of {in_words(names)}", "give it, or assume its sign"
             )
         return first
-
-    @cached_property
-    def systems(self) -> list[System]:
-        return [System(la.equations, la.unknowns, la.nonzero, partial(self._select, la)) for la in self.analysis.layers]
-
-    def _select(self, layer: Layer, reduce: Reduce) -> Selection | None:
-        determinant = reduce(layer.determinant)
-        if not determinant:
-            return None
-        parts = [reduced(POSITIVE_RADIUS, reduce), reduced(rewrite(self.where, without_radius), reduce)]
-        critical = [reduce(RHO), determinant, *(reduce(Frac(poly)) for poly in layer.also_nonzero)]
-        critical += [value for atom in atoms(self.where) for value in sign_changes(atom, reduce)]
-        if self.query.kind:
-            blocks = real_time_blocks(self.analysis, layer)
-            if blocks is None:
-                raise ZhError(
-                    "undecided, because the motion near the curve of zeros does not split into fast and slow",
-                    "give the parameters values, using `with`",
-                )
-            locations = locate(blocks, reduce)
-            formulas = verdict_formulas(locations)
-            parts.append(AnyOf(tuple(formulas[name] for name in sorted(KINDS[self.query.kind]))))
-            critical += [value for location in locations for value in location.critical]
-        return Selection(All(tuple(parts)), tuple(critical))
 
     @property
     def assumed(self) -> Domain:
         """The domain before the frame narrowed it."""
         return self.analysis.averaging.assumed
 
-    @property
+    @cached_property
     def provisos(self) -> list[Sign]:
-        return self.analysis.averaging.frame.stated_provisos
+        """What the frame needs, and what makes the radicals in `where` real."""
+        found = list(self.analysis.averaging.frame.stated_provisos)
+        for radicand in self.domain.radicands(variables_of(atoms(self.where))):
+            found += self.analysis.averaging.domain.adjoin(radicand.variables).simplified(Sign(radicand, ">="))
+        return [proviso for proviso in dict.fromkeys(found) if self.domain.free(proviso.variables)]
 
-    def common(self, *remarks: str) -> dict[str, Any]:
-        """The fields of `Answer`."""
-        query, tower = self.query, self.domain.branch.tower
-        provisos = tuple(map(relation_to_sympy, self.provisos))
-        stated = [
-            *(c for given in self.assumed.conditions for c in _plainly(given)),
-            *(Sign(Frac(r), "=") for name, r in tower.levels if name not in KERNELS),
-        ]
+    @cached_property
+    def provided(self) -> tuple[sp.Basic, ...]:
+        """Every condition on the free parameters."""
+        tower = self.domain.branch.tower
+        stated = [condition for given in self.assumed.conditions for condition in _plainly(given)]
+        stated += [Sign(Frac(relation), "=") for name, relation in tower.levels if name not in KERNELS]
         stated = [c for c in stated if self.domain.free(c.variables) and not c.variables <= KERNELS.keys()]
+        return tuple(dict.fromkeys(map(relation_to_sympy, [*stated, *self.provisos])))
+
+    def common(self, *facts: Fact) -> dict[str, Any]:
+        """The fields of `Answer`."""
         question = Question(
-            system=query.problem.model.name,
-            stability=query.kind,
-            where=query.where_stated,
-            values=dict(query.values),
-            assumptions=query.problem.statements,
+            system=self.problem.model.name,
+            stability=self.kind,
+            where=self.where_stated,
+            values=dict(self.values),
+            assumptions=self.problem.statements,
+            scale=self.problem.model.sizes,
+            declared_order=self.problem.highest,
         )
+        provisos = dict.fromkeys(map(relation_to_sympy, self.provisos))
+        facts += tuple(method_facts(self.workspace, self.problem, self.analysis, has_values=bool(self.values)))
         return {
             "order": self.analysis.deciding_order,
             "question": question,
-            "provided": tuple(dict.fromkeys([*map(relation_to_sympy, stated), *provisos])),
-            "provisos": provisos,
-            "remarks": tuple(dict.fromkeys([*remarks, *method_remarks(self.analysis)])),
+            "provided": self.provided,
+            "provisos": tuple(proviso for proviso in provisos if not self.problem.states(proviso)),
+            "facts": tuple(dict.fromkeys(facts)),
         }
+
+
+def _plainly(condition: Sign) -> list[Sign]:
+    return EVERYTHING.simplified(condition) if condition.variables.isdisjoint(KERNELS) else [condition]

@@ -17,6 +17,7 @@ from ..algebra.fraction import Frac
 from ..algebra.matrices import Matrix
 from ..algebra.polynomial import Poly, distinct_factors
 from ..averaging.model import RADIUS
+from ..facts import Obstacle
 from .layer import Layer
 from .radius import RHO, continue_zero, evaluate, fold
 
@@ -31,7 +32,7 @@ class Manifold:
     branch: Branch
     unknowns: Sequence[str]
     layers: Sequence[Layer] = ()
-    obstacle: str = ""
+    obstacle: Obstacle | None = None
     """Why there are no layers."""
 
     @property
@@ -60,15 +61,13 @@ def reduce_manifold(branch: Branch, leading: Layer, field: Field, highest: int) 
         (chart for chart in charts if chart.minor), key=lambda chart: (len(chart.zero_set), len(chart.minor))
     )
     if not charts:
-        return Manifold(branch, unknowns, obstacle="the function is degenerate across it, so no reduction applies")
+        return Manifold(branch, unknowns, obstacle=Obstacle.DEGENERATE)
     if highest == leading.order:
-        return Manifold(
-            branch, unknowns, obstacle=f"`average to order {highest + 1}` would go on by Lyapunov-Schmidt reduction"
-        )
+        return Manifold(branch, unknowns, obstacle=Obstacle.ORDER_TOO_LOW)
     progress.report("Lyapunov-Schmidt reduction")
     depth = next((d for d in range(1, highest - leading.order + 1) if any(charts[0].reduced(d)[0])), None)
     if depth is None:
-        return Manifold(branch, unknowns, obstacle=f"its bifurcation function vanishes through order {highest}")
+        return Manifold(branch, unknowns, obstacle=Obstacle.VANISHING)
     layers: list[Layer] = []
     for i, chart in enumerate(charts):
         layers.append(chart.layer(depth, [earlier.minor.num for earlier in charts[:i]]))

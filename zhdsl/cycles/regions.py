@@ -20,37 +20,42 @@ Range = tuple[float, float]
 
 
 def region_plot(query: Query, axes: tuple[str, str], ranges: Sequence[Range | None]) -> RegionPlot:
-    if not query.inquiry.domain.branch.bound.isdisjoint(axes):
+    if not query.domain.branch.bound.isdisjoint(axes):
         # The parameters declared first are the last to be solved for.
         parameters = tuple(dict.fromkeys([*axes, *query.problem.parameters]))
         query = replace(query, problem=replace(query.problem, parameters=parameters))
-    inquiry = query.inquiry
-    if bound := [name for name in axes if name in inquiry.domain.branch.bound]:
+    if bound := [name for name in axes if name in query.domain.branch.bound]:
         raise ZhError(f"{bound[0]} is not free: the values or the assumptions determine it", "plot two free parameters")
-    if others := [name for name in inquiry.free() if name not in axes]:
-        raise ZhError(
-            f"the count also depends on {in_words(others)}",
-            f"fix the other parameters, as in `with {', '.join(f'{name} = 1' for name in others[:4])}`",
-        )
+    _check_only_axes(query, query.free(), axes)
     classification = classify(query)
+    # Stability may bring in the parameters of a higher order.
+    _check_only_axes(query, classification.parameters, axes)
     horizontal, vertical = (
         given or _default_range(query, classification, name) for name, given in zip(axes, ranges, strict=True)
     )
-    tower, known = inquiry.domain.branch.tower, set(axes)
+    tower, known = query.domain.branch.tower, set(axes)
     relations = []
     for name, relation in tower.levels:
-        if name not in KERNELS and set(inquiry.domain.free([name])) <= set(axes):
+        if name not in KERNELS and set(query.domain.free([name])) <= set(axes):
             relations.append((sp.Symbol(name), poly_to_sympy(relation)))
             known.add(name)
     conditions = [
-        c for c in map(relation_to_sympy, inquiry.domain.conditions) if {s.name for s in c.free_symbols} <= known
+        c for c in map(relation_to_sympy, query.domain.conditions) if {s.name for s in c.free_symbols} <= known
     ]
     return RegionPlot(axes, (horizontal, vertical), classification, tuple(relations), tuple(conditions))
+
+
+def _check_only_axes(query: Query, parameters: Sequence[str], axes: tuple[str, str]) -> None:
+    if others := [name for name in parameters if name not in axes]:
+        raise ZhError(
+            f"the count also depends on {in_words(others)}",
+            f"fix the other parameters, as in `with {query.example_values(others)}`",
+        )
 
 
 def _default_range(query: Query, classification: Classification, name: str) -> Range:
     """Wide enough to show a sample of every count."""
     samples = [case.sample for case in classification.cases if case.sample]
     reach = max([3.0, *(2 * abs(float(sample[name])) for sample in samples if name in sample)])
-    sign = query.inquiry.domain.sign(Frac.variable(name))
+    sign = query.domain.sign(Frac.variable(name))
     return -reach * (sign != 1), reach * (sign != -1)

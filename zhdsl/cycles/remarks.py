@@ -2,48 +2,49 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import sympy as sp
 
+from .. import facts
 from ..algebra.fraction import Frac
 from ..algebra.kernels import to_sympy
-from ..algebra.notation import in_words, text
-from ..algebra.series import EPS
-from ..averaging.model import RADIUS, SQUARE
+from ..averaging.model import RADIUS, SQUARE, Model
 from ..family import Family
 from .analysis import Analysis
+from .problem import Problem, Workspace
 from .reduction import Manifold, equations_of
+from .vanishing import where_it_vanishes
 
 IN_RADIUS = {SQUARE: sp.Symbol(RADIUS) ** 2}
 
 
-def describe(manifold: Manifold) -> str:
-    equations = (to_sympy(Frac(p.primitive()), IN_RADIUS) for p in equations_of(manifold.branch, manifold.unknowns))
-    return f"the {manifold.shape} {', '.join(f'{text(e)} = 0' for e in equations)}"
+def zero_set(analysis: Analysis, manifold: Manifold) -> facts.ZeroSet:
+    equations = equations_of(manifold.branch, manifold.unknowns)
+    shown = tuple(to_sympy(Frac(poly.primitive()), IN_RADIUS) for poly in equations)
+    return facts.ZeroSet(analysis.order, manifold.shape, shown)
 
 
-def method_remarks(analysis: Analysis) -> list[str]:
-    frame, model, order = analysis.averaging.frame, analysis.averaging.model, analysis.order
-    remarks = []
-    if not isinstance(model.equations, Family):
-        symbols = sp.symbols([*model.variables, EPS])
-        if not all(side.is_polynomial(*symbols) for side in model.field()):
-            remarks.append("The field is not polynomial; its exact Taylor expansion at the equilibrium was used.")
-    if count := len(frame.hyperbolic):
-        directions = (
-            "1 hyperbolic direction, which takes" if count == 1 else f"{count} hyperbolic directions, which take"
-        )
-        remarks.append(f"A centre-manifold reduction removed {directions} part in the stability verdict.")
-    if set(model.scale) - {1} and set(model.scale) != {0}:
-        sizes = in_words(text(sp.Symbol(EPS) ** power) for power in model.scale)
-        remarks.append(f"The coordinates were scaled by {sizes}.")
-    reduced = [manifold for manifold in analysis.manifolds if manifold.layers] if analysis.highest > order else []
+def _is_polynomial(model: Model) -> bool:
+    if isinstance(model.equations, Family):
+        return True
+    symbols = sp.symbols(model.variables)
+    return all(side.is_polynomial(*symbols) for side in model.equations)
+
+
+def method_facts(workspace: Workspace, problem: Problem, analysis: Analysis, has_values: bool) -> Iterator[facts.Fact]:
+    model, hyperbolic = problem.model, analysis.averaging.frame.hyperbolic
+    if not _is_polynomial(model):
+        yield facts.TaylorExpanded()
+    if hyperbolic:
+        yield facts.CentreManifold(len(hyperbolic))
+    if set(model.scale) not in ({0}, {1}):
+        yield facts.Scaled(tuple(map(model.eps_power, model.weights)))
+    if analysis.highest == analysis.order:
+        return
+    reduced = [manifold for manifold in analysis.manifolds if manifold.layers]
     for manifold in reduced:
-        remarks.append(
-            f"f[{order}] vanishes on {describe(manifold)}; Lyapunov-Schmidt reduction "
-            f"finds the cycles on it at order {manifold.layers[0].order}."
-        )
-    if order < analysis.highest and not reduced:
-        remarks.append(
-            f"f[{order}] decides, below the declared order {analysis.highest}; to go on, `assume f[{order}] = 0`."
-        )
-    return remarks
+        yield facts.Reduced(zero_set(analysis, manifold), manifold.layers[0].order)
+    if not reduced:
+        vanishing = None if has_values else where_it_vanishes(workspace, problem, analysis.order)
+        yield facts.LowerOrderDecides(analysis.order, analysis.highest, vanishing)

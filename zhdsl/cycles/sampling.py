@@ -11,80 +11,87 @@ from random import Random
 from flint import fmpq
 from sympy import Expr
 
-from .. import progress
+from .. import facts, progress
 from ..algebra.points import AlgebraicPoint
 from ..algebra.prescribing import LinearFamily
 from ..algebra.searching import small_points, whole_points
 from ..algebra.solving import InfinitelyMany
 from ..errors import ZhError
 from ..results import Samples
+from .bounds import bound_of
 from .census import Census
-from .counting import bound_of
-from .query import Inquiry, Query
-from .theorem import advising_to_fix, classifier_of
-from .witnesses import as_values, free_parameters, recount
+from .query import Query
+from .theorem import advising_to_fix, classifier_of, classify, conditions_for
+from .witnesses import as_values, count_directly, free_parameters
 
-_WANTED = 3
+_WANTED, _CANDIDATES = 3, 20
 _FEW_PARAMETERS, _LARGE_FAMILY, _MANY_PARAMETERS = 4, 10, 30
 _RANDOM_POINTS, _FAMILIES, _GRIDS = 200, 6, 40
 
 
 def samples_for(query: Query, number: int) -> Samples:
-    inquiry = query.inquiry
     if number > (bound := bound_of(query)):
-        return Samples(count=number, samples=(), **inquiry.common(f"There are none: the BKK bound is {bound}."))
-    size, parameters = len(inquiry.free()), free_parameters(inquiry)
-    with advising_to_fix(inquiry):
-        found = []
-        if size > _FEW_PARAMETERS:
-            prescribed, random = _prescribed(inquiry, parameters, number, bound), _random(inquiry, parameters, number)
-            if size > _LARGE_FAMILY:
-                found = _confirmed(inquiry, chain(prescribed, random), number, 1)
-            else:
-                found = _confirmed(inquiry, chain(random, prescribed), number, _WANTED)
-        remark = "None was found, but there are too many parameters to show that there is none."
+        border = conditions_for(query, number).border
+        return Samples(count=number, samples=(), border=border, **query.common(facts.NoSampleAboveBound(bound)))
+    size = len(query.free())
+    with advising_to_fix(query):
+        found = _searched(query, number, bound) if size > _FEW_PARAMETERS else []
         if not found and size <= _MANY_PARAMETERS:
-            classifier = classifier_of(inquiry)
-            if number in classifier.counts:
-                found = _confirmed(inquiry, islice(classifier.samples(number, parameters), 20), number, _WANTED)
-                remark = "None was found."
-            else:
-                remark = f"There are none off the border: the counts that occur are {classifier.counts}."
-    return Samples(count=number, samples=tuple(found), **inquiry.common(*([] if found else [remark])))
+            classifier = classifier_of(query, query.kind)
+            if number not in classifier.counts:
+                theorem, reason = classify(query, number), facts.NoSampleOffBorder(tuple(classifier.counts))
+                undecided = max((case.count for case in theorem.undecided), default=0)
+                common = query.common(reason)
+                return Samples(count=number, samples=(), border=theorem.border, undecided=undecided, **common)
+            candidates = islice(classifier.samples(number, free_parameters(query)), _CANDIDATES)
+            found = _confirmed(query, candidates, number, _WANTED)
+    reasons = [] if found else [facts.NoSampleFound(is_too_large=size > _MANY_PARAMETERS)]
+    undecided = max((count_directly(query, values).undecided for values in found), default=0)
+    return Samples(count=number, samples=tuple(found), undecided=undecided, **query.common(*reasons))
 
 
-def _confirmed(inquiry: Inquiry, points: Iterator[AlgebraicPoint], number: int, wanted: int) -> list[dict[str, Expr]]:
+def _searched(query: Query, number: int, bound: int) -> list[dict[str, Expr]]:
+    """Random values seldom have many real zeros in a large family, so there zeros are prescribed first."""
+    parameters = free_parameters(query)
+    prescribed, random = _prescribed(query, parameters, number, bound), _random(query, parameters, number)
+    if len(query.free()) > _LARGE_FAMILY:
+        return _confirmed(query, chain(prescribed, random), number, 1)
+    return _confirmed(query, chain(random, prescribed), number, _WANTED)
+
+
+def _confirmed(query: Query, points: Iterator[AlgebraicPoint], number: int, wanted: int) -> list[dict[str, Expr]]:
     found: list[dict[str, Expr]] = []
-    for values in (as_values(inquiry, point) for point in points):
+    for values in (as_values(query, point) for point in points):
         # A candidate may make the averaged functions vanish, or the frame singular.
         with suppress(ZhError):
-            again = recount(inquiry.query, values)
-            if values not in found and (again.count, again.order) == (number, inquiry.analysis.deciding_order):
+            direct = count_directly(query, values)
+            if values not in found and (direct.count, direct.order) == (number, query.analysis.deciding_order):
                 found.append(values)
         if len(found) == wanted:
             break
     return found
 
 
-def _has_count(inquiry: Inquiry, point: AlgebraicPoint, number: int) -> bool:
-    relevant = inquiry.domain.branch.tower.closure(inquiry.variables())
+def _has_count(query: Query, point: AlgebraicPoint, number: int) -> bool:
+    if not query.kind:
+        point = point.restricted(query.domain.branch.tower.closure(query.variables()))
     try:
-        return len(Census(inquiry, point.restricted(relevant)).cycles) == number
+        return len(Census(query, point).cycles) == number
     except InfinitelyMany:
         return False
 
 
-def _random(inquiry: Inquiry, parameters: Sequence[str], number: int) -> Iterator[AlgebraicPoint]:
-    tries = _RANDOM_POINTS if len(inquiry.analysis.unknowns) <= 3 else _RANDOM_POINTS // 10
-    for i, point in enumerate(small_points(inquiry.domain, parameters, inquiry.free(), tries), 1):
+def _random(query: Query, parameters: Sequence[str], number: int) -> Iterator[AlgebraicPoint]:
+    tries = _RANDOM_POINTS if len(query.analysis.unknowns) <= 3 else _RANDOM_POINTS // 10
+    for i, point in enumerate(small_points(query.domain, parameters, query.free(), tries), 1):
         progress.report(f"trying random values, {i} of {tries}")
-        if _has_count(inquiry, point, number):
+        if _has_count(query, point, number):
             yield point
 
 
-def _prescribed(inquiry: Inquiry, parameters: Sequence[str], number: int, bound: int) -> Iterator[AlgebraicPoint]:
+def _prescribed(query: Query, parameters: Sequence[str], number: int, bound: int) -> Iterator[AlgebraicPoint]:
     """Fix parameters until the rest enter linearly, then ask for zeros on a grid, `number` of them with rho > 0."""
-    domain, layer, random = inquiry.domain, inquiry.analysis.leading, Random(0)
+    domain, layer, random = query.domain, query.analysis.leading, Random(0)
     base = dict.fromkeys(parameters, fmpq(0)) | (domain.sample or {})
     equations = [poly.at(domain.sample or {}) for poly in layer.equations]
     if any(poly.variables & domain.branch.tower.generators for poly in equations):
@@ -97,9 +104,7 @@ def _prescribed(inquiry: Inquiry, parameters: Sequence[str], number: int, bound:
             progress.report(f"prescribing {prod(shape)} zeros")
             values = family.through(_grid(layer.unknowns, shape, number, random), random)
             if values:
-                yield from (
-                    point for point in whole_points(domain, base | values) if _has_count(inquiry, point, number)
-                )
+                yield from (point for point in whole_points(domain, base | values) if _has_count(query, point, number))
 
 
 def _grid(unknowns: Sequence[str], shape: Sequence[int], positive: int, random: Random) -> list[dict[str, fmpq]]:

@@ -2,64 +2,47 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
 
+import mpmath
 import numpy as np
-from scipy.integrate import solve_ivp
 from scipy.linalg import block_diag
 
-Array = Any
-Field = Callable[[Array], tuple[Array, Array]]
-"""The velocity and its Jacobian at a point. Coordinates are of size 1, and rotate in the first two."""
+from ..algebra.decimals import Number
+from . import floquet
+from .integration import TOLERANCE, Array, Field, NoOrbit, integrate
 
-_TOLERANCE, _ROUGH_TOLERANCE = 1e-12, 1e-8
+_ROUGH_TOLERANCE = 1e-8
 _NEWTON_STEPS = 20
 _MOST_SEGMENTS = 200
-_EVALUATIONS = 300_000
 _GROWTH_PER_SEGMENT = 2.0
-
-
-class NoOrbit(Exception):
-    """The search failed, for the reason in its message."""
 
 
 @dataclass(frozen=True)
 class PeriodicOrbit:
+    field: Field
     nodes: Array
     """Points at equal steps of time, the first on the section."""
     period: float
-    multipliers: Array
-    """Without the trivial one."""
+    flows: list[Array]
+    """The flow's Jacobian from each node to the next."""
     residual: float
 
+    @cached_property
+    def multipliers(self) -> list[Number]:
+        """Without the trivial one."""
+        return floquet.multipliers(self.field, self.nodes, self.period, self.flows)
 
-def _integrate(field: Field, start: Array, time: float, samples: int = 0, tolerance: float = _TOLERANCE) -> Array:
-    """The point and the flow's Jacobian, side by side in each row, at every step or at `samples` equal times."""
-    size, calls = len(start), 0
-
-    def right_side(_: float, state: Array) -> Array:
-        nonlocal calls
-        calls += 1
-        if calls > _EVALUATIONS or not np.abs(state[:size]).max() < 1e6 * (1 + np.abs(start).max()):
-            raise NoOrbit("the solution escapes, or is too stiff to follow")
-        velocity, slope = field(state[:size])
-        return np.concatenate([velocity, (slope @ state[size:].reshape(size, size)).ravel()])
-
-    initial, times = np.concatenate([start, np.eye(size).ravel()]), np.linspace(0, time, samples) if samples else None
-    try:
-        run = solve_ivp(right_side, (0, time), initial, "DOP853", t_eval=times, rtol=tolerance, atol=tolerance)
-    except (ArithmeticError, ValueError, TypeError):
-        raise NoOrbit("the solution leaves the domain of the field") from None
-    if not run.success:
-        raise NoOrbit("the integration fails")
-    return run.y.T
+    @cached_property
+    def rough_multipliers(self) -> list[Number]:
+        """Cheaper, with the trivial one; those near 0 are only noise."""
+        return floquet.eigenvalues_of_product(self.flows)
 
 
 def trace(field: Field, orbit: PeriodicOrbit, samples: int) -> Array:
     count, size = orbit.nodes.shape
-    pieces = [_integrate(field, node, orbit.period / count, samples // count + 2) for node in orbit.nodes]
+    pieces = [integrate(field, node, orbit.period / count, samples // count + 2) for node in orbit.nodes]
     return np.concatenate(pieces)[:, :size]
 
 
@@ -72,12 +55,11 @@ def segments_for(field: Field, point: Array, period: float) -> int:
 def nodes_for(field: Field, orbit: PeriodicOrbit) -> Array:
     """The orbit's nodes, with more between them if its multipliers have grown."""
     count, size = orbit.nodes.shape
-    parts = int(np.clip(np.ceil(np.log(np.abs(orbit.multipliers).max() + 1) / _GROWTH_PER_SEGMENT / count), 1, 8))
+    growth = float(mpmath.log(max(map(abs, orbit.rough_multipliers)) + 1))
+    parts = int(np.clip(np.ceil(growth / _GROWTH_PER_SEGMENT / count), 1, 8))
     if parts == 1 or count * parts > _MOST_SEGMENTS:
         return orbit.nodes
-    return np.concatenate(
-        [_integrate(field, node, orbit.period / count, parts + 1)[:-1, :size] for node in orbit.nodes]
-    )
+    return np.concatenate([integrate(field, node, orbit.period / count, parts + 1)[:-1, :size] for node in orbit.nodes])
 
 
 def shoot(field: Field, guess: Array, period: float, rough: bool = False) -> PeriodicOrbit:
@@ -87,9 +69,9 @@ def shoot(field: Field, guess: Array, period: float, rough: bool = False) -> Per
     """
     nodes, first_period = np.array(guess, dtype=float), period
     count, size = nodes.shape
-    scale, tolerance, misses = np.abs(nodes).max(), _ROUGH_TOLERANCE if rough else _TOLERANCE, []
+    scale, tolerance, misses = np.abs(nodes).max(), _ROUGH_TOLERANCE if rough else TOLERANCE, []
     for _ in range(_NEWTON_STEPS):
-        runs = [_integrate(field, node, period / count, tolerance=tolerance) for node in nodes]
+        runs = [integrate(field, node, period / count, tolerance=tolerance) for node in nodes]
         ends, flows = np.array([run[-1, :size] for run in runs]), [run[-1, size:].reshape(size, size) for run in runs]
         gaps = (ends - np.roll(nodes, -1, axis=0)).ravel()
         matrix = block_diag(*flows) - np.roll(np.eye(count * size), size, axis=1)
@@ -100,7 +82,7 @@ def shoot(field: Field, guess: Array, period: float, rough: bool = False) -> Per
         step = np.linalg.solve(matrix, -gaps)
         if np.abs(step).max() < max(100 * tolerance * scale, uncertainty / 10) or np.abs(gaps).max() < 1e-14 * scale:
             _check_winding(np.concatenate([run[:, :2] for run in runs]), scale)
-            return PeriodicOrbit(nodes, period, _multipliers(field, nodes, flows), float(np.abs(gaps).max()))
+            return PeriodicOrbit(field, nodes, period, flows, float(np.abs(gaps).max()))
         step *= min(1, 0.3 * scale / np.abs(step).max())
         period, step[1] = period + step[1] * first_period, 0
         nodes += step.reshape(count, size)
@@ -117,15 +99,3 @@ def _check_winding(plane: Array, scale: float) -> None:
     angles = np.unwrap(np.arctan2(offsets[:, 1], offsets[:, 0]))
     if abs(round((angles[-1] - angles[0]) / (2 * np.pi))) > 1:
         raise NoOrbit("the orbit found turns more than once")
-
-
-def _multipliers(field: Field, nodes: Array, flows: list[Array]) -> Array:
-    """From the maps between the planes across the flow. They are never multiplied, which would lose the small ones."""
-    count, size = nodes.shape
-    planes = [np.linalg.svd(field(node)[0][None, :])[2][1:] for node in nodes]
-    maps = [planes[(i + 1) % count] @ flow @ planes[i].T for i, flow in enumerate(flows)]
-    roots = np.linalg.eigvals(np.roll(block_diag(*maps), size - 1, axis=0)).astype(complex)
-    # Each multiplier has `count` roots; keep the one in a fixed sector, tilted off the negative multipliers' edge.
-    chosen = roots[np.argsort(np.abs(np.angle(roots * np.exp(-1e-3j / count))))[: size - 1]] ** count
-    chosen = np.where(np.abs(chosen.imag) < 1e-13 * np.abs(chosen), chosen.real, chosen)
-    return np.array(sorted(chosen, key=lambda z: (round(abs(z), 12), z.imag)))

@@ -1,133 +1,138 @@
-"""The stability of a cycle in real time, for small eps > 0."""
+"""The stability of a cycle in real time, for small eps > 0.
+
+A cycle is a zero of the drift, and its Floquet exponents are the eigenvalues of the drift's Jacobian there. The
+deciding order gives their first terms. Where that leaves some on the imaginary axis, the Routh-Hurwitz criterion is
+applied to the Jacobian as a series in eps.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-
-from flint import ctx
 
 from ..algebra import matrices, series
 from ..algebra.fraction import Frac
-from ..algebra.hurwitz import RootLocation, hurwitz_minors, locate_roots, mirrored
+from ..algebra.hurwitz import RootLocation, locate_roots, locate_roots_of_series
 from ..algebra.matrices import Matrix, Reduce
-from ..algebra.points import BITS, ball_sign
 from ..algebra.polynomial import variables_of
-from ..algebra.series import EPS
-from ..algebra.signs import All, AnyOf, Formula, Sign, holds, rewrite
-from ..averaging.model import RADIUS
+from ..algebra.signs import FALSE, All, AnyOf, Formula, negate
 from .analysis import Analysis
 from .layer import Layer
-from .radius import evaluate, slopes, without_radius
-from .zeros import Zero, moving_zero
+from .radius import evaluate, fold, slopes
+from .zeros import moving_zero
 
 STABLE, SADDLE, REPELLING, UNDECIDED = "stable", "saddle", "repelling", "undecided"
-KINDS = {STABLE: {STABLE}, SADDLE: {SADDLE}, REPELLING: {REPELLING}, "unstable": {SADDLE, REPELLING}}
+KINDS = {
+    STABLE: {STABLE},
+    SADDLE: {SADDLE},
+    REPELLING: {REPELLING},
+    "unstable": {SADDLE, REPELLING},
+    UNDECIDED: {UNDECIDED},
+}
+_UNKNOWN = RootLocation(FALSE, FALSE, FALSE, FALSE, (), is_off_axis=False)
 
 
-def real_time_blocks(analysis: Analysis, layer: Layer) -> list[Matrix] | None:
-    """Matrices whose eigenvalues have the signs of all the cycle's exponents."""
-    blocks, hyperbolic = analysis.blocks(layer), analysis.averaging.frame.hyperbolic
+@dataclass(frozen=True)
+class Criterion:
+    """The sign conditions under which a zero has each stability, by the orders up to `order`."""
+
+    formulas: dict[str, Formula]
+    critical: tuple[Frac, ...]
+    """The formulas are valid, and keep their truth, while none of these vanishes."""
+    order: int
+    always_decides: bool
+
+    def of_kind(self, kind: str) -> Formula:
+        return AnyOf(tuple(self.formulas[name] for name in sorted(KINDS[kind])))
+
+
+def central_blocks(analysis: Analysis, layer: Layer) -> list[Matrix] | None:
+    """Matrices whose eigenvalues have the signs of the exponents within the centre manifold, if they are known."""
+    blocks = analysis.blocks(layer)
     if blocks is None:
         return None
-    timed = [matrices.mapped(lambda entry: entry * analysis.clock, block) for block in blocks]
-    return [*timed, hyperbolic] if hyperbolic else timed
+    return [matrices.mapped(lambda entry: entry * analysis.clock, block) for block in blocks]
+
+
+def hyperbolic_blocks(analysis: Analysis) -> list[Matrix]:
+    block = analysis.averaging.frame.hyperbolic
+    return [block] if block else []
 
 
 def stability_variables(analysis: Analysis) -> frozenset[str]:
-    """The parameters that bear on stability besides those of the layers."""
-    blocks = [
-        *(block for layer in analysis.layers for block in layer.blocks or ()),
-        analysis.averaging.frame.hyperbolic,
-    ]
+    """The parameters that bear on stability at the deciding order, besides those of the layers."""
+    blocks = [*(block for layer in analysis.layers for block in layer.blocks or ()), *hyperbolic_blocks(analysis)]
     names = variables_of([analysis.clock, *(entry for block in blocks for row in block for entry in row)])
     return names.difference(analysis.unknowns)
 
 
-def locate(blocks: Sequence[Matrix], reduce: Reduce) -> list[RootLocation]:
-    polynomials = (matrices.characteristic(matrices.mapped(reduce, block)) for block in blocks)
-    return [locate_roots([reduce(c) for c in coefficients], reduce) for coefficients in polynomials]
+def criteria(analysis: Analysis, layer: Layer, reduce: Reduce) -> Iterator[Criterion]:
+    """Ever sharper criteria, until one always decides or the declared order is used up.
+
+    `reduce` takes the unknowns to a simple zero of the layer.
+    """
+    blocks = central_blocks(analysis, layer)
+    leading = _UNKNOWN if blocks is None else _together([_locate(block, reduce) for block in blocks])
+    across = [_locate(block, reduce) for block in hyperbolic_blocks(analysis)]
+    yield _criterion(leading, across, layer.order)
+    central = leading
+    for order in range(layer.order + 1, analysis.highest + 1):
+        if central.is_off_axis:
+            return
+        central = _sharpened(leading, _locate_by_series(analysis, layer, reduce, order - layer.order))
+        yield _criterion(central, across, order)
 
 
-def verdict_formulas(locations: Sequence[RootLocation]) -> dict[str, Formula]:
-    some_left, some_right = AnyOf(tuple(r.some_left for r in locations)), AnyOf(tuple(r.some_right for r in locations))
-    return {
-        STABLE: All(tuple(r.all_left for r in locations)),
-        REPELLING: All(tuple(r.all_right for r in locations)),
-        SADDLE: All((some_left, some_right)),
-    }
+def sharpest_criterion(analysis: Analysis, layer: Layer, reduce: Reduce) -> Criterion:
+    *_, last = criteria(analysis, layer, reduce)
+    return last
 
 
-def _from_signs(left: Sequence[int | None], right: Sequence[int | None]) -> str | None:
-    """The verdict from the signs of the Hurwitz minors of a polynomial and its mirror; None for a sign not known."""
-    if not all(left[-2:]):
-        return None
-    if all(sign == 1 for sign in left):
-        return STABLE
-    if all(sign == 1 for sign in right):
-        return REPELLING
-    return SADDLE if -1 in left and -1 in right else None
+def _locate(block: Matrix, reduce: Reduce) -> RootLocation:
+    coefficients = matrices.characteristic(matrices.mapped(reduce, block))
+    return locate_roots([reduce(c) for c in coefficients], reduce)
 
 
-def _combined(verdicts: Sequence[str | None]) -> str | None:
-    if SADDLE in verdicts or {STABLE, REPELLING} <= set(verdicts):
-        return SADDLE
-    return verdicts[0] if len(set(verdicts)) == 1 else None
+def _locate_by_series(analysis: Analysis, layer: Layer, reduce: Reduce, depth: int) -> RootLocation:
+    def at_zero(value: Frac) -> Frac:
+        return reduce(fold(value))
+
+    length, state = depth + 1, moving_zero(layer, at_zero, depth)
+    jacobian = [evaluate(row, state, at_zero, length) for row in slopes(analysis.field(depth), analysis.unknowns)]
+    timed = matrices.mapped(lambda entry: entry * analysis.clock, jacobian)
+    # The exponents do not depend on the section, so R cancels from these.
+    coefficients = [at_zero(series.truncate(c, length)) for c in matrices.characteristic(timed)]
+    return locate_roots_of_series(coefficients, at_zero, length)
 
 
-def _by_balls(block: Matrix, zero: Zero) -> str | None:
-    balls = zero.balls(block)
-    with ctx.workprec(BITS):
-        coefficients = matrices.characteristic(balls)
-        left, right = ([ball_sign(m) for m in hurwitz_minors(c)] for c in (coefficients, mirrored(coefficients)))
-    return _from_signs(left, right)
+def _together(parts: Sequence[RootLocation]) -> RootLocation:
+    """The roots of a product."""
+    return RootLocation(
+        all_left=All(tuple(part.all_left for part in parts)),
+        all_right=All(tuple(part.all_right for part in parts)),
+        some_left=AnyOf(tuple(part.some_left for part in parts)),
+        some_right=AnyOf(tuple(part.some_right for part in parts)),
+        critical=tuple(value for part in parts for value in part.critical),
+        is_off_axis=all(part.is_off_axis for part in parts),
+    )
 
 
-@dataclass(frozen=True)
-class Verdict:
-    name: str
-    order: int
-    """The order that decided."""
+def _sharpened(leading: RootLocation, later: RootLocation) -> RootLocation:
+    """What either shows of the same roots."""
+    return RootLocation(
+        all_left=later.all_left,
+        all_right=later.all_right,
+        some_left=AnyOf((leading.some_left, later.some_left)),
+        some_right=AnyOf((leading.some_right, later.some_right)),
+        critical=(*leading.critical, *later.critical),
+        is_off_axis=later.is_off_axis,
+    )
 
 
-def judge(analysis: Analysis, zero: Zero) -> Verdict:
-    blocks = real_time_blocks(analysis, zero.layer)
-    name = None if blocks is None else _combined([_by_balls(b, zero) for b in blocks]) or _exactly(blocks, zero)
-    order = zero.layer.order
-    while name is None and order < analysis.highest and zero.is_exact:
-        order += 1
-        name = _by_series(analysis, zero, order - zero.layer.order)
-    return Verdict(name or UNDECIDED, order)
-
-
-def _exactly(blocks: list[Matrix], zero: Zero) -> str | None:
-    reduce, point = zero.exactly
-    try:
-        formulas = verdict_formulas(locate(blocks, reduce))
-    except ZeroDivisionError:
-        return None
-    return next((name for name, formula in formulas.items() if holds(formula, point.sign)), None)
-
-
-def _by_series(analysis: Analysis, zero: Zero, depth: int) -> str | None:
-    """Routh-Hurwitz on the drift's Jacobian at the moving zero. A minor has the sign of its first term in eps."""
-    reduce, point = zero.exactly
-    state = moving_zero(zero.layer, reduce, depth)
-    rows = [evaluate(row, state, reduce, depth + 1) for row in slopes(analysis.field(depth), analysis.unknowns)]
-    timed = matrices.mapped(lambda entry: entry * analysis.clock, rows)
-    coefficients = [reduce(series.truncate(c, depth + 1)) for c in matrices.characteristic(timed)]
-
-    def sign(minor: Frac) -> int | None:
-        minor = reduce(series.truncate(minor, depth + 1))
-        first = series.coefficient(minor, minor.num.valuation(EPS))
-        if not first.variables <= point.names | {RADIUS}:
-            return analysis.domain.sign(first) if first.variables.isdisjoint(point.names | {RADIUS}) else None
-        return next(
-            (s for s, op in ((1, ">"), (-1, "<")) if holds(rewrite(Sign(first, op), without_radius), point.sign)), None
-        )
-
-    left, right = ([sign(m) for m in hurwitz_minors(c)] for c in (coefficients, mirrored(coefficients)))
-    verdicts = [_from_signs(left, right)]
-    if hyperbolic := analysis.averaging.frame.hyperbolic:
-        verdicts.append(_exactly([hyperbolic], zero))
-    return _combined(verdicts)
+def _criterion(central: RootLocation, across: list[RootLocation], order: int) -> Criterion:
+    roots = _together([central, *across])
+    formulas = {STABLE: roots.all_left, REPELLING: roots.all_right, SADDLE: All((roots.some_left, roots.some_right))}
+    # Two hyperbolic eigenvalues can sum to zero only if they have both signs, and that decides too.
+    always_decides = central.is_off_axis
+    formulas[UNDECIDED] = FALSE if always_decides else negate(AnyOf(tuple(formulas.values())))
+    return Criterion(formulas, roots.critical, order, always_decides)

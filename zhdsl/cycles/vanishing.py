@@ -6,10 +6,14 @@ import sympy as sp
 
 from ..algebra.fraction import Frac
 from ..algebra.kernels import PI, relation_to_sympy
-from ..algebra.polynomial import ONE, Poly
+from ..algebra.polynomial import ONE, Poly, variables_of
 from ..algebra.signs import Sign
 from ..averaging.assumptions import Assumption, describe_branch
+from ..errors import ZhError
+from ..facts import Vanishing
 from .problem import Problem, Workspace
+
+_CHEAP_TERMS, _CHEAP_PARAMETERS = 20, 6
 
 
 def vanishing_assumption(workspace: Workspace, problem: Problem, order: int) -> Assumption:
@@ -27,6 +31,22 @@ def vanishing_assumption(workspace: Workspace, problem: Problem, order: int) -> 
     relations = (*(Sign(Frac(equation), "=") for equation in equations), *provisos)
     statement = sp.Eq(sp.Symbol(f"f[{order}]"), 0, evaluate=False)
     return Assumption(statement, relations, provisos=tuple(map(relation_to_sympy, provisos)), order=order)
+
+
+def where_it_vanishes(workspace: Workspace, problem: Problem, order: int) -> Vanishing:
+    """For a hint, and so only as far as is cheap."""
+    assumption = vanishing_assumption(workspace, problem, order)
+    equations = [relation.value.num for relation in assumption.relations if relation.operator == "="]
+    if ONE in equations:
+        return Vanishing.NOWHERE
+    nonlinear = [equation for equation in equations if equation.total_degree > 1]
+    if sum(map(len, nonlinear)) > _CHEAP_TERMS or len(variables_of(nonlinear)) > _CHEAP_PARAMETERS:
+        return Vanishing.PERHAPS
+    try:
+        count = len(workspace.domains(problem.assuming(assumption)))
+    except ZhError:
+        return Vanishing.PERHAPS
+    return {0: Vanishing.NOWHERE, 1: Vanishing.ON_ONE_BRANCH}.get(count, Vanishing.PERHAPS)
 
 
 def spelled_out(assumption: Assumption) -> Assumption:

@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .. import progress
+from ..algebra.decimals import Number
 from ..artifacts import Curve, OrbitPlot
+from ..errors import ZhError
+from ..facts import MultipliersDisagree
 from ..results import Orbit, Verification
 from .census import Census
+from .integration import TOLERANCE, Array, NoOrbit
 from .numerical import NumericalSystem, floats, numerical_sheet
 from .orbit_series import SeriesOrbit, orbit_series
 from .query import Query
-from .shooting import Array, NoOrbit, PeriodicOrbit, nodes_for, segments_for, shoot, trace
+from .shooting import PeriodicOrbit, nodes_for, segments_for, shoot, trace
 from .stability import REPELLING, SADDLE, STABLE, UNDECIDED
 from .zeros import Zero
 
@@ -30,22 +35,26 @@ class _Search:
     zero: Zero
     prediction: SeriesOrbit
     orbit: PeriodicOrbit | None = None
+    multipliers: tuple[Number, ...] = ()
     reason: str = ""
 
 
 class _Verifier:
     def __init__(self, query: Query, eps: float) -> None:
-        inquiry = query.inquiry
-        self.census, self.eps = Census(inquiry, numerical_sheet(inquiry)), eps
-        self.system = NumericalSystem(inquiry, self.census.at)
+        self.root = query.problem.model.root
+        if eps < 0 and self.root > 1:
+            raise ZhError("this scale takes a root of eps, which is negative", "choose a positive value")
+        self.census, self.eps = Census(query, numerical_sheet(query)), eps if self.root == 1 else eps ** (1 / self.root)
+        self.system = NumericalSystem(query, self.census.at)
         self.searches: list[_Search] = []
         for number, zero in enumerate(self.census.cycles, 1):
             progress.report(f"shooting, cycle {number} of {len(self.census.cycles)}")
-            order = min(inquiry.analysis.averaging.preparation(1).weights) + 1
-            search = _Search(zero, orbit_series(inquiry.analysis, zero.layer, zero.approximately, order))
+            order = min(query.analysis.averaging.preparation(1).weights) + 1
+            search = _Search(zero, orbit_series(query.analysis, zero.layer, zero.approximately(), order))
             try:
                 with np.errstate(all="ignore"):
-                    search = replace(search, orbit=self._distinct(self._find(search)))
+                    orbit = self._distinct(self._find(search))
+                    search = replace(search, orbit=orbit, multipliers=tuple(orbit.multipliers))
             except NoOrbit as failure:
                 search = replace(search, reason=str(failure))
             except (np.linalg.LinAlgError, ArithmeticError, ValueError, TypeError):
@@ -90,11 +99,12 @@ class _Verifier:
             growth /= 2
             with suppress(NoOrbit):
                 nodes = nodes_for(self.system.field(eps), orbit)
-                rough = goal != self.eps and np.abs(orbit.multipliers - 1).min() > _WELL_CONDITIONED
+                _, nearest, *_ = sorted(abs(multiplier - 1) for multiplier in orbit.rough_multipliers)
+                rough = goal != self.eps and nearest > _WELL_CONDITIONED
                 moved = shoot(self.system.field(goal), nodes, orbit.period, rough)
                 if np.abs(moved.nodes[0] - nodes[0]).max() < 0.2 * np.abs(nodes).max():
                     orbit, eps, growth = moved, goal, min(growth * 3, 0.5)
-        raise NoOrbit(f"the cycle exists at smaller values but is lost near eps = {eps:.3g}")
+        raise NoOrbit(f"the cycle exists at smaller values but is lost near eps = {eps**self.root:.3g}")
 
     def _distinct(self, orbit: PeriodicOrbit) -> PeriodicOrbit:
         for earlier in (search.orbit for search in self.searches if search.orbit):
@@ -112,14 +122,16 @@ class _Verifier:
             return Orbit(
                 status="not found", zero=search.zero.floats, predicted_stability=predicted, reason=search.reason
             )
-        point, observed = self.system.to_original(orbit.nodes[0], self.eps), _stability(orbit.multipliers)
+        point, observed = self.system.to_original(orbit.nodes[0], self.eps), _stability(search.multipliers)
+        # A coordinate below the integrator's accuracy is 0 for all that is known.
+        accuracy = 10 * TOLERANCE * np.abs(orbit.nodes[0]).max() * self.system.resolution(self.eps)
         return Orbit(
             status="confirmed",
             zero=search.zero.floats,
             predicted_stability=predicted,
-            point=tuple(map(float, point)),
+            point=tuple(map(float, np.where(np.abs(point) > accuracy, point, 0.0))),
             period=float(orbit.period),
-            multipliers=tuple(map(complex, orbit.multipliers)),
+            multipliers=search.multipliers,
             residual=float(orbit.residual * np.abs(self.system.matrix(self.eps)).max()),
             distance=float(np.linalg.norm(point - floats(search.prediction.position, self.eps))),
             stability=observed,
@@ -131,7 +143,7 @@ class _Verifier:
         if search.orbit is None:
             return Curve(self.census.verdict(search.zero).name, predicted, None)
         path = self.system.to_original(trace(self.system.field(self.eps), search.orbit, _PLOTTED_POINTS), self.eps)
-        return Curve(_stability(search.orbit.multipliers), predicted, path)
+        return Curve(_stability(search.multipliers), predicted, path)
 
     def equilibria(self) -> list[Array]:
         """Those that Newton's method finds from the axis of the rotation, near the cycles."""
@@ -149,19 +161,23 @@ class _Verifier:
         return [self.system.to_original(point, self.eps) for point in found]
 
     def verification(self) -> Verification:
-        inquiry, cycles = self.census.inquiry, tuple(map(self.outcome, self.searches))
-        remarks = list(self.census.silences)
+        query, cycles = self.census.query, tuple(map(self.outcome, self.searches))
+        found = list(self.census.silences)
+        if query.kind:
+            found += self.census.stability_facts()
         if not all(cycle.agrees for cycle in cycles):
-            remarks.append("The multipliers disagree with the predicted stability, which holds only for small eps > 0.")
-        return Verification(variables=inquiry.query.problem.model.variables, cycles=cycles, **inquiry.common(*remarks))
+            found.append(MultipliersDisagree())
+        return Verification(variables=query.problem.model.variables, cycles=cycles, **query.common(*found))
 
 
-def _stability(multipliers: Array) -> str:
-    sizes = np.abs(multipliers) - 1
-    inside, outside = sizes < -_NEUTRAL, sizes > _NEUTRAL
-    if inside.all() or outside.all():
-        return STABLE if inside.all() else REPELLING
-    return SADDLE if inside.any() and outside.any() else UNDECIDED
+def _stability(multipliers: Sequence[Number]) -> str:
+    inside = [abs(multiplier) < 1 - _NEUTRAL for multiplier in multipliers]
+    outside = [abs(multiplier) > 1 + _NEUTRAL for multiplier in multipliers]
+    if all(inside):
+        return STABLE
+    if all(outside):
+        return REPELLING
+    return SADDLE if any(inside) and any(outside) else UNDECIDED
 
 
 def _verifier(query: Query, eps: float) -> _Verifier:

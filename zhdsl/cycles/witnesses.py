@@ -2,32 +2,48 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import sympy as sp
 
 from ..algebra.kernels import KERNELS, coordinate_to_sympy, is_transcendental_number, to_sympy
 from ..algebra.points import AlgebraicPoint
 from ..algebra.polynomial import name_order
-from ..results import Count
-from .counting import count_at_values
-from .query import Inquiry, Query
+from .counting import census_at_values
+from .query import Query
 
 
-def free_parameters(inquiry: Inquiry) -> list[str]:
+@dataclass(frozen=True)
+class DirectCount:
+    count: int
+    undecided: int
+    order: int
+    is_degenerate: bool
+
+
+def free_parameters(query: Query) -> list[str]:
     """Every parameter that a sample must fix."""
-    problem = inquiry.query.problem
-    return inquiry.domain.parameters(problem.model.parameters(problem.highest) | inquiry.variables())
+    problem = query.problem
+    names = query.domain.parameters(problem.model.parameters(problem.highest) | query.variables())
+    return [name for name in names if name not in KERNELS]
 
 
-def as_values(inquiry: Inquiry, point: AlgebraicPoint) -> dict[str, sp.Expr]:
-    solved = inquiry.domain.branch.solved
-    names = inquiry.domain.branch.bound.union(free_parameters(inquiry)).difference(KERNELS)
+def as_values(query: Query, point: AlgebraicPoint) -> dict[str, sp.Expr]:
+    solved = query.domain.branch.solved
+    names = query.domain.branch.bound.union(free_parameters(query)).difference(KERNELS)
     inexact = {name for name in names & solved.keys() if any(map(is_transcendental_number, solved[name].variables))}
     values = {name: coordinate_to_sympy(point, name) for name in names - inexact}
-    values |= {name: to_sympy(solved[name], values) for name in inexact} | dict(inquiry.query.values)
+    values |= {name: to_sympy(solved[name], values) for name in inexact} | dict(query.values)
     return {name: values[name] for name in sorted(values, key=name_order)}
 
 
-def recount(query: Query, values: dict[str, sp.Expr]) -> Count:
-    count = count_at_values(query.at(values))
-    assert count is not None, "a sample fixes every parameter"
-    return count
+def count_directly(query: Query, values: dict[str, sp.Expr]) -> DirectCount:
+    """From the original system with these values put in, sharing no formula with a classification."""
+    fixed = query.at(values)
+
+    def compute() -> DirectCount:
+        census = census_at_values(fixed)
+        assert census is not None, "a sample fixes every parameter"
+        return DirectCount(len(census.cycles), census.left_out, census.analysis.deciding_order, bool(census.silences))
+
+    return query.workspace.remember(("direct count", fixed), compute)

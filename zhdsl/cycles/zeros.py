@@ -9,7 +9,8 @@ from functools import cached_property
 import sympy as sp
 from flint import arb, arb_mat, ctx
 
-from ..algebra import series
+from ..algebra import matrices, series
+from ..algebra.decimals import Number, agreed, real_decimal
 from ..algebra.fraction import Frac
 from ..algebra.kernels import KERNELS, coordinate_to_sympy, enclose, is_transcendental_number
 from ..algebra.matrices import Matrix, Reduce
@@ -23,12 +24,15 @@ from .radius import continue_zero, evaluate, fold, without_radius
 
 _SURD_FIELD_DEGREE = 8
 _ACCURATE_BITS = 60
+_STAND_IN_ACCURACY = 2 * BITS
 
 
 @dataclass(frozen=True, eq=False)
 class Zero:
     layer: Layer
     point: Point
+    tower: Tower
+    """The relations that the algebraic parameters satisfy."""
 
     def balls(self, matrix: Matrix) -> list[list[arb]]:
         return [[self.point.ball(entry) for entry in row] for row in matrix]
@@ -57,9 +61,48 @@ class Zero:
         """R, X3, ..."""
         return {name: self._all_balls[name] for name in (RADIUS, *self.layer.unknowns[1:])}
 
+    @property
+    def rank(self) -> list[float]:
+        """A sort key that rounding does not upset."""
+        return [0.0 if ball.contains(0) else float(f"{float(ball):.12g}") for ball in self.enclosure.values()]
+
     @cached_property
-    def floats(self) -> dict[str, float]:
-        return {name: 0.0 if ball.contains(0) else float(ball) for name, ball in self.enclosure.items()}
+    def floats(self) -> dict[str, Number]:
+        balls = self.enclosure
+        if not self.is_exact or any(not b.is_zero() and b.rel_accuracy_bits() < _ACCURATE_BITS for b in balls.values()):
+            coarse, fine = self.close_values(4 * BITS), self.close_values(16 * BITS)
+            balls = {name: agreed(coarse[name], fine[name]) for name in balls}
+        return {name: real_decimal(ball) for name, ball in balls.items()}
+
+    def close_values(self, bits: int) -> Mapping[str, arb]:
+        """The unknowns, R and the parameters to about this precision, for the true constants."""
+        if bits not in self._close:
+            values = dict(self.point.balls(bits) if self.is_exact else self._at_true_constants(bits))
+            with ctx.workprec(bits):
+                self._close[bits] = values | {RADIUS: abs(values[SQUARE].mid()).sqrt()}
+        return self._close[bits]
+
+    @cached_property
+    def _close(self) -> dict[int, Mapping[str, arb]]:
+        return {}
+
+    def _at_true_constants(self, bits: int) -> dict[str, arb]:
+        """By Newton's method, from the zero at the stand-ins."""
+        values = dict(self.point.balls(_STAND_IN_ACCURACY))
+        values |= {name: enclose(KERNELS[name].expression, bits) for name in values if is_transcendental_number(name)}
+        levels = [(name, relation) for name, relation in self.tower.levels if name in values]
+        moving = [*self.layer.unknowns, *(name for name, _ in levels)]
+        functions = [*self.layer.functions, *(Frac(relation) for _, relation in levels)]
+        jacobian = matrices.jacobian(functions, moving)
+        with ctx.workprec(bits):
+            for _ in range(bits.bit_length() - 4):
+                slope = arb_mat([[ball_at(entry, values).mid() for entry in row] for row in jacobian])
+                residual = arb_mat([[ball_at(function, values).mid()] for function in functions])
+                steps = slope.solve(residual, algorithm="approx").entries()
+                for name, step in zip(moving, steps, strict=True):
+                    value = (values[name].mid() - step).mid()
+                    values[name] = value + arb(0, (abs(step) + abs(value) / 2**bits).abs_upper())
+        return values
 
     @property
     def is_exact(self) -> bool:
@@ -101,10 +144,10 @@ class Zero:
             return None
         return values | {RADIUS: sp.sqrtdenest(sp.sqrt(values[SQUARE]))}
 
-    @cached_property
-    def approximately(self) -> Reduce:
+    def approximately(self, bits: int = BITS) -> Reduce:
         """Puts close rationals for the unknowns, R, and the algebraic and transcendental parameters."""
-        values = {n: Frac.of(0 if b.contains(0) else to_rational(b.mid())) for n, b in self._all_balls.items()}
+        values = {name: Frac.of(to_rational(ball.mid())) for name, ball in self.close_values(bits).items()}
+        values |= {name: Frac.of(0) for name, value in self.floats.items() if not value}
         return lambda value: value.substitute(values)
 
     @cached_property

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from fractions import Fraction
+from math import lcm
 from typing import Any
 
 import sympy as sp
@@ -126,10 +128,15 @@ def scale(context: Context, node: ir.Scale) -> None:
     powers = []
     for size in map(scalar, sizes if isinstance(sizes, Vector) else [sizes]):
         number, power = size.as_coeff_exponent(sp.Symbol(EPS))
-        if number != 1 or not power.is_Integer or not 0 <= power <= limits.ORDER:
-            hint = "use 1, eps, eps^2, ...; for sqrt(eps), write eps^2 in the perturbation instead"
-            raise ZhError(f"{text(size)} is not a scale", hint, node.sizes.span)
-        powers.append(int(power))
+        if number != 1 or not power.is_Rational or not 0 <= power <= limits.ORDER:
+            raise ZhError(f"{text(size)} is not a scale", "use 1, sqrt(eps), eps, eps^2, ...", node.sizes.span)
+        powers.append(Fraction(power.p, power.q))
+    if lcm(*(power.denominator for power in powers)) > limits.ORDER:
+        raise ZhError(
+            f"the common root of this scale is past the limit of {limits.ORDER} on its index",
+            "use simpler exponents",
+            node.sizes.span,
+        )
     if isinstance(sizes, Vector) and not 2 <= len(powers) <= dimension:
         raise ZhError(
             f"the scale has {len(powers)} entries for {dimension} coordinates", "give one for each", node.sizes.span

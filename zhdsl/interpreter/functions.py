@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import sympy as sp
+from flint import acb, ctx
 
 from .. import limits
-from ..algebra import matrices
+from ..algebra import decimals, matrices
 from ..algebra.fraction import Frac
-from ..algebra.kernels import KERNELS, PI, ROOT_VARIABLE, is_long, poly_to_sympy, symbols_inside, to_sympy
+from ..algebra.kernels import KERNELS, PI, ROOT_VARIABLE, enclose, is_long, poly_to_sympy, symbols_inside, to_sympy
 from ..algebra.mixed_volume import mixed_volume
-from ..algebra.polynomial import name_order, variables_of
+from ..algebra.polynomial import variables_of
 from ..errors import ZhError
 from .sizes import check_expansion, check_power
-from .values import Vector, each, exact, scalar, square_matrix, symbol, vector, whole
+from .values import Vector, each, exact, scalar, square_matrix, symbol, variables_in, vector, whole
 
 _BELL = 40
+_CANCELLED_DIGITS = 2000
 
 
 def _entrywise(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -90,43 +93,9 @@ def _diff(value: Any, *arguments: Any) -> Any:
     return value
 
 
-def _variables(items: Vector, given: Any) -> list[sp.Symbol]:
-    """The variables that are given, or else the list's own unknowns, or else all that occur."""
-    if given is not None:
-        return [symbol(item) for item in vector(given)]
-    if items.labels:
-        return [sp.Symbol(label) for label in items.labels]
-    return sorted(set().union(*(scalar(item).free_symbols for item in items)), key=lambda s: name_order(s.name))
-
-
-def _essential(side: Any, unknowns: list[sp.Symbol]) -> sp.Expr:
-    """The side of an equation without the factors that hold no unknown; SymPy stumbles on pi."""
-    names = [unknown.name for unknown in unknowns]
-    if not _is_rational(side) or (fraction := exact(side)).variables.isdisjoint(names):
-        return check_expansion(scalar(side))
-    return to_sympy(Frac(*(part / part.content(names) for part in (fraction.num, fraction.den))))
-
-
-def _solve(equations: Any, *names: Any) -> Any:
-    sides = each(lambda item: item.lhs - item.rhs if isinstance(item, sp.Eq) else item, vector(equations))
-    if any(isinstance(side, sp.Rel) for side in sides):
-        raise ZhError(
-            "`solve` takes equations, not inequalities", "`conditions for N cycles` answers with inequalities"
-        )
-    unknowns = _variables(sides, Vector(item for name in names for item in vector(name)) if names else None)
-    try:
-        found = sp.solve([_essential(side, unknowns) for side in sides], list(dict.fromkeys(unknowns)), dict=True)
-    except (NotImplementedError, ValueError, TypeError, ZeroDivisionError):
-        raise ZhError(
-            "undecided, because no closed form of the solutions was found", "`root(p, k)` names a real root"
-        ) from None
-    solutions = [Vector(sp.Eq(x, solution[x], evaluate=False) for x in unknowns if x in solution) for solution in found]
-    return Vector(solutions if len(unknowns) > 1 else (equation for solution in solutions for equation in solution))
-
-
 def _jacobian(value: Any, variables: Any = None) -> Any:
     items = vector(value)
-    return Vector(Vector(_differentiate(item, by) for by in _variables(items, variables)) for item in items)
+    return Vector(Vector(_differentiate(item, by) for by in variables_in(items, variables)) for item in items)
 
 
 def _characteristic(value: Any) -> list[Any]:
@@ -146,10 +115,25 @@ def _eigenvalues(value: Any) -> Any:
     poly = sp.Poly([scalar(c) for c in _characteristic(value)], unknown)
     roots = sp.roots(poly, multiple=True, cubics=False, quartics=False) if not poly.has(sp.Float) else []
     if len(roots) < len(value) and not poly.free_symbols - {unknown}:
-        roots = sp.Poly([c.evalf(30) for c in poly.all_coeffs()], unknown).nroots(maxsteps=500)
+        roots = list(map(_as_float, decimals.eigenvalues(partial(_enclosed, square_matrix(value)))))
     if len(roots) < len(value):
         raise ZhError("undecided, because the eigenvalues have no short closed form", "give the parameters values")
     return Vector(roots)
+
+
+def _enclosed(rows: list[list[Any]], bits: int) -> list[list[acb]]:
+    def ball(entry: sp.Expr) -> acb:
+        exact_entry = entry.xreplace({number: sp.Rational(number) for number in entry.atoms(sp.Float)})
+        parts = exact_entry.as_real_imag() if entry.has(sp.I) else (exact_entry,)
+        return acb(*(enclose(part, bits) for part in parts))
+
+    with ctx.workprec(bits):
+        return [[ball(scalar(entry)) for entry in row] for row in rows]
+
+
+def _as_float(number: acb) -> sp.Expr:
+    value = decimals.complex_decimal(number)
+    return sp.Float(value.real, 15) + sp.Float(value.imag, 15) * sp.I
 
 
 def _fraction_part(side: int) -> Callable[[Any], Any]:
@@ -159,7 +143,10 @@ def _fraction_part(side: int) -> Callable[[Any], Any]:
 
 
 def _numeric(value: Any, digits: Any = None) -> Any:
-    return scalar(value).evalf(15 if digits is None else whole(digits, "the number of digits", 1, 10_000))
+    wanted = 15 if digits is None else whole(digits, "the number of digits", 1, 10_000)
+    number = scalar(value).evalf(wanted, maxn=wanted + _CANCELLED_DIGITS)
+    # SymPy marks a number that cancels to its last digit by giving it no precision.
+    return number.xreplace({part: sp.S.Zero for part in number.atoms(sp.Float) if part._prec == 1})
 
 
 def _mixed_volume(*arguments: Any) -> Any:
@@ -173,7 +160,7 @@ def _mixed_volume(*arguments: Any) -> Any:
         bound = limits.EXPONENT
         supports = [[tuple(whole(x, "a coordinate", -bound, bound) for x in vector(p)) for p in item] for item in items]
     else:
-        names = [s.name for s in _variables(items, arguments[1] if listed and len(arguments) == 2 else None)]
+        names = [s.name for s in variables_in(items, arguments[1] if listed and len(arguments) == 2 else None)]
         fractions = [exact(item) for item in items]
         if symbols_inside(variables_of(fractions)).intersection(names):
             raise ZhError("a mixed volume needs polynomials", "leave out roots and functions of the variables")
@@ -238,7 +225,6 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "numerator": _entrywise(_fraction_part(0)),
     "denominator": _entrywise(_fraction_part(1)),
     "numeric": _entrywise(_numeric),
-    "solve": _solve,
     "jacobian": _jacobian,
     "det": _det,
     "eigenvalues": _eigenvalues,

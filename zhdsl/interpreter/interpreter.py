@@ -11,8 +11,8 @@ import sympy as sp
 from .. import limits, progress
 from ..algebra.notation import text
 from ..errors import Source, ZhError
-from ..files import write_whole
-from ..results import MEANING, Classification, Count, Cycles, Note, Result, Value
+from ..facts import MeaningOfCount
+from ..results import Answer, Classification, Count, Cycles, Note, Result, Value
 from ..syntax import ir
 from ..syntax.names import check_statement
 from ..syntax.parser import parse
@@ -82,21 +82,36 @@ class Interpreter:
         if isinstance(node, ir.Loop):
             yield from self._loop(node)
         else:
-            outcome = _HANDLERS[type(node)](context, node)
-            for result in [outcome] if isinstance(outcome, Result) else outcome or ():
-                yield self._announce(replace(result, line=node.span.line))
+            yield from self._results(node)
         if record and not isinstance(node, ir.Help | ir.Save):
             context.update(script=(*context.state.script, node.span.text))
 
-    def _announce(self, result: Result) -> Result:
+    def _results(self, node: ir.Statement) -> Iterator[Result]:
         context = self.context
+        context.facts.clear()
+        outcome = _HANDLERS[type(node)](context, node)
+        results = [outcome] if isinstance(outcome, Result) else outcome or ()
+        if isinstance(outcome, Value):
+            results, context.facts = [replace(outcome, facts=tuple(context.facts))], []
+        for result in results:
+            yield self._announce(replace(result, line=node.span.line))
+        for fact in context.facts:
+            yield Note(message=context.output.sentence(fact), line=node.span.line)
+
+    def _announce(self, result: Result) -> Result:
+        context, shown = self.context, self._worded(result)
         if not isinstance(result, Note):
-            context.update(last=result)
+            context.update(last=shown)
         if not isinstance(result, Note | Value):
-            context.update(answers=(*context.state.answers, result))
+            context.update(answers=(*context.state.answers, shown))
         if isinstance(result, Count | Classification | Cycles) and not context.state.explained:
             context.update(explained=True)
-            return replace(result, remarks=(*result.remarks, MEANING))
+            return self._worded(replace(result, facts=(*result.facts, MeaningOfCount())))
+        return shown
+
+    def _worded(self, result: Result) -> Result:
+        if isinstance(result, Answer | Value):
+            return replace(result, remarks=tuple(map(self.context.output.sentence, result.facts)))
         return result
 
     def _loop(self, node: ir.Loop) -> Iterator[Result]:
@@ -139,12 +154,6 @@ def _assert(context: Context, node: ir.Assert) -> None:
         raise ZhError(f"the assertion `{node.claim.span.text[:200]}` does not hold", hint)
 
 
-def _save(context: Context, node: ir.Save) -> Result:
-    script = context.state.script
-    write_whole(node.path, "".join(f"{statement}\n" for statement in script).encode())
-    return Note(message=f"Wrote {len(script)} statement{'s' * (len(script) != 1)} to {node.path}.", path=node.path)
-
-
 _HANDLERS: dict[type, Handler] = {
     ir.System: declarations.system,
     ir.Generic: declarations.generic,
@@ -161,7 +170,7 @@ _HANDLERS: dict[type, Handler] = {
     ir.Find: queries.find,
     ir.Report: reporting.report,
     ir.Assert: _assert,
-    ir.Save: _save,
+    ir.Save: lambda context, node: context.output.save(context.state.script, node.path),
     ir.Help: lambda context, node: Note(message=help_text(node.topic, context.state)),
     ir.Bind: lambda context, node: _bind(context, node.target.name, Evaluator(context)(node.value)),
     ir.Show: _show,

@@ -8,15 +8,17 @@ from typing import Any
 import sympy as sp
 
 from .. import limits
-from ..algebra import matrices, series
+from ..algebra import matrices
 from ..algebra.fraction import Frac
 from ..algebra.kernels import to_sympy
+from ..algebra.polynomial import ONE, Poly, distinct_factors
 from ..averaging.averaged import Averaging
 from ..averaging.formula import integrand
 from ..averaging.model import SQUARE
 from ..cycles.query import Query
 from ..cycles.radius import R
 from ..errors import ZhError
+from .equations import solve
 from .state import Context
 from .values import Vector, nested, whole
 
@@ -69,24 +71,29 @@ def _standard_form(context: Context, order: Any = None) -> Vector:
         _averaging(context),
     )
     terms = [averaging.standard_form(k) for k in range(highest, 0, -1)][::-1]
-    eps = sp.Symbol(series.EPS)
+    size = context.problem.model.eps_power
     sums = (
-        sp.Add(*(eps**k * to_sympy(term) for k, term in enumerate(column, 1))) for column in zip(*terms, strict=True)
+        sp.Add(*(size(k) * to_sympy(term) for k, term in enumerate(column, 1))) for column in zip(*terms, strict=True)
     )
     return Vector(sums, averaging.unknowns)
 
 
 def _semialgebraic_system(context: Context) -> Vector:
-    inquiry = Query(context.workspace, context.problem).inquiry
-    layer, unknowns = inquiry.analysis.leading, inquiry.analysis.unknowns
-    equations = [p / p.content(unknowns) if not p.variables.isdisjoint(unknowns) else p for p in layer.equations]
-    simple = matrices.determinant(matrices.jacobian(equations, unknowns))
-    *zeros, determinant = (
-        to_sympy(Frac(Frac(p).substitute({SQUARE: R**2}).num.primitive())) for p in (*equations, simple)
-    )
-    relations = [sp.Eq(zero, 0, evaluate=False) for zero in zeros]
-    relations += [sp.Gt(sp.Symbol("R"), 0, evaluate=False), sp.Ne(determinant, 0, evaluate=False)]
-    return Vector([*relations, *inquiry.common()["provided"]])
+    query = Query(context.workspace, context.problem)
+    layer, unknowns = query.analysis.leading, query.analysis.unknowns
+    contents = [p.content(unknowns) if not p.variables.isdisjoint(unknowns) else ONE for p in layer.equations]
+    equations = [p / content for p, content in zip(layer.equations, contents, strict=True)]
+    determinant = matrices.determinant(matrices.jacobian(equations, unknowns))
+
+    def shown(poly: Poly) -> sp.Expr:
+        return to_sympy(Frac(Frac(poly).substitute({SQUARE: R**2}).num.primitive()))
+
+    # A factor taken out of an equation is a factor of the true determinant.
+    doubtful = [determinant, *(f for f in distinct_factors(contents) if not query.domain.evidently_nonzero(f))]
+    relations = [sp.Eq(shown(equation), 0, evaluate=False) for equation in equations]
+    relations.append(sp.Gt(sp.Symbol("R"), 0, evaluate=False))
+    relations += [sp.Ne(shown(p), 0, evaluate=False) for p in doubtful if not p or not shown(p).is_number]
+    return Vector(dict.fromkeys([*relations, *query.provided]))
 
 
 def _formula(_: Context, order: Any, dimension: Any) -> Vector:
@@ -105,4 +112,5 @@ METHOD_FUNCTIONS: dict[str, Callable[..., Any]] = {
     "standard_form": _standard_form,
     "semialgebraic_system": _semialgebraic_system,
     "formula": _formula,
+    "solve": solve,
 }

@@ -14,7 +14,7 @@ from ..algebra.polynomial import variables_of
 from ..algebra.series import EPS
 from ..algebra.signs import TRUE, Formula, atoms
 from ..averaging.zero_hopf import zero_hopf_points
-from ..cycles.counting import bound_cycles
+from ..cycles.bounds import bound_cycles
 from ..cycles.listing import list_cycles
 from ..cycles.orbit_series import expand_cycles
 from ..cycles.problem import frozen

@@ -53,7 +53,7 @@ def describe_problem(context: Context) -> Report:
         report,
         change=tuple(change_of_variables(context)),
         coordinates=tuple(new_coordinates(context)),
-        weights=tuple(averaging.preparation(1).weights),
+        sizes=tuple(map(problem.model.eps_power, averaging.preparation(1).weights)),
         frequency=to_sympy(averaging.frame.frequency),
         unknowns=tuple(averaging.unknowns),
         steps=tuple(steps),

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
 from ..artifacts import Artifact
 from ..cycles.problem import Problem, Workspace
+from ..facts import Fact
 from ..results import Note, Result
 from ..syntax.names import no_system
 from ..syntax.scope import Scope
@@ -34,7 +35,12 @@ class Output(Protocol):
     def deliver(self, artifact: Artifact, path: str | None) -> Note:
         """Write or show a plot or a report."""
 
+    def save(self, script: Sequence[str], path: str) -> Note:
+        """Write the statements as a script."""
+
     def latex(self, result: Result) -> str: ...
+
+    def sentence(self, fact: Fact) -> str: ...
 
 
 @dataclass
@@ -42,6 +48,12 @@ class Context:
     output: Output
     state: State = field(default_factory=State)
     workspace: Workspace = field(default_factory=Workspace)
+    facts: list[Fact] = field(default_factory=list)
+    """What the running statement has to say beside its result."""
+
+    def remark(self, fact: Fact) -> None:
+        if fact not in self.facts:
+            self.facts.append(fact)
 
     def update(self, **changes: Any) -> None:
         self.state = replace(self.state, **changes)

@@ -11,6 +11,7 @@ from .. import results
 from ..algebra.fraction import Frac
 from ..algebra.kernels import from_sympy, to_sympy
 from ..algebra.notation import text
+from ..algebra.polynomial import name_order
 from ..errors import ZhError
 from .sizes import check_expansion
 
@@ -73,6 +74,15 @@ def symbol(value: Any) -> sp.Symbol:
 
 def vector(value: Any) -> Vector:
     return value if isinstance(value, Vector) else Vector([value])
+
+
+def variables_in(items: Vector, given: Any) -> list[sp.Symbol]:
+    """The variables that are given, or else the list's own unknowns, or else all that occur."""
+    if given is not None:
+        return [symbol(item) for item in vector(given)]
+    if items.labels:
+        return [sp.Symbol(label) for label in items.labels]
+    return sorted(set().union(*(scalar(item).free_symbols for item in items)), key=lambda s: name_order(s.name))
 
 
 def square_matrix(value: Any) -> list[list[Any]]:

@@ -2,105 +2,72 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import singledispatch
-from typing import Any
 
 import sympy as sp
 
 from .. import results
 from ..algebra.notation import listed, text
+from .parts import EPS, Equation, Line, Math, Part, Series, assignments, counted, decimal, joined, relations
+from .remarks import POSITIVE_EPS, words
 
 _LONG_SAMPLE = 16
-
-
-@dataclass(frozen=True)
-class Math:
-    value: Any
-
-
-@dataclass(frozen=True)
-class Equation:
-    name: str
-    value: Any
-
-
-@dataclass(frozen=True)
-class Series:
-    """name = terms[0] + eps*terms[1] + ... + O(eps^n)."""
-
-    name: str
-    terms: Sequence[Any]
-
-
-@dataclass(frozen=True)
-class Code:
-    """Text to paste, which no format may alter."""
-
-    text: str
-
-
-Part = str | Math | Equation | Series | Code
-
-
-@dataclass(frozen=True)
-class Line:
-    parts: Sequence[Part]
-    indent: int = 0
-    label: str = ""
-    role: str = "prose"
-    """`prose`, `remark` or `formula`; `verbatim` text may be wrapped but not set, and `source` is left whole."""
-    title: str = ""
-
-
-def joined(items: Iterable[Part], separator: str = ", ") -> list[Part]:
-    parts: list[Part] = []
-    for item in items:
-        parts += [separator, item] if parts else [item]
-    return parts
-
-
-def prose(sentence: str) -> list[Part]:
-    """A sentence with `code` in it."""
-    return [Code(piece) if i % 2 else piece for i, piece in enumerate(sentence.split("`")) if piece]
-
-
-def _relations(relations: Iterable[Any], separator: str = ", ") -> list[Part]:
-    return joined(map(Math, relations), separator)
-
-
-def _assignments(values: Mapping[str, Any]) -> list[Part]:
-    return joined(Equation(name, value) for name, value in values.items())
-
-
-def _number(value: complex, digits: int = 10) -> str:
-    real = f"{value.real:.{digits}g}"
-    return f"{real} {'-' if value.imag < 0 else '+'} {abs(value.imag):.{digits}g}i" if value.imag else real
+_CAVEAT = " (others may exist)"
 
 
 def _floats(values: Mapping[str, float], digits: int = 6) -> list[Part]:
-    return _assignments({name: _number(value, digits) for name, value in values.items()})
+    return assignments({name: decimal(value, digits) for name, value in values.items()})
 
 
-def _cycles(count: int | None, question: results.Question) -> list[Part]:
-    words = ["" if count is None else str(count), question.stability or "", "limit cycle" + "s" * (count != 1)]
-    where: list[Part] = [] if question.where is None else [" with ", Math(question.where)]
-    return [" ".join(filter(None, words)), *where]
+def _cycles(count: int | None, question: results.Question, undecided: int = 0) -> list[Part]:
+    """With `undecided` cycles about, only those known to be of the kind are counted."""
+    noun = f"{question.stability} limit cycle" if question.stability and not undecided else "limit cycle"
+    parts: list[Part] = [f"{noun}s" if count is None else counted(count, noun)]
+    if question.where is not None:
+        parts += [" with ", Math(question.where)]
+    return [*parts, f" known to be {question.stability}"] if undecided else parts
 
 
-def _closing(answer: results.Answer, provisos: bool = True) -> Iterator[Line]:
-    if provisos and answer.provisos:
-        yield Line(["provided that ", *_relations(answer.provisos), "."])
-    yield from (Line(prose(remark), role="remark") for remark in answer.remarks)
+def _undecided(count: int, question: results.Question, up_to: bool = False) -> list[Part]:
+    amount = f"up to {count}" if up_to else str(count)
+    return [f", and {amount} whose stability is undecided through order {question.declared_order}"] if count else []
 
 
-def _heading(answer: results.Answer, subject: list[Part], end: str = ":") -> Line:
-    values: list[Part] = (
-        [" at ", *_assignments(answer.question.values)] if 0 < len(answer.question.values) <= _LONG_SAMPLE else []
-    )
-    return Line([*subject, *values, f" (order {answer.order}){end}"])
+def _averaging(answer: results.Answer) -> list[Part]:
+    sizes = relations(answer.question.scale)
+    return [f"averaging of order {answer.order} at scale ", *(sizes if len(sizes) == 1 else ["(", *sizes, ")"])]
+
+
+def _at_values(answer: results.Answer) -> list[Part]:
+    values = answer.question.values
+    if len(values) > _LONG_SAMPLE:
+        return [" at the given values"]
+    return [" at ", *assignments(values)] if values else []
+
+
+def _hypotheses(answer: results.Answer, with_values: bool = False) -> list[Part]:
+    """What a statement needs to be true on its own. The values settle an assumption on them alone."""
+    values = answer.question.values
+    open_assumptions = [a for a in answer.question.assumptions if not {s.name for s in a.free_symbols} <= values.keys()]
+    stated: list[Part] = [*map(Math, (*open_assumptions, *answer.provisos))]
+    if with_values:
+        stated += [Equation(*item) for item in values.items()]
+    opening: list[Part] = ["Assume ", *joined(stated), ". "] if stated else []
+    return [*opening, "Suppose that the border polynomials below do not vanish. "] if answer.border else opening
+
+
+def _detects(answer: results.Answer, what: list[Part], end: str, more: Sequence[Part] = ()) -> Line:
+    opening: list[Part] = [*_hypotheses(answer), "For small ", POSITIVE_EPS, ", ", *_averaging(answer), " detects "]
+    return Line([*opening, *what, *_at_values(answer), *more, _CAVEAT + end])
+
+
+def _closing(answer: results.Answer, border: Sequence[sp.Expr] | None = None) -> Iterator[Line]:
+    if answer.border:
+        yield Line([*relations(border or answer.border), "."], label="Border:")
+    yield from (Line(words(fact), role="remark") for fact in answer.facts)
 
 
 @singledispatch
@@ -136,106 +103,116 @@ def _value(value: results.Value) -> Iterator[Line]:
         yield from (Line([Math(item)], role="formula") for item in content)
     else:
         yield Line([Math(content)], role="formula")
+    yield from (Line(words(fact), role="remark") for fact in value.facts)
 
 
 @describe.register
 def _count(count: results.Count) -> Iterator[Line]:
-    yield _heading(count, _cycles(count.count, count.question), "," if count.provisos else ".")
+    cycles = _cycles(count.count, count.question, count.undecided)
+    yield _detects(count, cycles, ".", _undecided(count.undecided, count.question))
     yield from _closing(count)
 
 
 @describe.register
 def _bound(bound: results.Bound) -> Iterator[Line]:
-    yield _heading(
-        bound, ["At most ", *_cycles(bound.bound, bound.question), ", by the BKK bound"], "," if bound.provisos else "."
-    )
+    yield _detects(bound, ["at most ", *_cycles(bound.bound, bound.question)], ".", [", by the BKK bound"])
     yield from _closing(bound)
+
+
+def _cases(cases: Sequence[results.Case], sampled: Sequence[str]) -> Iterator[Line]:
+    width = max((len(str(case.count)) for case in cases), default=0)
+    for case in cases:
+        for i, clause in enumerate(case.brief):
+            label = f"{case.count:>{width}}  when" if i == 0 else f"{'or':>{width + 6}}"
+            yield Line(relations(clause, " and ") or ["always"], 1, label if clause else f"{case.count} ")
+        if case.sample and (shown := {name: case.sample[name] for name in sampled if name in case.sample}):
+            yield Line(assignments(shown), 1, f"{'e.g.':>{width + 6}}", role="remark")
 
 
 @describe.register
 def _classification(theorem: results.Classification) -> Iterator[Line]:
     question = theorem.question
-    hypotheses: list[Part] = [
-        *map(Math, (*question.assumptions, *theorem.provisos)),
-        *(Equation(*item) for item in question.values.items()),
-    ]
-    opening: list[Part] = ["Assume ", *joined(hypotheses), ". "] if hypotheses else []
-    if theorem.brief_border:
-        opening += ["Suppose that the border polynomials below do not vanish. "]
-    opening += [
-        f"By averaging of order {theorem.order}, for small ",
-        Math(sp.Gt(sp.Symbol("eps"), 0)),
-        " the number of ",
-    ]
+    subject = [*_cycles(None, question, len(theorem.undecided)), " that ", *_averaging(theorem), " detects", _CAVEAT]
+    if theorem.stability_order and not theorem.undecided:
+        subject.append(f", with their stability judged through order {theorem.stability_order},")
+    opening = [*_hypotheses(theorem, with_values=True), "For small ", POSITIVE_EPS, ", the number of "]
     ending = " is" if theorem.cases else f" is never {theorem.asked}."
-    yield Line([*opening, *_cycles(None, question), ending], title=f"Theorem ({question.system}).")
-    width = max((len(str(case.count)) for case in theorem.cases), default=0)
-    for case in theorem.cases:
-        for i, clause in enumerate(case.brief):
-            label = f"{case.count:>{width}}  when" if i == 0 else f"{'or':>{width + 6}}"
-            yield Line(_relations(clause, " and ") or ["always"], 1, label if clause else f"{case.count} ")
-        if case.sample and (shown := {name: case.sample[name] for name in theorem.parameters if name in case.sample}):
-            yield Line(_assignments(shown), 1, f"{'e.g.':>{width + 6}}", role="remark")
+    yield Line([*opening, *subject, ending], title=f"Theorem ({question.system}).")
+    yield from _cases(theorem.cases, theorem.sampled)
+    if theorem.undecided:
+        through = f"through order {question.declared_order}"
+        yield Line([f"Besides those, the number whose stability is undecided {through} is"])
+        yield from _cases(theorem.undecided, ())
     if theorem.definitions:
         yield Line(["where"])
         yield from (Line([Equation(symbol.name, value)], 1) for symbol, value in theorem.definitions.items())
-    if theorem.brief_border:
-        yield Line([*_relations(theorem.brief_border), "."], label="Border:")
-    yield from _closing(theorem, provisos=False)
+    yield from _closing(theorem, theorem.brief_border)
 
 
 @describe.register
 def _samples(samples: results.Samples) -> Iterator[Line]:
-    cycles = _cycles(samples.count, samples.question)
-    if not samples.samples:
-        yield _heading(samples, ["No sample for ", *cycles], ".")
+    cycles = _cycles(samples.count, samples.question, samples.undecided)
+    claim = [*_averaging(samples), " detects ", *cycles, *_undecided(samples.undecided, samples.question, up_to=True)]
+    if samples.samples:
+        yield Line(["Values at which ", *claim, ", each checked by an exact count:"])
     else:
-        yield Line(["Values that give ", *cycles, f", each checked by an exact count (order {samples.order}):"])
+        yield Line([*_hypotheses(samples, with_values=True), "No sample at which ", *claim, "."])
     for i, sample in enumerate(samples.samples, 1):
         nonzero = {name: value for name, value in sample.items() if value != 0}
         parts = (
-            _assignments(sample) if len(sample) <= 2 * _LONG_SAMPLE else [*_assignments(nonzero), ", and all others 0"]
+            assignments(sample) if len(sample) <= 2 * _LONG_SAMPLE else [*assignments(nonzero), ", and all others 0"]
         )
         yield Line(parts, 1, f"{i}.")
-    yield from _closing(samples, provisos=False)
+    yield from _closing(samples)
 
 
 def _error_bound(cycle: results.Cycle) -> str:
     assert cycle.enclosure
-    errors = (abs(Fraction(_number(cycle.zero[n], 15)) - end) for n, ends in cycle.enclosure.items() for end in ends)
+    errors = (abs(Fraction(decimal(cycle.zero[n], 15)) - end) for n, ends in cycle.enclosure.items() for end in ends)
     error = max(errors)
-    return f"1e{next(e for e in range(-15, 400) if error <= Fraction(10) ** e)}"
+    return f"1e{next(e for e in itertools.count(-15) if error <= Fraction(10) ** e)}"
 
 
 @describe.register
 def _listing(listing: results.Cycles) -> Iterator[Line]:
     conditional = any(cycle.exists_if for cycle in listing.cycles)
-    subject = ["Up to " * conditional, *_cycles(len(listing.cycles), listing.question)]
-    yield _heading(listing, subject, ":" if listing.cycles else ".")
+    subject = ["up to " if conditional else "", *_cycles(len(listing.cycles), listing.question, listing.undecided)]
+    undecided = _undecided(listing.undecided, listing.question, up_to=bool(listing.border))
+    yield _detects(listing, subject, ":" if listing.cycles else ".", undecided)
     for i, cycle in enumerate(listing.cycles, 1):
-        zero = _assignments(cycle.exact) if cycle.exact else _floats(cycle.zero, 15)
-        yield Line([*zero, *([] if cycle.stable_if else [f": {cycle.stability}"])], 1, f"{i}.")
+        zero = assignments(cycle.exact) if cycle.exact else _floats(cycle.zero, 15)
+        yield Line([*zero, *([] if cycle.stable_if or cycle.undecided_if else [f": {cycle.stability}"])], 1, f"{i}.")
         if cycle.enclosure and not (cycle.exact and all(value.is_Integer for value in cycle.exact.values())):
             decimals = [*_floats(cycle.zero, 15), ", "] if cycle.exact else []
             yield Line([*decimals, f"certified to within {_error_bound(cycle)}"], 3)
         if cycle.eigenvalues:
-            yield Line([", ".join(_number(z, 6) for z in cycle.eigenvalues)], 3, "eigenvalues")
+            yield Line([", ".join(decimal(z, 6) for z in cycle.eigenvalues)], 3, "eigenvalues")
         if cycle.exists_if:
-            yield Line(_relations(cycle.exists_if, " and "), 3, "exists when")
+            yield Line(relations(cycle.exists_if, " and "), 3, "exists when")
         if cycle.stable_if:
             never = cycle.stable_if == (sp.false,)
-            yield Line(["never stable"], 3) if never else Line(_relations(cycle.stable_if, " and "), 3, "stable when")
+            yield Line(["never stable"], 3) if never else Line(relations(cycle.stable_if, " and "), 3, "stable when")
+        if cycle.undecided_if:
+            yield Line(relations(cycle.undecided_if, " and "), 3, "stability undecided when")
+            if not cycle.stable_if:
+                yield Line(["not stable elsewhere"], 3)
     yield from _closing(listing)
 
 
 @describe.register
 def _expansion(expansion: results.Expansion) -> Iterator[Line]:
-    subject = ["Series of ", *_cycles(len(expansion.cycles), expansion.question)]
-    yield _heading(expansion, subject, ":" if expansion.cycles else ".")
+    conditional = any(cycle.exists_if for cycle in expansion.cycles)
+    cycles = _cycles(len(expansion.cycles), expansion.question, expansion.undecided)
+    undecided = _undecided(expansion.undecided, expansion.question, up_to=bool(expansion.border))
+    ending = ", with these series:" if expansion.cycles else "."
+    yield _detects(expansion, ["up to " if conditional else "", *cycles], ending, undecided)
+    step = EPS ** sp.Rational(1, expansion.root)
     for i, cycle in enumerate(expansion.cycles, 1):
-        condition: list[Part] = [", when ", *_relations(cycle.exists_if, " and ")] if cycle.exists_if else []
-        yield Line([*_assignments(cycle.zero), *condition], 1, f"{i}.")
-        yield from (Line([Series(name, terms)], 3) for name, terms in (*cycle.orbit.items(), ("period", cycle.period)))
+        condition: list[Part] = [", when ", *relations(cycle.exists_if, " and ")] if cycle.exists_if else []
+        yield Line([*assignments(cycle.zero), *condition], 1, f"{i}.")
+        yield from (
+            Line([Series(name, terms, step)], 3) for name, terms in (*cycle.orbit.items(), ("period", cycle.period))
+        )
     if expansion.cycles:
         yield Line([Math(sp.Symbol("theta")), " is the angle in the rotating plane."], role="remark")
     yield from _closing(expansion)
@@ -246,7 +223,7 @@ def _verification(verification: results.Verification) -> Iterator[Line]:
     cycles = verification.cycles
     confirmed = sum(cycle.status == "confirmed" for cycle in cycles)
     subject = [f"{confirmed} of ", *_cycles(len(cycles), verification.question), " confirmed"]
-    yield _heading(verification, subject, ":" if cycles else ".")
+    yield Line([*subject, *_at_values(verification), f" (order {verification.order})", ":" if cycles else "."])
     for i, cycle in enumerate(cycles, 1):
         if cycle.period is None:
             yield Line([*_floats(cycle.zero), f": not found; {cycle.reason}"], 1, f"{i}.")
@@ -254,11 +231,10 @@ def _verification(verification: results.Verification) -> Iterator[Line]:
         stability = "neutral within the accuracy" if cycle.stability == "undecided" else cycle.stability
         predicted = "" if cycle.agrees else f", but predicted {cycle.predicted_stability}"
         yield Line([*_floats(cycle.zero), f": confirmed, {stability}{predicted}"], 1, f"{i}.")
-        noise = 1e-11 * max(map(abs, cycle.point))
-        point = {name: x if abs(x) > noise else 0 for name, x in zip(verification.variables, cycle.point, strict=True)}
+        point = dict(zip(verification.variables, cycle.point, strict=True))
         yield Line(_floats(point, 8), 3, "point      ")
-        yield Line([_number(cycle.period)], 3, "period     ")
-        yield Line([", ".join(_number(z, 9 if not z.imag else 8) for z in cycle.multipliers)], 3, "multipliers")
+        yield Line([decimal(cycle.period)], 3, "period     ")
+        yield Line([", ".join(decimal(z, 9 if not z.imag else 8) for z in cycle.multipliers)], 3, "multipliers")
         yield Line([f"{cycle.residual:.0e}; distance from the prediction {cycle.distance:.1e}"], 3, "residual   ")
     yield from _closing(verification)
 
@@ -293,7 +269,9 @@ def declarations(family: results.PointFamily) -> list[str]:
             "perturb " + ", ".join(f"{name} = {_base_first(value)}" for name, value in family.perturbation.items())
         )
     lines.append(f"equilibrium ({listed(family.equilibrium)})")
-    return [*lines, f"assume {listed(family.assumptions)}"] if family.assumptions else lines
+    if family.assumptions:
+        lines.append(f"assume {listed(family.assumptions)}")
+    return [*lines, "average to order 2"] if family.hopf else lines
 
 
 @describe.register
@@ -302,9 +280,10 @@ def _points(points: results.Points) -> Iterator[Line]:
     if not count:
         yield Line(["The system has no zero-Hopf point, whatever its parameters."])
         return
-    yield Line(
-        [f"{count} famil{'ies' if count > 1 else 'y'} of zero-Hopf points. Paste the lines of one after the system:"]
+    name = (
+        "Hopf points, since a planar system has no room for a zero" if points.families[0].hopf else "zero-Hopf points"
     )
+    yield Line([f"{count} famil{'ies' if count > 1 else 'y'} of {name}. Paste the lines of one after the system:"])
     for i, family in enumerate(points.families, 1):
         warning = "; nilpotent, so outside the method" * family.nilpotent
         yield Line([f"# {i}. the frequency squared is {text(family.frequency_squared)}{warning}"], 1, role="source")

@@ -9,23 +9,29 @@ from fractions import Fraction
 from math import inf, nextafter
 from typing import Any
 
+import mpmath
+
 from .. import results
 from ..algebra.notation import text
 from .document import declarations
 
-_FOR_DISPLAY = {"question", "provisos", "brief", "brief_border", "definitions", "labels", "caption"}
+_FOR_DISPLAY = {"question", "provisos", "brief", "brief_border", "definitions", "labels", "caption", "facts", "sampled"}
+_FLOAT_RANGE = Fraction(1, 10**300), 10**300
 
 
-def _outward(low: Fraction, high: Fraction) -> list[float]:
+def _outward(low: Fraction, high: Fraction) -> list[Any]:
+    if not all(not end or _FLOAT_RANGE[0] < abs(end) < _FLOAT_RANGE[1] for end in (low, high)):
+        ends = [mpmath.mpf(end.numerator) / end.denominator for end in (low, high)]
+        return [ends[0] - abs(ends[0]) * 1e-15, ends[1] + abs(ends[1]) * 1e-15]
     first, last = float(low), float(high)
     return [first if first <= low else nextafter(first, -inf), last if last >= high else nextafter(last, inf)]
 
 
 def _plain(value: Any) -> Any:
     match value:
-        case None | bool() | int() | float() | str():
+        case None | bool() | int() | float() | str() | mpmath.mpf():
             return value
-        case complex():
+        case complex() | mpmath.mpc():
             return [value.real, value.imag]
         case (Fraction() as low, Fraction() as high):
             return _outward(low, high)
@@ -43,5 +49,14 @@ def _plain(value: Any) -> Any:
     return shown
 
 
+def _dumps(value: Any) -> str:
+    """JSON has no `Infinity`, but its numbers may have any exponent."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{json.dumps(key)}: {_dumps(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_dumps, value)) + "]"
+    return mpmath.nstr(value, 17) if isinstance(value, mpmath.mpf) else json.dumps(value, allow_nan=False)
+
+
 def render_json(result: results.Result) -> str:
-    return json.dumps({"kind": result.kind, **_plain(result)})
+    return _dumps({"kind": result.kind, **_plain(result)})

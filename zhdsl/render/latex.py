@@ -8,10 +8,13 @@ from collections.abc import Iterable, Iterator
 import sympy as sp
 
 from ..artifacts import Report
-from ..results import MEANING, Answer, Result, Value
-from .document import Code, Equation, Line, Math, Series, describe, joined
+from ..facts import MeaningOfCount
+from ..results import Answer, Result, Value
+from .document import describe
 from .latex_frame import ENDING, PREAMBLE
 from .latex_math import latex_of, symbol_latex
+from .parts import Code, Equation, Line, Math, Series, joined
+from .remarks import words
 
 # TeX holds a paragraph in memory whole.
 _MOST_TERMS = 3000
@@ -48,7 +51,7 @@ def _formula(part: Math | Equation | Series) -> str:
     )
     if isinstance(part, Equation):
         return f"{name} = {latex_of(part.value)}"
-    eps = sp.Symbol("eps")
+    eps = part.step
     terms = [
         rf"{latex_of(eps**power)}\,\bigl({latex_of(term)}\bigr)"
         if power and term.is_Add
@@ -108,12 +111,9 @@ def _system_lines(report: Report) -> Iterator[Line]:
 
 def _change_lines(report: Report) -> Iterator[Line]:
     yield from (Line([Math(equation)], 2) for equation in report.change)
-    eps, radius, theta = sp.symbols("eps R theta")
+    radius, theta = sp.symbols("R theta")
     polar = [radius * sp.cos(theta), radius * sp.sin(theta), *map(sp.Symbol, report.unknowns[1:])]
-    scaled = (
-        Equation(name, eps**weight * x)
-        for name, weight, x in zip(report.coordinates, report.weights, polar, strict=False)
-    )
+    scaled = (Equation(name, size * x) for name, size, x in zip(report.coordinates, report.sizes, polar, strict=False))
     yield Line(
         [
             "puts the linear part in real Jordan form, with frequency ",
@@ -156,7 +156,7 @@ def render_setting(report: Report, with_system: bool = True) -> str:
 def render_report(report: Report) -> str:
     answers = [render_latex(result) for result in report.results]
     if any(isinstance(result, Answer) for result in report.results):
-        answers.append(_paragraphs([Line([MEANING], role="remark")]))
+        answers.append(_paragraphs([Line(words(MeaningOfCount()), role="remark")]))
     return "\n".join([PREAMBLE, render_setting(report), *(answers or ["Nothing has been asked yet."]), ENDING, ""])
 
 

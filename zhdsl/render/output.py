@@ -6,15 +6,18 @@ import os
 import pickle
 import subprocess
 import sys
+from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
 
 from ..artifacts import Artifact, OrbitPlot, RegionPlot, Report
 from ..errors import ZhError
-from ..files import write_whole
+from ..facts import Fact
 from ..processes import python_module
 from ..results import Note, Result
+from ..writing import write_whole
 from .latex import formula_or_paragraphs, render_report
+from .text import sentence
 
 _IMAGES = ("png", "svg", "pdf")
 
@@ -25,12 +28,18 @@ class FileOutput:
     def latex(self, result: Result) -> str:
         return formula_or_paragraphs(result)
 
+    def sentence(self, fact: Fact) -> str:
+        return sentence(fact)
+
+    def save(self, script: Sequence[str], path: str) -> Note:
+        content = "".join(f"{statement}\n" for statement in script).encode()
+        return _written(path, content, f"Wrote {len(script)} statement{'s' * (len(script) != 1)} to {path}.")
+
     def deliver(self, artifact: Artifact, path: str | None) -> Note:
         if isinstance(artifact, Report):
             if not path or not path.lower().endswith(".tex"):
                 raise ZhError(f'"{path}" is not the name of a LaTeX file', 'end it in ".tex"')
-            write_whole(path, render_report(artifact).encode())
-            return Note(message=f"Wrote {path}.", path=path)
+            return _written(path, render_report(artifact).encode(), f"Wrote {path}.")
         if path is None:
             if shown := self.show(artifact):
                 return shown
@@ -40,10 +49,9 @@ class FileOutput:
             raise ZhError(f'"{path}" is not the name of an image file', 'end it in ".png", ".svg" or ".pdf"')
         from .plots import image
 
-        write_whole(path, image(artifact, form))
         missing = sum(curve.numerical is None for curve in artifact.curves) if isinstance(artifact, OrbitPlot) else 0
         warning = f" {missing} of the cycles could not be found, and only the prediction is drawn." if missing else ""
-        return Note(message=f"Wrote {path}.{warning}", path=path)
+        return _written(path, image(artifact, form), f"Wrote {path}.{warning}")
 
     def show(self, plot: OrbitPlot | RegionPlot) -> Note | None:
         """The window has a process of its own, so that it neither blocks the session nor ends with it."""
@@ -59,6 +67,23 @@ class FileOutput:
         except OSError:
             return None
         return Note(message="The plot is in its own window.") if opened else None
+
+
+class NoOutput(FileOutput):
+    """For statements that are run a second time, to bring back a session."""
+
+    def save(self, script: Sequence[str], path: str) -> Note:
+        return Note(message="")
+
+    def deliver(self, artifact: Artifact, path: str | None) -> Note:
+        return Note(message="")
+
+
+def _written(path: str, content: bytes, message: str) -> Note:
+    backup = write_whole(path, content)
+    if backup:
+        message += f" What the file held before is kept in {backup}."
+    return Note(message=message, path=path, backup=backup)
 
 
 def _unused_name(plot: OrbitPlot | RegionPlot) -> str:

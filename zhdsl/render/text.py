@@ -6,12 +6,13 @@ import re
 import textwrap
 from dataclasses import dataclass
 
-import sympy as sp
-
 from ..algebra.notation import text
+from ..facts import Fact
 from ..results import Result
 from ..syntax.vocabulary import GREEK
-from .document import Code, Equation, Line, Math, Part, Series, describe
+from .document import describe
+from .parts import Code, Equation, Line, Math, Part, Series
+from .remarks import words
 
 _PROSE_WIDTH = 100
 _GLUE = "\0"
@@ -42,7 +43,7 @@ def unicode_math(formula: str) -> str:
 
 
 def _series(part: Series) -> str:
-    eps, terms = sp.Symbol("eps"), []
+    eps, terms = part.step, []
     for power, term in enumerate(part.terms):
         if term != 0:
             terms.append(f"{text(eps**power)}*({text(term)})" if power and term.is_Add else text(term * eps**power))
@@ -94,3 +95,7 @@ def render_text(result: Result, style: TextStyle | None = None) -> str:
     lines = list(describe(result))
     label_width = max((len(line.label) for line in lines if line.role == "formula"), default=0)
     return "\n".join(_line(line, style or TextStyle(), label_width) for line in lines)
+
+
+def sentence(fact: Fact) -> str:
+    return "".join(_part(part, TextStyle()) for part in words(fact)).replace(_GLUE, " ")

@@ -49,14 +49,14 @@ class _Activity:
 
     def __init__(self, source: Source) -> None:
         self.source, self.span = source, Span(source, 0, 0)
-        self.stage = self.advice = ""
+        self.stage = self.advice = self.general_advice = ""
         self.since, self.visible = time.monotonic(), False
         self.began: float | None = None
 
     def note(self, message: dict[str, Any]) -> None:
         if "statement" in message:
             self.span, self.since = Span(self.source, *message["statement"]), time.monotonic()
-            self.began = self.began or self.since
+            self.began, self.general_advice = self.began or self.since, message["advice"]
         elif "stage" in message:
             self.stage, self.advice = message["stage"], message["advice"]
 
@@ -77,13 +77,20 @@ class Driver:
     def __init__(self, form: str = "text", timeout: float | None = None, interactive: bool = False) -> None:
         self.form, self.timeout, self.interactive = form, timeout, interactive
         self.keeps = interactive and hasattr(os, "fork")
-        self.status: dict[str, Any] = {"summary": "no system yet", "names": [], "script": ""}
+        self.status: dict[str, Any] = {"summary": "no system yet", "names": []}
+        self._finished: list[Source] = []
+        """The statements that ran to their end, from which a lost session can be brought back."""
         self._interrupted = False
         self._last_block = ""
+        self._lifeline: int | None = None
+        """While this end of a pipe is open, the worker's guard sleeps."""
         self._start()
 
     def _start(self) -> None:
-        self._process = python_module("zhdsl.shell.worker")
+        watched, self._lifeline = os.pipe() if hasattr(os, "fork") else (None, None)
+        self._process = python_module("zhdsl.shell.worker", pipe=watched)
+        if watched is not None:
+            os.close(watched)
         self._pid = self._process.pid
         self._replies: SimpleQueue[dict[str, Any]] = SimpleQueue()
         Thread(target=_relay, args=(self._process.stdout, self._replies), daemon=True).start()
@@ -95,14 +102,18 @@ class Driver:
             else:
                 self._process.kill()
         self._process.wait()
+        if self._lifeline is not None:
+            os.close(self._lifeline)
+            self._lifeline = None
 
-    def _request(self, source: Source) -> None:
+    def _request(self, source: Source, replay: bool = False) -> None:
         terminal = sys.stdout.isatty()
         request = {
             "name": source.name,
             "text": source.text,
             "format": self.form,
-            "keep": self.keeps,
+            "keep": self.keeps and not replay,
+            "replay": replay,
             "interactive": self.interactive,
             "unicode": self.interactive and terminal and "utf" in (sys.stdout.encoding or "").lower(),
             "colour": has_colour(sys.stdout),
@@ -125,6 +136,9 @@ class Driver:
             signal.signal(signal.SIGINT, previous)
             activity.hide()
         self.status |= ending.get("status", {})
+        if self.interactive:
+            is_complete = "failure" in ending and not ending["failure"]
+            self._finished.append(source if is_complete else Source(source.name, source.text[: activity.span.start]))
         if "failure" in ending:
             if ending["failure"]:
                 _show_failure(ending["failure"], self.form)
@@ -146,10 +160,11 @@ class Driver:
         """Print results until the request ends, and return its last message."""
         while True:
             if self._interrupted or self._is_late(activity):
-                if not self.keeps:
+                if self.keeps:
+                    with suppress(OSError):
+                        os.kill(self._pid, signal.SIGINT)
+                elif self._replies.empty():
                     return {"lost": True}
-                with suppress(OSError):
-                    os.kill(self._pid, signal.SIGINT)
             try:
                 message = self._replies.get(timeout=_TICK)
             except Empty:
@@ -176,15 +191,22 @@ class Driver:
             self._pid = ending["woken"]
             self._process.poll()
         elif self.interactive:
-            # With no copy to take over, a new worker repeats the successful statements in silence.
-            self.close()
-            self._start()
-            self._request(Source("<session>", self.status["script"]))
-            while {"status", "lost"}.isdisjoint(self._replies.get()):
+            self._replay()
+
+    def _replay(self) -> None:
+        """With no copy to take over, a new worker repeats the finished statements, showing and writing nothing."""
+        self.close()
+        self._start()
+        for source in self._finished:
+            self._request(source, replay=True)
+            while {"status", "lost"}.isdisjoint(message := self._replies.get()):
                 pass
+            self.status |= message.get("status", {})
+            if message.get("failure") or "lost" in message:
+                print("A statement could not be repeated, so the session may lack its effect.", file=sys.stderr)
 
     def _stopped(self, activity: _Activity) -> ZhError:
-        hint = activity.advice or "fix some parameters using `with`, or lower the order"
+        hint = activity.advice or activity.general_advice or "try a smaller case"
         if self._is_late(activity):
             during = f" ({activity.stage})" if activity.stage else ""
             return ZhError(

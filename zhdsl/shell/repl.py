@@ -21,6 +21,7 @@ from ..errors import ZhError
 from ..files import decode, source_of
 from ..syntax.highlight import ZhLexer
 from ..syntax.normalise import is_unfinished
+from ..writing import state_folder
 from .completion import ZhCompleter
 from .driver import Driver, Status, has_colour, show_error
 
@@ -39,8 +40,7 @@ _STYLE = {
 
 
 def _history() -> History:
-    state = Path(os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state"))
-    path = Path(os.environ.get("ZHDSL_HISTORY") or state / "zhdsl" / "history")
+    path = Path(os.environ.get("ZHDSL_HISTORY") or state_folder() / "history")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.open("ab+").close()

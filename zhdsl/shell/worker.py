@@ -11,7 +11,6 @@ from __future__ import annotations
 import gc
 import json
 import os
-import select
 import signal
 import sys
 from typing import Any
@@ -24,7 +23,7 @@ from ..interpreter.reporting import describe_problem
 from ..render import latex
 from ..render.errors import error_json, error_text
 from ..render.json_lines import render_json
-from ..render.output import FileOutput
+from ..render.output import FileOutput, NoOutput
 from ..render.text import TextStyle, render_text, unicode_math
 from ..results import Answer, Result
 from ..syntax import ir
@@ -62,14 +61,18 @@ class _Standby:
             os.close(alive)
 
 
-def _start_guard() -> None:
-    """Fork a process that ends all of this group once the front end is gone, even if that was killed outright."""
-    if hasattr(os, "fork") and not os.fork():
+def _start_guard(lifeline: int) -> None:
+    """Fork a process that ends all of this group once the front end is gone, even if that was killed outright.
+
+    Only the front end holds the other end of the pipe `lifeline`, and it never writes.
+    """
+    if not os.fork():
+        os.close(0)
         os.close(1)
-        watch = select.poll()
-        watch.register(0, select.POLLHUP)
-        watch.poll()
+        while os.read(lifeline, 1):
+            pass
         os.killpg(0, signal.SIGKILL)
+    os.close(lifeline)
 
 
 class Worker:
@@ -106,16 +109,18 @@ class Worker:
         def starting(node: ir.Statement) -> None:
             nonlocal current
             current = node.span
-            self.send(statement=[current.start, current.end])
+            self.send(statement=[current.start, current.end], advice=_advice(node))
             if request["keep"]:
                 self.standby.renew()
 
         if request["keep"]:
             self.standby.renew()
+        self.interpreter.context.output = NoOutput() if request["replay"] else FileOutput()
         try:
             with progress.listening(lambda stage, advice: self.send(stage=stage, advice=advice)):
                 for result in self.interpreter.run(Source(request["name"], request["text"]), starting):
-                    self.send(output=self.render(result, request), kind=result.kind)
+                    if not request["replay"]:
+                        self.send(output=self.render(result, request), kind=result.kind)
             return None
         except ZhError as fault:
             error = fault
@@ -147,12 +152,22 @@ class Worker:
                 unicode_math(assumed) if request["unicode"] else assumed,
             ]
         names = [*state.scope.names, *state.scope.unknowns]
-        return {"status": {"summary": " | ".join(summary), "names": names, "script": "\n".join(state.script)}}
+        return {"status": {"summary": " | ".join(summary), "names": names}}
+
+
+def _advice(node: ir.Statement) -> str:
+    """What to try if the statement takes too long, and its own work has nothing better to suggest."""
+    if isinstance(node, ir.Query):
+        return "fix some parameters using `with`, or lower the order"
+    if isinstance(node, ir.Assume | ir.Solve | ir.Report):
+        return "fix some parameters first, using `assume`"
+    return "try a smaller case"
 
 
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    _start_guard()
+    if sys.argv[1:]:
+        _start_guard(int(sys.argv[1]))
     worker = Worker()
     lark_parser()
     # The modules never die, so the collector need not look at them again.

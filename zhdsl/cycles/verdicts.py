@@ -1,0 +1,101 @@
+"""The stability of one zero at given values: by ball arithmetic where that suffices, and otherwise exactly."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+from flint import ctx
+
+from ..algebra import matrices
+from ..algebra.domain import Domain
+from ..algebra.fraction import Frac
+from ..algebra.hurwitz import hurwitz_minors, mirrored
+from ..algebra.kernels import KERNELS, enclose
+from ..algebra.matrices import Matrix
+from ..algebra.points import BITS, AlgebraicPoint, ball_at, ball_sign
+from ..algebra.polynomial import Poly
+from ..algebra.signs import holds
+from .analysis import Analysis
+from .stability import REPELLING, SADDLE, STABLE, UNDECIDED, central_blocks, criteria, hyperbolic_blocks
+from .zeros import Zero
+
+_CONSTANT_BITS = 4 * BITS
+
+
+@dataclass(frozen=True)
+class Verdict:
+    name: str
+    order: int
+    """The order that decided."""
+    depends_on: tuple[str, ...] = ()
+    """Free parameters of the higher orders, whose values would decide."""
+    is_uncertified: bool = False
+    """Whether it hangs on the sign of a constant that ball arithmetic cannot tell from 0."""
+
+
+class _UnknownSign(Exception):
+    def __init__(self, free: list[str]) -> None:
+        self.free = tuple(free)
+
+
+def judge(analysis: Analysis, zero: Zero) -> Verdict:
+    if name := _by_balls(analysis, zero):
+        return Verdict(name, zero.layer.order)
+    reduce, point = zero.exactly
+
+    def sign(poly: Poly) -> int:
+        return point.sign(poly) if poly.variables <= point.names else _sign_beyond(poly, point, analysis.domain)
+
+    # A pole of the rates along a manifold leaves nothing to judge by.
+    with suppress(ZeroDivisionError):
+        for criterion in criteria(analysis, zero.layer, reduce):
+            try:
+                name = next(name for name, formula in criterion.formulas.items() if holds(formula, sign))
+            except _UnknownSign as unknown:
+                return Verdict(UNDECIDED, criterion.order, unknown.free, is_uncertified=not unknown.free)
+            if name != UNDECIDED:
+                return Verdict(name, criterion.order)
+    return Verdict(UNDECIDED, analysis.highest)
+
+
+def _sign_beyond(poly: Poly, point: AlgebraicPoint, domain: Domain) -> int:
+    """The sign of a polynomial that also holds constants or parameters which only a higher order brings in."""
+    constant, factors = poly.factor()
+    total = 1 if constant > 0 else -1
+    for factor, power in factors:
+        others, sign = factor.variables - point.names, None
+        if not others:
+            sign = point.sign(factor)
+        elif others <= KERNELS.keys() and not domain.free(others):
+            balls = {name: enclose(KERNELS[name].expression, _CONSTANT_BITS) for name in others}
+            with ctx.workprec(_CONSTANT_BITS):
+                sign = ball_sign(ball_at(Frac(factor), {**point.balls(_CONSTANT_BITS), **balls}))
+        elif others == factor.variables and domain.never_zero(factor):
+            sign = domain.sign(Frac(factor))
+        if sign is None:
+            raise _UnknownSign(domain.free(poly.variables - point.names))
+        total *= sign**power
+    return total
+
+
+def _by_balls(analysis: Analysis, zero: Zero) -> str | None:
+    central = central_blocks(analysis, zero.layer)
+    if central is None:
+        return None
+    verdicts = {_of_block(block, zero) for block in (*central, *hyperbolic_blocks(analysis))}
+    if SADDLE in verdicts or {STABLE, REPELLING} <= verdicts:
+        return SADDLE
+    return verdicts.pop() if len(verdicts) == 1 else None
+
+
+def _of_block(block: Matrix, zero: Zero) -> str | None:
+    balls = zero.balls(block)
+    with ctx.workprec(BITS):
+        coefficients = matrices.characteristic(balls)
+        left, right = ([ball_sign(m) for m in hurwitz_minors(c)] for c in (coefficients, mirrored(coefficients)))
+    if all(sign == 1 for sign in left):
+        return STABLE
+    if all(sign == 1 for sign in right):
+        return REPELLING
+    return SADDLE if -1 in left and -1 in right else None

@@ -1,0 +1,82 @@
+"""Lines of prose and formulas, which any format can set."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import mpmath
+import sympy as sp
+
+EPS = sp.Symbol("eps")
+
+
+@dataclass(frozen=True)
+class Math:
+    value: Any
+
+
+@dataclass(frozen=True)
+class Equation:
+    name: str
+    value: Any
+
+
+@dataclass(frozen=True)
+class Series:
+    """name = terms[0] + step*terms[1] + ... + O(step^n)."""
+
+    name: str
+    terms: Sequence[Any]
+    step: sp.Expr
+
+
+@dataclass(frozen=True)
+class Code:
+    """Text to paste, which no format may alter."""
+
+    text: str
+
+
+Part = str | Math | Equation | Series | Code
+
+
+@dataclass(frozen=True)
+class Line:
+    parts: Sequence[Part]
+    indent: int = 0
+    label: str = ""
+    role: str = "prose"
+    """`prose`, `remark` or `formula`; `verbatim` text may be wrapped but not set, and `source` is left whole."""
+    title: str = ""
+
+
+def joined(items: Iterable[Part], separator: str = ", ") -> list[Part]:
+    parts: list[Part] = []
+    for item in items:
+        parts += [separator, item] if parts else [item]
+    return parts
+
+
+def relations(items: Iterable[Any], separator: str = ", ") -> list[Part]:
+    return joined(map(Math, items), separator)
+
+
+def assignments(values: Mapping[str, Any]) -> list[Part]:
+    return joined(Equation(name, value) for name, value in values.items())
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def decimal(value: Any, digits: int = 10) -> str:
+    """A real or complex number, Python's or mpmath's."""
+
+    def real(part: Any) -> str:
+        return mpmath.nstr(part, digits) if isinstance(part, mpmath.mpf) else f"{part:.{digits}g}"
+
+    if not value.imag:
+        return real(value.real)
+    return f"{real(value.real)} {'-' if value.imag < 0 else '+'} {real(abs(value.imag))}i"
