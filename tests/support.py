@@ -65,19 +65,23 @@ def with_values(values):
 
 
 def holds(relation, point):
-    return bool(_TESTS[relation.rel_op](relation.lhs.xreplace(point), relation.rhs.xreplace(point)))
+    if isinstance(relation, sp.And | sp.Or):
+        return (all if isinstance(relation, sp.And) else any)(holds(part, point) for part in relation.args)
+    if not isinstance(relation, sp.Rel):
+        return bool(relation)
+    difference = sp.expand((relation.lhs - relation.rhs).xreplace(point))
+    return bool(difference.is_real) and bool(_TESTS[relation.rel_op](difference, 0))
 
 
-def counts_at(classification, point):
+def counts_at(classification, point, cases=None):
     """The counts whose condition holds at `point`; None on the border or outside the provisos."""
     point = {sp.Symbol(name): value for name, value in point.items()}
     if any(sp.expand(p.xreplace(point)) == 0 for p in classification.border):
         return None
     if not all(holds(relation, point) for relation in classification.provided):
         return None
-    return [
-        c.count for c in classification.cases if any(all(holds(a, point) for a in clause) for clause in c.condition)
-    ]
+    cases = classification.cases if cases is None else cases
+    return [c.count for c in cases if any(all(holds(a, point) for a in clause) for clause in c.condition)]
 
 
 def system_text(variables, field, parameters=()):

@@ -133,8 +133,8 @@ class Preparation:
         powers = min(low.split([EPS, *self.names]))
         power, source = powers[0] - self.weights[component], self._source_of(component, powers)
         if not any(self.weights):
-            message = f"with `scale 1` the system must be linear at eps = 0, and {source} is not"
-            return ZhError(f"{message}: a nonlinear centre is outside the method", _ANOTHER_QUESTION)
+            message = f"with `scale 1`, {source} makes the system nonlinear at eps = 0"
+            return ZhError(f"{message}; nonlinear centres are outside the method", _ANOTHER_QUESTION)
         size = "a term of size eps^0 beside the rotation"
         if power:
             exponent = Fraction(power, self.model.root)

@@ -48,6 +48,9 @@ class Census:
     def _doubt_about_stand_ins(self) -> Verdict | None:
         """None if the rationals that stand in for constants such as pi are certified to give the true stability."""
         domain, declared = self.analysis.domain, self.analysis.highest
+        if self.query.free():
+            # These values are only tried in a search.
+            return None
         covers, _ = covers_of(self.query.systems(STABLE), domain)
         watched = [poly for cover in covers for poly in cover.border()]
         if free := domain.free(variables_of(watched)):

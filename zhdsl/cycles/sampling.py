@@ -73,10 +73,11 @@ def _confirmed(query: Query, points: Iterator[AlgebraicPoint], number: int, want
 
 
 def _has_count(query: Query, point: AlgebraicPoint, number: int) -> bool:
-    if not query.kind:
-        point = point.restricted(query.domain.branch.tower.closure(query.variables()))
+    """A quick guess, which a direct count must confirm."""
+    # Stability may hang on any parameter of a higher order.
+    names = query.variables().union(free_parameters(query) if query.kind else ())
     try:
-        return len(Census(query, point).cycles) == number
+        return len(Census(query, point.restricted(query.domain.branch.tower.closure(names))).cycles) == number
     except InfinitelyMany:
         return False
 
