@@ -112,7 +112,8 @@ class Cover:
 
     def _has_a_root_for_each_solution(self, equation: Poly) -> bool:
         solutions = prod(relation.degree(name) for name, relation in self.levels)
-        repeated = self.branch.tower.gcd(equation, equation.derivative(ROOT), ROOT)
+        parameters = self.branch.tower.restricted(self.branch.tower.generators.difference(self.unknowns))
+        repeated = parameters.gcd(equation, equation.derivative(ROOT), ROOT)
         return equation.degree(ROOT) == solutions and ROOT not in repeated.variables
 
     def descartes_polynomials(self) -> list[Poly]:

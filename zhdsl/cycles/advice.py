@@ -69,7 +69,7 @@ def _other_scales(query: Query) -> Iterator[facts.OtherScale]:
         if model.sizes in tried:
             continue
         tried.add(model.sizes)
-        rescaled = replace(query, problem=replace(problem, model=model, order=max(problem.highest, 2)))
+        rescaled = replace(query, problem=replace(problem, model=model, order=max(problem.highest * model.root, 2)))
         if found := _first_with_cycles(rescaled, [values for values in samples if _is_general(values, query)]):
             values, count, order = found
             statements = scale_statement(model)

@@ -7,7 +7,7 @@ points. Half of those have small whole coordinates, since a border that is missi
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice
+from itertools import chain, islice
 
 import sympy as sp
 from flint import arb
@@ -55,9 +55,10 @@ def is_on_border(theorem: Classification, values: Point) -> bool:
 def _random_values(query: Query, theorem: Classification) -> Iterator[Point]:
     bound, parameters = bound_of(query), free_parameters(query)
     small, general = next((numbers for most, numbers in _POINTS.items() if bound <= most), (0, 0))
-    for wanted, size, denominator in ((small, 2, 1), (general, 4, 7)):
-        points = (as_values(query, point) for point in random_points(query.domain, parameters, size, denominator))
-        yield from islice((values for values in points if not is_on_border(theorem, values)), wanted)
+    whole = chain(random_points(query.domain, parameters, size=0, tries=1), random_points(query.domain, parameters, 2))
+    for wanted, points in ((small, whole), (general, random_points(query.domain, parameters, 4, denominator=7))):
+        candidates = (as_values(query, point) for point in points)
+        yield from islice((values for values in candidates if not is_on_border(theorem, values)), wanted)
 
 
 def _balls(theorem: Classification, values: Point) -> dict[sp.Symbol, arb]:

@@ -7,6 +7,7 @@ from typing import Any
 import sympy as sp
 
 from .. import facts
+from ..algebra.domain import EVERYTHING
 from ..algebra.explicit import Solution, solve_explicitly
 from ..algebra.fraction import Frac
 from ..algebra.kernels import poly_to_sympy, symbols_inside
@@ -34,7 +35,12 @@ def solve(context: Context, equations: Any, *names: Any) -> Vector:
 def _as_rational_functions(sides: Vector, unknowns: list[sp.Symbol]) -> list[Frac] | None:
     if any(not isinstance(side, Frac) and scalar(side).has(sp.Float, sp.I) for side in sides):
         return None
-    fractions = [exact(side) for side in sides]
+    try:
+        fractions = [exact(side) for side in sides]
+        EVERYTHING.adjoin(variables_of(fractions))
+    except ZhError:
+        # A radical in them is not real, or its sign is not known.
+        return None
     inside = symbols_inside(variables_of(fractions))
     return None if any(unknown.name in inside for unknown in unknowns) else fractions
 

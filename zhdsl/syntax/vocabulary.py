@@ -43,7 +43,7 @@ STATEMENTS = {
     ),
     "scale": Entry(
         "scale eps",
-        "The size of the new coordinates: eps by default, 1, eps^2, or one for each.",
+        "The size of the new coordinates: eps by default, 1, sqrt(eps), eps^2, or one for each.",
         "scale (eps, eps, eps^2)",
     ),
     "average": Entry(
@@ -134,7 +134,10 @@ FUNCTIONS = {
     "collect": Entry("collect(e, x, ...)", "Groups terms by powers of x.", "collect(f[2].R, R)", (2, 20)),
     "diff": Entry("diff(e, x [, n])", "The derivative, or the n-th derivative.", "diff(f[2].R, R)", (2, 20)),
     "solve": Entry(
-        "solve(equations, unknowns)", "The solutions of one equation or a list of them.", "solve(x^2 = 2, x)", (1, 20)
+        "solve(equations, unknowns)",
+        "All solutions of one equation or a list of them, or a remark on those left out.",
+        "solve(x^2 = 2, x)",
+        (1, 20),
     ),
     "jacobian": Entry(
         "jacobian(v [, variables])", "The Jacobian matrix; of f[k], in R, X3, ...", "jacobian(f[2])", (1, 2)
