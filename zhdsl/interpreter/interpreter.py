@@ -11,7 +11,7 @@ import sympy as sp
 from .. import limits, progress
 from ..algebra.notation import text
 from ..errors import Source, ZhError
-from ..facts import MeaningOfCount
+from ..facts import MeaningOfCount, SolvedWhereNonzero
 from ..results import Answer, Classification, Count, Cycles, Note, Result, Value
 from ..syntax import ir
 from ..syntax.names import check_statement
@@ -95,8 +95,10 @@ class Interpreter:
             results, context.facts = [replace(outcome, facts=tuple(context.facts))], []
         for result in results:
             yield self._announce(replace(result, line=node.span.line))
+        # With no value to carry them, only solutions that are missing are worth a note of their own.
         for fact in context.facts:
-            yield Note(message=context.output.sentence(fact), line=node.span.line)
+            if not isinstance(fact, SolvedWhereNonzero):
+                yield Note(message=context.output.sentence(fact), line=node.span.line)
 
     def _announce(self, result: Result) -> Result:
         context, shown = self.context, self._worded(result)
