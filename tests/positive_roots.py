@@ -5,14 +5,14 @@ from math import prod
 import sympy as sp
 from flint import fmpq
 
-from zhdsl.algebra.classification import Classifier
-from zhdsl.algebra.covers import Selection, System
-from zhdsl.algebra.domain import EVERYTHING
-from zhdsl.algebra.fraction import Frac
-from zhdsl.algebra.kernels import from_sympy
-from zhdsl.algebra.matrices import determinant, jacobian
-from zhdsl.algebra.points import AlgebraicPoint
-from zhdsl.algebra.signs import Sign
+from zhdsl.algebra.arithmetic.conversion import from_sympy
+from zhdsl.algebra.arithmetic.fraction import Frac
+from zhdsl.algebra.arithmetic.matrices import determinant, jacobian
+from zhdsl.algebra.arithmetic.signs import Sign
+from zhdsl.algebra.classification.branches import CountingProblem, Selection
+from zhdsl.algebra.classification.classifier import Classifier
+from zhdsl.algebra.classification.domain import EVERYTHING
+from zhdsl.algebra.solving.points import AlgebraicPoint
 
 
 def poly(expression):
@@ -27,7 +27,7 @@ def positive_solutions(equations, unknowns):
         first, slope = reduce(Frac.variable(names[0])), reduce(Frac(determinant(jacobian(polys, names))))
         return Selection(Sign(first, ">"), (first, slope)) if slope and first else None
 
-    return Classifier([System(polys, names, [], select)], EVERYTHING, ())
+    return Classifier([CountingProblem(polys, names, [], select)], EVERYTHING, ())
 
 
 def agrees_with(classifier, counts, formula, parameters, random, points=60):

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from .api import Session, run
-from .errors import ZhError
-from .results import (
+from zhdsl.api import Session, run
+from zhdsl.errors import ZhError
+from zhdsl.results import (
     Bound,
     Branches,
     Case,
@@ -52,6 +52,6 @@ __all__ = [
 
 def load_ipython_extension(shell: Any) -> None:
     """What `%load_ext zhdsl` calls."""
-    from .shell.notebook import register
+    from zhdsl.shell.notebook import register
 
     register(shell)

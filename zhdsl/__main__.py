@@ -1,3 +1,3 @@
-from .shell.cli import main
+from zhdsl.shell.cli import main
 
 raise SystemExit(main())

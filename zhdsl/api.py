@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .files import read_source, source_of
-from .results import Result
+from zhdsl.files import read_source, source_of
+from zhdsl.results import Result
 
 if TYPE_CHECKING:
-    from .interpreter.state import Output
+    from zhdsl.interpreter.state import Output
 
 Script = str | os.PathLike[str]
 
@@ -22,8 +22,8 @@ class Session:
 
     def __init__(self, output: Output | None = None) -> None:
         # Imported here, so that importing the package does not bring in SymPy.
-        from .interpreter.interpreter import Interpreter
-        from .render.output import FileOutput
+        from zhdsl.interpreter.interpreter import Interpreter
+        from zhdsl.render.output import FileOutput
 
         self._interpreter = Interpreter(output or FileOutput())
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from .results import Classification, Question, Result
+from zhdsl.results import Classification, Question, Result
 
 if TYPE_CHECKING:
     from sympy import Basic, Expr, Symbol

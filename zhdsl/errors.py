@@ -55,7 +55,9 @@ class ZhError(Exception):
 
     def __init__(self, message: str, hint: str = "", span: Span | None = None) -> None:
         super().__init__(message)
-        self.message, self.hint, self.span = message, hint, span
+        self.message = message
+        self.hint = hint
+        self.span = span
 
     def at(self, span: Span) -> ZhError:
         """This error, placed at `span` unless it has a finer place already."""

@@ -21,7 +21,8 @@ class Fact:
 
 @dataclass(frozen=True)
 class MeaningOfCount(Fact):
-    pass
+    positive: tuple[str, ...]
+    """The unknowns that must be positive."""
 
 
 @dataclass(frozen=True)
@@ -167,6 +168,7 @@ class CaseMayBeEmpty(Fact):
 @dataclass(frozen=True)
 class NoSimpleZero(Fact):
     order: int
+    positive: tuple[str, ...]
 
 
 @dataclass(frozen=True)

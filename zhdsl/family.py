@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from itertools import combinations_with_replacement
 from math import comb
 
-from . import limits
-from .errors import ZhError
+from zhdsl import limits
+from zhdsl.errors import ZhError
 
 
 @dataclass(frozen=True)

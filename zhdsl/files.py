@@ -7,8 +7,8 @@ import re
 from pathlib import Path
 from typing import BinaryIO
 
-from . import limits
-from .errors import Source, ZhError
+from zhdsl import limits
+from zhdsl.errors import Source, ZhError
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),

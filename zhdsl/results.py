@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
     from sympy import Basic, Expr, Symbol
 
-    from .facts import Fact
+    from zhdsl.facts import Fact
 
     Condition = tuple[tuple[Basic, ...], ...]
 
@@ -37,8 +37,8 @@ class Note(Result):
 def as_sympy(content: Any) -> Any:
     if isinstance(content, list | tuple):
         return [as_sympy(item) for item in content]
-    from .algebra.fraction import Frac
-    from .algebra.kernels import to_sympy
+    from zhdsl.algebra.arithmetic.conversion import to_sympy
+    from zhdsl.algebra.arithmetic.fraction import Frac
 
     return to_sympy(content) if isinstance(content, Frac) else content
 
@@ -71,6 +71,8 @@ class Question:
     assumptions: tuple[Basic, ...] = ()
     scale: tuple[Expr, ...] = ()
     declared_order: int = 1
+    positive: tuple[str, ...] = ("R",)
+    """A zero counts only where these unknowns are positive."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,7 +10,7 @@ from hashlib import file_digest, sha256
 from itertools import count
 from pathlib import Path
 
-from .errors import ZhError
+from zhdsl.errors import ZhError
 
 
 def state_folder() -> Path:

@@ -14,7 +14,7 @@ from peers import phc_mixed_volume, qepcad
 from positive_roots import agrees_with, positive_solutions
 from support import random_field, session, spell, system_text
 
-from zhdsl.algebra.mixed_volume import mixed_volume
+from zhdsl.algebra.solving.mixed_volume import mixed_volume
 
 x, y, a, b, c, d, e, R = sp.symbols("x y a b c d e R")
 QEPCAD_SECONDS = 40

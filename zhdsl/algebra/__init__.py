@@ -1,1 +1,4 @@
-"""Polynomials, real solving, classification and mixed volumes. Knows nothing of differential equations."""
+"""Exact algebra. It knows nothing of differential equations.
+
+Read upwards: `arithmetic/`, then `solving/`, then `classification/`. Each builds on those before it.
+"""

@@ -8,12 +8,13 @@ from functools import cached_property
 
 import sympy as sp
 
-from ..algebra.decomposition import Branch
-from ..algebra.domain import EVERYTHING, Domain
-from ..algebra.fraction import Frac
-from ..algebra.kernels import KERNELS, relation_to_sympy, to_sympy
-from ..algebra.polynomial import name_order, variables_of
-from ..algebra.signs import Sign
+from zhdsl.algebra.arithmetic.auxiliary import Auxiliary, auxiliaries, plain_names
+from zhdsl.algebra.arithmetic.conversion import relation_to_sympy, to_sympy
+from zhdsl.algebra.arithmetic.fraction import Frac
+from zhdsl.algebra.arithmetic.polynomial import name_order, variables_of
+from zhdsl.algebra.arithmetic.signs import Sign
+from zhdsl.algebra.classification.domain import EVERYTHING, Domain
+from zhdsl.algebra.solving.decomposition import Branch
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def domains_of(
         relations.append(Sign(Frac(value.den), "!="))
         try:
             value = value.substitute(solved)
-            if name not in solved and name not in value.variables and value.variables.isdisjoint(KERNELS):
+            if name not in solved and name not in value.variables and not auxiliaries(value.variables):
                 solved = {other: old.substitute({name: value}) for other, old in solved.items()} | {name: value}
         except ZeroDivisionError:
             return []
@@ -58,15 +59,15 @@ def describe_branch(domain: Domain, known: Branch) -> list[sp.Basic]:
     branch = domain.branch
     found = [
         sp.Eq(sp.Symbol(name), to_sympy(branch.solved[name]), evaluate=False)
-        for name in sorted(branch.solved.keys() - KERNELS.keys(), key=name_order)
+        for name in sorted(plain_names(branch.solved.keys()), key=name_order)
         if not known.vanishes((Frac.variable(name) - branch.solved[name]).num)
     ]
-    for name in sorted(branch.solved.keys() & KERNELS.keys() - known.solved.keys()):
+    for radical in sorted(auxiliaries(branch.solved.keys() - known.solved.keys())):
         # Where an equation has solved for a radical, the solution must still have the radical's sign.
-        signs = (Sign(domain.reduce(c.value), c.operator) for c in KERNELS[name].conditions)
+        signs = (Sign(domain.reduce(c.value), c.operator) for c in radical.conditions)
         found += [relation_to_sympy(c) for c in signs if domain.free(c.variables)]
-    for name, relation in branch.tower.levels:
-        if name not in KERNELS and not known.vanishes(relation):
+    for name, relation in branch.triangular.levels:
+        if not isinstance(name, Auxiliary) and not known.vanishes(relation):
             found.append(relation_to_sympy(Sign(Frac(relation), "=")))
             if len(found) > 1 and not domain.never_zero(relation.initial(name)):
                 found.append(relation_to_sympy(Sign(Frac(relation.initial(name)), "!=")))

@@ -1,4 +1,10 @@
-"""The abstract formula for the integral function y_k."""
+"""The abstract formula for the integral function y_k (Llibre, Novaes and Teixeira, 2014).
+
+Put the solution's series into the standard form, and collect the powers of eps by Faà di Bruno's formula.
+
+>>> integrand(2, 1)
+[2*F1_1_z1*y1_1 + 2*F2_1]
+"""
 
 from __future__ import annotations
 
@@ -9,10 +15,10 @@ from math import comb, factorial, prod
 from flint import fmpq
 from sympy.utilities.iterables import partitions
 
-from .. import limits
-from ..algebra.fraction import Frac
-from ..algebra.polynomial import Monomial, Ring
-from ..errors import ZhError
+from zhdsl import limits
+from zhdsl.algebra.arithmetic.fraction import Frac
+from zhdsl.algebra.arithmetic.polynomial import Monomial, Ring
+from zhdsl.errors import ZhError
 
 
 def integrand(order: int, dimension: int) -> list[Frac]:

@@ -9,19 +9,10 @@ from math import lcm
 
 import sympy as sp
 
-from ..algebra.notation import listed, text
-from ..algebra.series import EPS
-from ..errors import ZhError
-from ..family import Family, Reach
-
-RADIUS, HEIGHT, THETA = "R", "_v", "theta"
-"""The rotating pair is (RADIUS, HEIGHT): on the half-plane HEIGHT = 0, the first is the polar radius."""
-SQUARE = "_rho"
-"""The square of the radius."""
-
-
-def slow_names(dimension: int) -> list[str]:
-    return [f"X{i}" for i in range(3, dimension + 1)]
+from zhdsl.algebra.arithmetic.notation import listed, text
+from zhdsl.algebra.arithmetic.series import EPS
+from zhdsl.errors import ZhError
+from zhdsl.family import Family, Reach
 
 
 @dataclass(frozen=True)
@@ -93,7 +84,9 @@ class Model:
         """The right-hand sides. Of a generic family, only the terms that reach `order`."""
         if not isinstance(self.equations, Family):
             return self.equations
-        symbols, (x1, x2), b = sp.symbols(self.variables), sp.symbols(self.variables[:2]), sp.Symbol("b")
+        symbols = sp.symbols(self.variables)
+        x1, x2 = sp.symbols(self.variables[:2])
+        b = sp.Symbol("b")
         terms = [[-b * x2], [b * x1], *([] for _ in self.variables[2:])]
         monomials: dict[tuple[int, ...], tuple[sp.Expr, ...]] = {}
         for name, component, powers in self.equations.terms(self._reach(order)):

@@ -1,4 +1,13 @@
-"""The search for zero-Hopf equilibria of a system with parameters."""
+"""The search for zero-Hopf equilibria of a system with parameters.
+
+There the field vanishes and the characteristic polynomial is x^n + w x^(n-2) with w > 0. Those are polynomial
+conditions on the point and the parameters together, and each real component of them is one family.
+
+>>> x, y, z, a = sp.symbols("x y z a")
+>>> (family,) = zero_hopf_points(Model("s", ("x", "y", "z"), (-y, x, a + z**2)), ["a"])
+>>> family.equilibrium, family.perturbation
+((0, 0, 0), {'a': a2*eps**2})
+"""
 
 from __future__ import annotations
 
@@ -7,21 +16,22 @@ from itertools import count
 
 import sympy as sp
 
-from ..algebra import matrices
-from ..algebra.closure import in_description
-from ..algebra.decomposition import Branch
-from ..algebra.domain import EVERYTHING, Domain
-from ..algebra.fraction import Frac
-from ..algebra.kernels import KERNELS, from_sympy, relation_to_sympy, to_sympy
-from ..algebra.notation import text
-from ..algebra.polynomial import name_order, variables_of
-from ..algebra.series import EPS
-from ..algebra.signs import Sign
-from ..errors import ZhError
-from ..family import Family
-from ..results import PointFamily
-from .assumptions import describe_branch
-from .model import Model
+from zhdsl.algebra.arithmetic import matrices
+from zhdsl.algebra.arithmetic.auxiliary import auxiliaries, plain_names
+from zhdsl.algebra.arithmetic.conversion import from_sympy, relation_to_sympy, to_sympy
+from zhdsl.algebra.arithmetic.fraction import Frac
+from zhdsl.algebra.arithmetic.notation import text
+from zhdsl.algebra.arithmetic.polynomial import name_order, variables_of
+from zhdsl.algebra.arithmetic.series import EPS
+from zhdsl.algebra.arithmetic.signs import Sign
+from zhdsl.algebra.classification.domain import EVERYTHING, Domain
+from zhdsl.algebra.solving.closure import in_description
+from zhdsl.algebra.solving.decomposition import Branch
+from zhdsl.averaging.assumptions import describe_branch
+from zhdsl.averaging.model import Model
+from zhdsl.errors import ZhError
+from zhdsl.family import Family
+from zhdsl.results import PointFamily
 
 
 def zero_hopf_points(model: Model, parameters: Sequence[str]) -> list[PointFamily]:
@@ -32,10 +42,10 @@ def zero_hopf_points(model: Model, parameters: Sequence[str]) -> list[PointFamil
         )
     sides = [side.subs(sp.Symbol(EPS), 0) for side in model.equations]
     field = [from_sympy(side) for side in sides]
-    for kernel in (KERNELS[name] for name in sorted(variables_of(field) & KERNELS.keys())):
-        if kernel.relation is None and kernel.expression.free_symbols:
+    for name in sorted(auxiliaries(variables_of(field))):
+        if name.relation is None and name.expression.free_symbols:
             raise ZhError(
-                f"undecided, because the equilibria solve an equation in {text(kernel.expression)}",
+                f"undecided, because the equilibria solve an equation in {text(name.expression)}",
                 "the search needs an algebraic field; state the point yourself with `equilibrium (...)`",
             )
     linear = matrices.mapped(from_sympy, sp.Matrix(sides).jacobian(sp.symbols(model.variables)).tolist())
@@ -58,8 +68,12 @@ class _Describer:
     def __init__(
         self, model: Model, parameters: list[str], part: Domain, linear: matrices.Matrix, square: Frac, taken: set[str]
     ) -> None:
-        self.model, self.parameters, self.part, self.taken = model, parameters, part, taken
-        self.square, self.is_hopf = part.reduce(square), len(model.variables) == 2
+        self.model = model
+        self.parameters = parameters
+        self.part = part
+        self.taken = taken
+        self.square = part.reduce(square)
+        self.is_hopf = len(model.variables) == 2
         self.slow_forms = matrices.kernel(matrices.transpose(linear), part.reduce)
         self.renamed = {name: sp.Symbol(self._fresh(name, 0)) for name in (*model.variables, *parameters)}
 
@@ -68,7 +82,8 @@ class _Describer:
 
         So must any parameter of a Hopf point, whose cycle is as large as the square root of the move.
         """
-        eps, sides = sp.Symbol(EPS), self.model.bare_field()
+        eps = sp.Symbol(EPS)
+        sides = self.model.bare_field()
         push = [from_sympy(side.diff(sp.Symbol(name)).subs(eps, 0)) for side in sides]
         pushes = any(map(self.part.reduce, matrices.apply(self.slow_forms, push)))
         order = 2 if pushes or self.is_hopf else 1
@@ -84,10 +99,10 @@ class _Describer:
 
     def _frequency_as_parameter(self) -> tuple[dict[str, Frac], list[Sign]]:
         """Trade a parameter for the frequency, as papers do, where the squared frequency is linear in one."""
-        tower, square = self.part.branch.tower, self.square
+        triangular, square = self.part.triangular, self.square
         others = [c for c in self.part.conditions if c.value != square]
         for name in sorted(
-            square.num.variables - square.den.variables - tower.closure(tower.generators), key=name_order
+            square.num.variables - square.den.variables - triangular.closure(triangular.generators), key=name_order
         ):
             slope = square.num.initial(name)
             if name in self.parameters and square.num.degree(name) == 1 and len(slope) == 1:
@@ -101,13 +116,13 @@ class _Describer:
         values = {n: self.part.reduce(Frac.variable(n)).substitute(change) for n in self.renamed}
         conditions += [Sign(Frac(value.den), "!=") for value in values.values()]
         known = EVERYTHING
-        for condition in (c for c in conditions if not c.variables <= KERNELS.keys()):
+        for condition in (c for c in conditions if plain_names(c.variables)):
             known = known.adjoin(condition.variables)
             known = Domain(known.branch, (*known.conditions, *known.simplified(condition)))
         perturbation = {name: to_sympy(values[name], self.renamed) + self._perturbing(name) for name in self.parameters}
         equilibrium = tuple(to_sympy(values[name], self.renamed) for name in self.model.variables)
-        relations = describe_branch(Domain(Branch({}, self.part.branch.tower), self.part.conditions), Branch())
-        relations += [relation_to_sympy(c) for c in known.conditions if not c.variables <= KERNELS.keys()]
+        relations = describe_branch(Domain(Branch({}, self.part.triangular), self.part.conditions), Branch())
+        relations += [relation_to_sympy(c) for c in known.conditions if plain_names(c.variables)]
         symbols = {sp.Symbol(name): symbol for name, symbol in self.renamed.items()}
         assumptions = tuple(dict.fromkeys(r.func(r.lhs.xreplace(symbols), r.rhs, evaluate=False) for r in relations))
         mentioned = set().union(*(e.free_symbols for e in (*equilibrium, *assumptions)))

@@ -1,4 +1,19 @@
-"""Which equations decide the cycles of a problem, and their real solutions at given parameter values."""
+"""Which equations decide the cycles of a problem, and their real solutions at given parameter values.
+
+If f_j is the first term of the return map that does not vanish, the displacement divided by eps^j is f_j + O(eps). By
+the implicit function theorem each simple zero of f_j continues to one fixed point for small eps: this is the averaging
+theorem (Llibre, Novaes and Teixeira, 2014). On a curve of zeros, `reduction.py` goes on to a higher order.
+
+>>> import sympy as sp
+>>> from zhdsl.algebra.classification.domain import Domain
+>>> from zhdsl.averaging.classes import return_map_of
+>>> from zhdsl.averaging.model import Model
+>>> x, y, eps = sp.symbols("x y eps")
+>>> hopf = Model("s", ("x", "y"), (-y + eps**2 * x - x**3, x))
+>>> analysis = Analysis(return_map_of(hopf, Domain()), highest=2)
+>>> analysis.order, analysis.leading.equations
+(2, [-3/4*_rho + 1])
+"""
 
 from __future__ import annotations
 
@@ -6,24 +21,24 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
-from .. import limits, progress
-from ..algebra import series
-from ..algebra.covers import Selection, System, covers_of
-from ..algebra.decomposition import Branch, Decomposition, decompose
-from ..algebra.fraction import Frac
-from ..algebra.kernels import is_transcendental_number
-from ..algebra.matrices import Matrix, Reduce
-from ..algebra.points import AlgebraicPoint, Point
-from ..algebra.polynomial import Poly, variables_of
-from ..algebra.searching import random_points
-from ..algebra.signs import TRUE, Sign
-from ..algebra.solving import InfinitelyMany, exact_solutions, real_solutions
-from ..averaging.averaged import Averaging
-from ..averaging.model import SQUARE
-from ..errors import ZhError
-from .layer import Layer
-from .radius import POSITIVE_RADIUS, RHO, R, fold
-from .reduction import Manifold, equations_of, reduce_manifold, singular_locus
+from zhdsl import limits, progress
+from zhdsl.algebra.arithmetic import series
+from zhdsl.algebra.arithmetic.auxiliary import is_transcendental_number
+from zhdsl.algebra.arithmetic.fraction import Frac
+from zhdsl.algebra.arithmetic.matrices import Matrix, Reduce
+from zhdsl.algebra.arithmetic.polynomial import Poly, variables_of
+from zhdsl.algebra.arithmetic.signs import TRUE, Sign
+from zhdsl.algebra.classification.branches import CountingProblem, Selection, solution_branches
+from zhdsl.algebra.classification.cells import with_stand_ins
+from zhdsl.algebra.classification.searching import random_points
+from zhdsl.algebra.solving.decomposition import Branch, Decomposition, decompose
+from zhdsl.algebra.solving.mixed_volume import mixed_volume
+from zhdsl.algebra.solving.points import AlgebraicPoint, Point
+from zhdsl.algebra.solving.real_solutions import InfinitelyMany, exact_solutions, real_solutions
+from zhdsl.averaging.return_map import ReturnMap
+from zhdsl.cycles.equations import BifurcationEquations
+from zhdsl.cycles.reduction import Manifold, equations_of, reduce_manifold, singular_locus
+from zhdsl.errors import ZhError
 
 # Past this many parameters, one random member shows whether a family has curves of zeros.
 _SYMBOLIC_PARAMETERS = 10
@@ -33,25 +48,27 @@ _CENTRE = "the cycles may form a continuum, as around a centre"
 @dataclass(frozen=True, eq=False)
 class Solutions:
     points: list[Point]
-    """The isolated real solutions with R > 0, and perhaps some points of the manifolds."""
+    """The isolated real solutions in the region, and perhaps some points of the manifolds."""
     manifolds: list[Branch]
 
 
 class Analysis:
-    """The cycles of one averaging, using orders up to `highest`."""
+    """The cycles of one return map, using orders up to `highest`."""
 
-    def __init__(self, averaging: Averaging, highest: int, kernels: frozenset[str] = frozenset()) -> None:
-        self.averaging, self.highest = averaging, highest
-        self.domain = averaging.domain.adjoin(kernels)
-        self.unknowns = [SQUARE, *averaging.unknowns[1:]]
-        self._solutions: dict[tuple[Layer, str], Solutions] = {}
-        self._decompositions: dict[Layer, Decomposition] = {}
+    def __init__(self, return_map: ReturnMap, highest: int, radicals: frozenset[str] = frozenset()) -> None:
+        self.return_map = return_map
+        self.highest = highest
+        self.domain = return_map.domain.adjoin(radicals)
+        self.section = return_map.section
+        self.unknowns = self.section.invariants
+        self._solutions: dict[tuple[BifurcationEquations, str], Solutions] = {}
+        self._decompositions: dict[BifurcationEquations, Decomposition] = {}
         self._terms: dict[int, list[Frac]] = {}
 
     @cached_property
     def order(self) -> int:
         for order in range(1, self.highest + 1):
-            if any(self.averaging.drift(order)):
+            if any(self.return_map.drift(order)):
                 return order
         vanishing = "f[1] vanishes" if self.highest == 1 else f"f[1] to f[{self.highest}] vanish"
         hint = f"go further with `average to order {self.highest + 1}`"
@@ -59,33 +76,36 @@ class Analysis:
 
     def _term(self, order: int) -> list[Frac]:
         if order not in self._terms:
-            radial, *slow = self.averaging.drift(order)
-            self._terms[order] = [fold(component) for component in (radial * R * 2, *slow)]
+            self._terms[order] = self.section.fold_field(self.return_map.drift(order))
         return self._terms[order]
 
     def field(self, depth: int) -> list[Frac]:
-        """The drift of (rho, X3, ...), divided by eps^order, through eps^depth."""
-        terms = [self._term(self.order + i) for i in range(depth, -1, -1)][::-1]
+        """The drift of the invariants, divided by eps^order, through eps^depth."""
+        # The highest order first, since it brings the lower ones with it.
+        self._term(self.order + depth)
+        terms = [self._term(self.order + i) for i in range(depth + 1)]
         return [series.from_coefficients(column) for column in zip(*terms, strict=True)]
 
     @cached_property
-    def leading(self) -> Layer:
+    def leading(self) -> BifurcationEquations:
         still = [Frac.of(0) for _ in self.unknowns]
-        return Layer(self.order, self.unknowns, self._term(self.order), lambda depth: (self.field(depth), still))
+        return BifurcationEquations(
+            self.order, self.section, self._term(self.order), lambda depth: (self.field(depth), still)
+        )
 
     @cached_property
-    def clock(self) -> Frac:
+    def time_direction(self) -> Frac:
         """A factor that turns rates in theta into rates in real time."""
-        frequency = self.averaging.frame.frequency
+        frequency = self.return_map.frequency
         sign = self.domain.sign(frequency)
         return Frac.of(sign) if sign else frequency
 
-    def blocks(self, layer: Layer) -> Sequence[Matrix] | None:
-        return [layer.slope] if layer is self.leading else layer.blocks
+    def blocks(self, bifurcation: BifurcationEquations) -> Sequence[Matrix] | None:
+        return [bifurcation.slope] if bifurcation is self.leading else bifurcation.blocks
 
     @cached_property
     def manifolds(self) -> list[Manifold]:
-        """The curves and surfaces of zeros that have real points with R > 0."""
+        """The curves and surfaces of zeros that have real points in the region."""
         branches = [
             b
             for b in self._positive_dimensional()
@@ -100,24 +120,29 @@ class Analysis:
         return len(self.domain.free(self.leading.variables)) > _SYMBOLIC_PARAMETERS
 
     def handover(self) -> list[Poly]:
-        """Off these polynomials, no higher order takes over from the layers or adds one to them."""
+        """Off these polynomials, no higher order takes over from the bifurcation equations or adds any to them."""
         if self.highest == self.order:
             return []
         if self.is_large:
             # The next order decides only where every coefficient vanishes, so any one of them will do.
             coefficients = [c for poly in self.leading.equations for c in poly.split(self.unknowns).values()]
             return [min(coefficients, key=lambda c: (not self.domain.evidently_nonzero(c), c.complexity))]
-        return [poly for layer in self.layers for poly in self._decomposition(layer).assumed]
+        return [poly for bifurcation in self.bifurcations for poly in self._decomposition(bifurcation).assumed]
 
     def _positive_dimensional(self) -> list[Branch]:
         free = self.domain.free(self.leading.variables)
         if not free:
-            return self.solutions(self.leading, self.sheets([self.leading])[0]).manifolds
+            return self.solutions(self.leading, self.parameter_points([self.leading])[0]).manifolds
         # Values with many digits, so that the member is not one at which a curve runs off to infinity.
         members = random_points(self.domain, self.domain.parameters(free), size=3, denominator=1_000_003)
         if self.is_large and (member := next(members, None)):
             try:
-                real_solutions(self.leading.equations, self.unknowns, member, self.leading.nonzero)
+                real_solutions(
+                    self.leading.equations,
+                    self.unknowns,
+                    with_stand_ins(member, self.leading.variables),
+                    self.leading.nonzero,
+                )
                 return []
             except InfinitelyMany:
                 pass
@@ -129,68 +154,93 @@ class Analysis:
         return not any(map(small.vanishes, singular_locus(large, self.unknowns)))
 
     def has_point(self, conditions: Iterable[Sign]) -> bool:
-        """Whether the conditions on the unknowns hold somewhere with R > 0."""
-        return next(self.domain.parts([*conditions, POSITIVE_RADIUS], self.unknowns), None) is not None
+        """Whether the conditions on the unknowns hold somewhere in the region."""
+        return next(self.domain.parts([*conditions, *self.section.region], self.unknowns), None) is not None
 
     @cached_property
-    def layers(self) -> list[Layer]:
+    def bifurcations(self) -> list[BifurcationEquations]:
         manifolds = self.manifolds if self.highest > self.order else []
-        return [self.leading, *(layer for manifold in manifolds for layer in manifold.layers)]
+        return [self.leading, *(bifurcation for manifold in manifolds for bifurcation in manifold.bifurcations)]
 
     @property
     def deciding_order(self) -> int:
         """`order`, or the higher one that a reduction reached."""
-        return max(layer.order for layer in self.layers)
+        return max(bifurcation.order for bifurcation in self.bifurcations)
 
-    def _decomposition(self, layer: Layer) -> Decomposition:
-        if layer not in self._decompositions:
+    @cached_property
+    def bound(self) -> int:
+        """Bernstein's bound, in the invariants.
+
+        The origin is added to each support, so that it counts zeros with a coordinate 0 too (Li and Wang, 1996).
+        """
+        size = len(self.unknowns)
+        total = 0
+        for bifurcation in self.bifurcations:
+            supports = [[(0,) * size, *poly.split(self.unknowns)] for poly in bifurcation.equations[:size]]
+            total += mixed_volume(supports)
+        return total
+
+    def _decomposition(self, bifurcation: BifurcationEquations) -> Decomposition:
+        if bifurcation not in self._decompositions:
             progress.report("decomposing the averaged system")
-            tower = self.domain.branch.tower
-            self._decompositions[layer] = decompose(layer.equations, self.unknowns, tower, layer.nonzero)
-        return self._decompositions[layer]
+            triangular = self.domain.triangular
+            self._decompositions[bifurcation] = decompose(
+                bifurcation.equations, self.unknowns, triangular, bifurcation.nonzero
+            )
+        return self._decompositions[bifurcation]
 
-    def _branches(self, layer: Layer) -> list[Branch]:
-        return self._decomposition(layer).branches
+    def _branches(self, bifurcation: BifurcationEquations) -> list[Branch]:
+        return self._decomposition(bifurcation).branches
 
-    def sheets(
-        self, layers: Sequence[Layer], more: Iterable[str] = (), systems: Sequence[System] = ()
+    def parameter_points(
+        self,
+        bifurcations: Sequence[BifurcationEquations],
+        more: Iterable[str] = (),
+        systems: Sequence[CountingProblem] = (),
     ) -> list[AlgebraicPoint]:
-        """The values of the parameters of `layers` and of `more`, none of which is free. Mostly there is one set.
+        """The values of the parameters of `bifurcations` and of `more`, none of which is free. Mostly there is one set.
 
         A transcendental number is replaced by a rational that is certified to give `systems` the same solutions.
         """
-        names = self.domain.branch.tower.closure(variables_of(layers).union(more))
+        names = self.domain.triangular.closure(variables_of(bifurcations).union(more))
         watched = []
         if any(map(is_transcendental_number, names)):
-            plain = [System(la.equations, la.unknowns, la.nonzero, partial(_every_zero, la)) for la in layers]
-            covers, assumed = covers_of([*plain, *systems], self.domain)
-            watched = [*assumed, *(poly for cover in covers for poly in cover.border())]
+            plain = [
+                CountingProblem(
+                    bifurcation.equations, bifurcation.unknowns, bifurcation.nonzero, partial(_every_zero, bifurcation)
+                )
+                for bifurcation in bifurcations
+            ]
+            branches, assumed = solution_branches([*plain, *systems], self.domain)
+            watched = [*assumed, *(poly for branch in branches for poly in branch.border())]
         points = (point.restricted(names) for point in self.domain.cells(watched, names))
         return list({point.identity: point for point in points}.values())
 
-    def solutions(self, layer: Layer, at: AlgebraicPoint) -> Solutions:
-        key = layer, at.identity
+    def solutions(self, bifurcation: BifurcationEquations, at: AlgebraicPoint) -> Solutions:
+        key = bifurcation, at.identity
         if key not in self._solutions:
-            self._solutions[key] = self.solve(layer, at)
+            self._solutions[key] = self.solve(bifurcation, at)
         return self._solutions[key]
 
-    def solve(self, layer: Layer, at: AlgebraicPoint) -> Solutions:
+    def solve(self, bifurcation: BifurcationEquations, at: AlgebraicPoint) -> Solutions:
         progress.report("solving the averaged system")
-        equations = [p / p.content(self.unknowns) for p in layer.equations if p]
+        equations = [p / p.content(self.unknowns) for p in bifurcation.equations if p]
         manifolds: list[Branch] = []
         try:
-            points = real_solutions(equations, self.unknowns, at, layer.nonzero)
+            points = real_solutions(equations, self.unknowns, at, bifurcation.nonzero)
         except InfinitelyMany:
-            if self.domain.free(layer.variables):
+            if self.domain.free(bifurcation.variables):
                 raise
             points = []
-            for branch in self._branches(layer):
+            for branch in self._branches(bifurcation):
                 if branch.bound.issuperset(self.unknowns):
                     points += exact_solutions(equations_of(branch, self.unknowns), self.unknowns, at)
                 else:
                     manifolds.append(branch)
-        return Solutions([point for point in points if point.sign(RHO.num) > 0], manifolds)
+        inside = [point for point in points if all(point.sign(edge) > 0 for edge in self.section.edges)]
+        return Solutions(inside, manifolds)
 
 
-def _every_zero(layer: Layer, reduce: Reduce) -> Selection:
-    return Selection(TRUE, (reduce(RHO), reduce(layer.determinant)))
+def _every_zero(bifurcation: BifurcationEquations, reduce: Reduce) -> Selection:
+    critical = [*map(Frac, bifurcation.section.edges), bifurcation.determinant]
+    return Selection(TRUE, tuple(map(reduce, critical)))

@@ -2,6 +2,17 @@
 
 Across the manifold, some components of the field have a regular Jacobian, and are solved order by order. The other
 components, on that solution, begin with the bifurcation function, whose simple zeros are cycles.
+
+>>> import sympy as sp
+>>> from zhdsl.algebra.classification.domain import Domain
+>>> from zhdsl.averaging.classes import return_map_of
+>>> from zhdsl.averaging.model import Model
+>>> from zhdsl.cycles.analysis import Analysis
+>>> x, y, z, eps = sp.symbols("x y z eps")
+>>> model = Model("s", ("x", "y", "z"), (-y + eps * x * z, x + eps * y * z, eps**2 * (x**2 + y**2 - 1)), scale=(0,))
+>>> _, reduced = Analysis(return_map_of(model, Domain()), highest=2).bifurcations
+>>> reduced.order, reduced.equations
+(2, [X3, _rho - 1])
 """
 
 from __future__ import annotations
@@ -10,16 +21,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
-from .. import progress
-from ..algebra import matrices, series
-from ..algebra.decomposition import Branch
-from ..algebra.fraction import Frac
-from ..algebra.matrices import Matrix
-from ..algebra.polynomial import Poly, distinct_factors
-from ..averaging.model import RADIUS
-from ..facts import Obstacle
-from .layer import Layer
-from .radius import RHO, continue_zero, evaluate, fold
+from zhdsl import progress
+from zhdsl.algebra.arithmetic import matrices, series
+from zhdsl.algebra.arithmetic.fraction import Frac
+from zhdsl.algebra.arithmetic.matrices import Matrix
+from zhdsl.algebra.arithmetic.polynomial import Poly, distinct_factors, variables_of
+from zhdsl.algebra.solving.decomposition import Branch
+from zhdsl.cycles.continuation import continue_zero, evaluate
+from zhdsl.cycles.equations import BifurcationEquations
+from zhdsl.facts import Obstacle
 
 Field = Callable[[int], Sequence[Frac]]
 """For a depth: the drift divided by its first power of eps, with that many more orders."""
@@ -31,9 +41,9 @@ class Manifold:
 
     branch: Branch
     unknowns: Sequence[str]
-    layers: Sequence[Layer] = ()
+    bifurcations: Sequence[BifurcationEquations] = ()
     obstacle: Obstacle | None = None
-    """Why there are no layers."""
+    """Why there are no bifurcation equations."""
 
     @property
     def shape(self) -> str:
@@ -46,12 +56,12 @@ def equations_of(branch: Branch, unknowns: Sequence[str]) -> list[Poly]:
 
 def singular_locus(branch: Branch, unknowns: Sequence[str]) -> list[Poly]:
     """Where the branch is not a smooth graph over its free unknowns."""
-    polys = [value.den for value in branch.solved.values()] + branch.tower.restricted(unknowns).singular_locus
+    polys = [value.den for value in branch.solved.values()] + branch.triangular.restricted(unknowns).singular_locus
     return distinct_factors(polys)
 
 
-def reduce_manifold(branch: Branch, leading: Layer, field: Field, highest: int) -> Manifold:
-    """The layers of one manifold, using orders up to `highest`: one for each choice of components that is needed."""
+def reduce_manifold(branch: Branch, leading: BifurcationEquations, field: Field, highest: int) -> Manifold:
+    """Using orders up to `highest`. There is one system for each choice of components that is needed."""
     unknowns = leading.unknowns
     charts = [
         _Chart(branch, leading, field, rows)
@@ -68,19 +78,23 @@ def reduce_manifold(branch: Branch, leading: Layer, field: Field, highest: int) 
     depth = next((d for d in range(1, highest - leading.order + 1) if any(charts[0].reduced(d)[0])), None)
     if depth is None:
         return Manifold(branch, unknowns, obstacle=Obstacle.VANISHING)
-    layers: list[Layer] = []
+    bifurcations: list[BifurcationEquations] = []
     for i, chart in enumerate(charts):
-        layers.append(chart.layer(depth, [earlier.minor.num for earlier in charts[:i]]))
+        bifurcations.append(chart.equations(depth, [earlier.minor.num for earlier in charts[:i]]))
         if not chart.zero_set:
             break
-    return Manifold(branch, unknowns, layers)
+    return Manifold(branch, unknowns, bifurcations)
 
 
 class _Chart:
     """The reduction that solves the components `rows` for the unknowns that the branch binds."""
 
-    def __init__(self, branch: Branch, leading: Layer, field: Field, rows: Sequence[int]) -> None:
-        self.branch, self.leading, self.field, self.rows = branch, leading, field, rows
+    def __init__(self, branch: Branch, leading: BifurcationEquations, field: Field, rows: Sequence[int]) -> None:
+        self.branch = branch
+        self.leading = leading
+        self.field = field
+        self.rows = rows
+        self.section = leading.section
         self.unknowns = leading.unknowns
         self.others = [i for i in range(len(self.unknowns)) if i not in rows]
         self.across = [i for i, name in enumerate(self.unknowns) if name in branch.bound]
@@ -90,7 +104,7 @@ class _Chart:
         self._reduced: dict[int, tuple[list[Frac], list[Frac]]] = {}
 
     def reduce(self, value: Frac) -> Frac:
-        return self.branch.reduce(fold(value))
+        return self.branch.reduce(self.section.fold(value))
 
     def _block(self, rows: Sequence[int], columns: Sequence[int]) -> Matrix:
         return [[self.slope[i][j] for j in columns] for i in rows]
@@ -98,31 +112,34 @@ class _Chart:
     @property
     def zero_set(self) -> list[Poly]:
         """The factors of the minor that can vanish at some points of the manifold and not at others."""
-        axis = self.reduce(RHO).num.factors()
-        return [f for f in self.minor.num.factors() if f not in axis and not f.variables.isdisjoint(self.unknowns)]
+        edges = distinct_factors(self.reduce(Frac(edge)).num for edge in self.section.edges)
+        return [f for f in self.minor.num.factors() if f not in edges and not f.variables.isdisjoint(self.unknowns)]
 
     def reduced(self, depth: int) -> tuple[list[Frac], list[Frac]]:
         """The other components on the solution, and the solution's offset from the manifold, through eps^depth."""
         if depth not in self._reduced:
-            field, moving = self.field(depth), [self.unknowns[i] for i in self.across]
-            state = continue_zero([field[i] for i in self.rows], self.unknowns, moving, self.reduce, depth)
+            field = self.field(depth)
+            moving = [self.unknowns[i] for i in self.across]
+            state = continue_zero(self.section, [field[i] for i in self.rows], moving, self.reduce, depth)
             offset = [entry - series.coefficient(entry, 0) for entry in state.values()]
-            self._reduced[depth] = evaluate([field[i] for i in self.others], state, self.reduce, depth + 1), offset
+            others = evaluate(self.section, [field[i] for i in self.others], state, self.reduce, depth + 1)
+            self._reduced[depth] = others, offset
         return self._reduced[depth]
 
-    def layer(self, depth: int, vanishing_minors: list[Poly]) -> Layer:
+    def equations(self, depth: int, vanishing_minors: list[Poly]) -> BifurcationEquations:
         manifold = [Frac(poly) for poly in equations_of(self.branch, self.unknowns)]
         bifurcation = [series.coefficient(entry, depth) for entry in self.reduced(depth)[0]]
-        assert all(RADIUS not in entry.variables for entry in bifurcation), "it does not depend on the section"
+        unfolded = variables_of(bifurcation).intersection(self.section.unknowns).difference(self.unknowns)
+        assert not unfolded, "the bifurcation function is invariant"
 
         def continuation(more: int) -> tuple[list[Frac], list[Frac]]:
             functions, offset = self.reduced(depth + more)
             return [*manifold, *(series.shift(entry, -depth) for entry in functions)], offset
 
         poles = [value.den for value in (self.minor, *bifurcation)]
-        return Layer(
+        return BifurcationEquations(
             self.leading.order + depth,
-            self.unknowns,
+            self.section,
             [*manifold, *bifurcation],
             continuation,
             self._rates(bifurcation),
@@ -132,12 +149,14 @@ class _Chart:
 
     def _rates(self, bifurcation: list[Frac]) -> list[Matrix] | None:
         """The fast Jacobian across the manifold and the slow one along it, if the motion splits so."""
-        size, count = len(self.unknowns), len(self.along)
+        size = len(self.unknowns)
+        count = len(self.along)
         solve = matrices.inverse(self._block(self.rows, self.across), self.reduce)
         tilt = matrices.multiply(solve, self._block(self.rows, self.along))
         by_row = dict(zip(self.along, matrices.identity(count), strict=True))
         by_row |= {i: [-entry for entry in row] for i, row in zip(self.across, tilt, strict=True)}
-        tangent, images = [by_row[i] for i in range(size)], self._block(range(size), self.across)
+        tangent = [by_row[i] for i in range(size)]
+        images = self._block(range(size), self.across)
         try:
             split = matrices.inverse([a + b for a, b in zip(tangent, images, strict=True)], self.reduce)
         except ZeroDivisionError:

@@ -3,6 +3,20 @@
 A cycle is a zero of the drift, and its Floquet exponents are the eigenvalues of the drift's Jacobian there. The
 deciding order gives their first terms. Where that leaves some on the imaginary axis, the Routh-Hurwitz criterion is
 applied to the Jacobian as a series in eps.
+
+>>> import sympy as sp
+>>> from zhdsl.algebra.arithmetic.signs import TRUE, atoms
+>>> from zhdsl.algebra.classification.branches import solution_branches
+>>> from zhdsl.algebra.classification.domain import Domain
+>>> from zhdsl.averaging.classes import return_map_of
+>>> from zhdsl.averaging.model import Model
+>>> from zhdsl.cycles.selection import counting_problems
+>>> x, y, a, eps = sp.symbols("x y a eps")
+>>> model = Model("s", ("x", "y"), (-y + a * (eps**2 * x - x**3), x))
+>>> analysis = Analysis(return_map_of(model, Domain()), highest=2)
+>>> (branch,), _ = solution_branches(counting_problems(analysis, TRUE, None), analysis.domain)
+>>> list(atoms(sharpest_criterion(analysis, analysis.leading, branch.component.reduce).formulas[STABLE]))
+[Sign(value=a, operator='>')]
 """
 
 from __future__ import annotations
@@ -10,16 +24,15 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from ..algebra import matrices, series
-from ..algebra.fraction import Frac
-from ..algebra.hurwitz import RootLocation, locate_roots, locate_roots_of_series
-from ..algebra.matrices import Matrix, Reduce
-from ..algebra.polynomial import variables_of
-from ..algebra.signs import FALSE, All, AnyOf, Formula, negate
-from .analysis import Analysis
-from .layer import Layer
-from .radius import evaluate, fold, slopes
-from .zeros import moving_zero
+from zhdsl.algebra.arithmetic import matrices, series
+from zhdsl.algebra.arithmetic.fraction import Frac
+from zhdsl.algebra.arithmetic.hurwitz import RootLocation, locate_roots, locate_roots_of_series
+from zhdsl.algebra.arithmetic.matrices import Matrix, Reduce
+from zhdsl.algebra.arithmetic.polynomial import variables_of
+from zhdsl.algebra.arithmetic.signs import FALSE, All, AnyOf, Formula, negate
+from zhdsl.cycles.analysis import Analysis
+from zhdsl.cycles.continuation import evaluate, moving_zero
+from zhdsl.cycles.equations import BifurcationEquations
 
 STABLE, SADDLE, REPELLING, UNDECIDED = "stable", "saddle", "repelling", "undecided"
 KINDS = {
@@ -46,45 +59,48 @@ class Criterion:
         return AnyOf(tuple(self.formulas[name] for name in sorted(KINDS[kind])))
 
 
-def central_blocks(analysis: Analysis, layer: Layer) -> list[Matrix] | None:
+def central_blocks(analysis: Analysis, bifurcation: BifurcationEquations) -> list[Matrix] | None:
     """Matrices whose eigenvalues have the signs of the exponents within the centre manifold, if they are known."""
-    blocks = analysis.blocks(layer)
+    blocks = analysis.blocks(bifurcation)
     if blocks is None:
         return None
-    return [matrices.mapped(lambda entry: entry * analysis.clock, block) for block in blocks]
+    return [matrices.mapped(lambda entry: entry * analysis.time_direction, block) for block in blocks]
 
 
 def hyperbolic_blocks(analysis: Analysis) -> list[Matrix]:
-    block = analysis.averaging.frame.hyperbolic
+    block = analysis.return_map.transverse
     return [block] if block else []
 
 
 def stability_variables(analysis: Analysis) -> frozenset[str]:
-    """The parameters that bear on stability at the deciding order, besides those of the layers."""
-    blocks = [*(block for layer in analysis.layers for block in layer.blocks or ()), *hyperbolic_blocks(analysis)]
-    names = variables_of([analysis.clock, *(entry for block in blocks for row in block for entry in row)])
+    """The parameters that bear on stability at the deciding order, besides those of the zeros."""
+    blocks = [
+        *(block for bifurcation in analysis.bifurcations for block in bifurcation.blocks or ()),
+        *hyperbolic_blocks(analysis),
+    ]
+    names = variables_of([analysis.time_direction, *(entry for block in blocks for row in block for entry in row)])
     return names.difference(analysis.unknowns)
 
 
-def criteria(analysis: Analysis, layer: Layer, reduce: Reduce) -> Iterator[Criterion]:
+def criteria(analysis: Analysis, bifurcation: BifurcationEquations, reduce: Reduce) -> Iterator[Criterion]:
     """Ever sharper criteria, until one always decides or the declared order is used up.
 
-    `reduce` takes the unknowns to a simple zero of the layer.
+    `reduce` takes the unknowns to a simple zero of the equations.
     """
-    blocks = central_blocks(analysis, layer)
+    blocks = central_blocks(analysis, bifurcation)
     leading = _UNKNOWN if blocks is None else _together([_locate(block, reduce) for block in blocks])
     across = [_locate(block, reduce) for block in hyperbolic_blocks(analysis)]
-    yield _criterion(leading, across, layer.order)
+    yield _criterion(leading, across, bifurcation.order)
     central = leading
-    for order in range(layer.order + 1, analysis.highest + 1):
+    for order in range(bifurcation.order + 1, analysis.highest + 1):
         if central.is_off_axis:
             return
-        central = _sharpened(leading, _locate_by_series(analysis, layer, reduce, order - layer.order))
+        central = _sharpened(leading, _locate_by_series(analysis, bifurcation, reduce, order - bifurcation.order))
         yield _criterion(central, across, order)
 
 
-def sharpest_criterion(analysis: Analysis, layer: Layer, reduce: Reduce) -> Criterion:
-    *_, last = criteria(analysis, layer, reduce)
+def sharpest_criterion(analysis: Analysis, bifurcation: BifurcationEquations, reduce: Reduce) -> Criterion:
+    *_, last = criteria(analysis, bifurcation, reduce)
     return last
 
 
@@ -93,14 +109,20 @@ def _locate(block: Matrix, reduce: Reduce) -> RootLocation:
     return locate_roots([reduce(c) for c in coefficients], reduce)
 
 
-def _locate_by_series(analysis: Analysis, layer: Layer, reduce: Reduce, depth: int) -> RootLocation:
-    def at_zero(value: Frac) -> Frac:
-        return reduce(fold(value))
+def _locate_by_series(
+    analysis: Analysis, bifurcation: BifurcationEquations, reduce: Reduce, depth: int
+) -> RootLocation:
+    section = analysis.section
 
-    length, state = depth + 1, moving_zero(layer, at_zero, depth)
-    jacobian = [evaluate(row, state, at_zero, length) for row in slopes(analysis.field(depth), analysis.unknowns)]
-    timed = matrices.mapped(lambda entry: entry * analysis.clock, jacobian)
-    # The exponents do not depend on the section, so R cancels from these.
+    def at_zero(value: Frac) -> Frac:
+        return reduce(section.fold(value))
+
+    length = depth + 1
+    state = moving_zero(bifurcation, at_zero, depth)
+    slopes = section.jacobian(analysis.field(depth), analysis.unknowns)
+    jacobian = [evaluate(section, row, state, at_zero, length) for row in slopes]
+    timed = matrices.mapped(lambda entry: entry * analysis.time_direction, jacobian)
+    # The exponents do not depend on the section, so these are invariant.
     coefficients = [at_zero(series.truncate(c, length)) for c in matrices.characteristic(timed)]
     return locate_roots_of_series(coefficients, at_zero, length)
 

@@ -5,20 +5,22 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import dataclass
 
-from flint import ctx
+from flint import arb, ctx
 
-from ..algebra import matrices
-from ..algebra.domain import Domain
-from ..algebra.fraction import Frac
-from ..algebra.hurwitz import hurwitz_minors, mirrored
-from ..algebra.kernels import KERNELS, enclose
-from ..algebra.matrices import Matrix
-from ..algebra.points import BITS, AlgebraicPoint, ball_at, ball_sign
-from ..algebra.polynomial import Poly
-from ..algebra.signs import holds
-from .analysis import Analysis
-from .stability import REPELLING, SADDLE, STABLE, UNDECIDED, central_blocks, criteria, hyperbolic_blocks
-from .zeros import Zero
+from zhdsl.algebra.arithmetic import matrices
+from zhdsl.algebra.arithmetic.auxiliary import auxiliaries, plain_names
+from zhdsl.algebra.arithmetic.balls import BITS, ball_at, ball_sign
+from zhdsl.algebra.arithmetic.constants import enclose
+from zhdsl.algebra.arithmetic.fraction import Frac
+from zhdsl.algebra.arithmetic.hurwitz import hurwitz_minors, mirrored
+from zhdsl.algebra.arithmetic.matrices import Matrix
+from zhdsl.algebra.arithmetic.polynomial import Poly
+from zhdsl.algebra.arithmetic.signs import holds
+from zhdsl.algebra.classification.domain import Domain
+from zhdsl.algebra.solving.points import AlgebraicPoint
+from zhdsl.cycles.analysis import Analysis
+from zhdsl.cycles.stability import REPELLING, SADDLE, STABLE, UNDECIDED, central_blocks, criteria, hyperbolic_blocks
+from zhdsl.cycles.zeros import Zero
 
 _CONSTANT_BITS = 4 * BITS
 
@@ -41,7 +43,7 @@ class _UnknownSign(Exception):
 
 def judge(analysis: Analysis, zero: Zero) -> Verdict:
     if name := _by_balls(analysis, zero):
-        return Verdict(name, zero.layer.order)
+        return Verdict(name, zero.bifurcation.order)
     reduce, point = zero.exactly
 
     def sign(poly: Poly) -> int:
@@ -49,7 +51,7 @@ def judge(analysis: Analysis, zero: Zero) -> Verdict:
 
     # A pole of the rates along a manifold leaves nothing to judge by.
     with suppress(ZeroDivisionError):
-        for criterion in criteria(analysis, zero.layer, reduce):
+        for criterion in criteria(analysis, zero.bifurcation, reduce):
             try:
                 name = next(name for name, formula in criterion.formulas.items() if holds(formula, sign))
             except _UnknownSign as unknown:
@@ -64,11 +66,12 @@ def _sign_beyond(poly: Poly, point: AlgebraicPoint, domain: Domain) -> int:
     constant, factors = poly.factor()
     total = 1 if constant > 0 else -1
     for factor, power in factors:
-        others, sign = factor.variables - point.names, None
+        others = factor.variables - point.names
+        sign = None
         if not others:
             sign = point.sign(factor)
-        elif others <= KERNELS.keys() and not domain.free(others):
-            balls = {name: enclose(KERNELS[name].expression, _CONSTANT_BITS) for name in others}
+        elif not plain_names(others) and not domain.free(others):
+            balls: dict[str, arb] = {name: enclose(name.expression, _CONSTANT_BITS) for name in auxiliaries(others)}
             with ctx.workprec(_CONSTANT_BITS):
                 sign = ball_sign(ball_at(Frac(factor), {**point.balls(_CONSTANT_BITS), **balls}))
         elif others == factor.variables and domain.never_zero(factor):
@@ -80,7 +83,7 @@ def _sign_beyond(poly: Poly, point: AlgebraicPoint, domain: Domain) -> int:
 
 
 def _by_balls(analysis: Analysis, zero: Zero) -> str | None:
-    central = central_blocks(analysis, zero.layer)
+    central = central_blocks(analysis, zero.bifurcation)
     if central is None:
         return None
     verdicts = {_of_block(block, zero) for block in (*central, *hyperbolic_blocks(analysis))}

@@ -1,4 +1,4 @@
-"""A zero of a layer at given parameter values, and arithmetic at it."""
+"""A zero of bifurcation equations at given parameter values, and arithmetic at it."""
 
 from __future__ import annotations
 
@@ -9,18 +9,25 @@ from functools import cached_property
 import sympy as sp
 from flint import arb, arb_mat, ctx
 
-from ..algebra import matrices, series
-from ..algebra.decimals import Number, agreed, real_decimal
-from ..algebra.fraction import Frac
-from ..algebra.kernels import KERNELS, coordinate_to_sympy, enclose, is_transcendental_number
-from ..algebra.matrices import Matrix, Reduce
-from ..algebra.points import BITS, PRIMITIVE, AlgebraicPoint, Point, ball_at, ball_sign, precisions, to_rational
-from ..algebra.polynomial import Poly
-from ..algebra.signs import Formula, holds, rewrite
-from ..algebra.tower import Tower
-from ..averaging.model import RADIUS, SQUARE
-from .layer import Layer
-from .radius import continue_zero, evaluate, fold, without_radius
+from zhdsl.algebra.arithmetic import matrices
+from zhdsl.algebra.arithmetic.auxiliary import (
+    auxiliaries,
+    is_transcendental_number,
+    plain_names,
+    transcendental_numbers,
+)
+from zhdsl.algebra.arithmetic.balls import BITS, ball_at, ball_sign, precisions, to_rational
+from zhdsl.algebra.arithmetic.constants import enclose
+from zhdsl.algebra.arithmetic.decimals import Number, agreed, real_decimal
+from zhdsl.algebra.arithmetic.fraction import Frac
+from zhdsl.algebra.arithmetic.matrices import Matrix, Reduce
+from zhdsl.algebra.arithmetic.number_fields import PRIMITIVE
+from zhdsl.algebra.arithmetic.polynomial import Poly
+from zhdsl.algebra.arithmetic.signs import Formula, holds, rewrite
+from zhdsl.algebra.arithmetic.triangular import TriangularSet
+from zhdsl.algebra.solving.points import AlgebraicPoint, Point, coordinate_to_sympy
+from zhdsl.averaging.section import Section
+from zhdsl.cycles.equations import BifurcationEquations
 
 _SURD_FIELD_DEGREE = 8
 _ACCURATE_BITS = 60
@@ -29,10 +36,14 @@ _STAND_IN_ACCURACY = 2 * BITS
 
 @dataclass(frozen=True, eq=False)
 class Zero:
-    layer: Layer
+    bifurcation: BifurcationEquations
     point: Point
-    tower: Tower
+    triangular: TriangularSet
     """The relations that the algebraic parameters satisfy."""
+
+    @property
+    def section(self) -> Section:
+        return self.bifurcation.section
 
     def balls(self, matrix: Matrix) -> list[list[arb]]:
         return [[self.point.ball(entry) for entry in row] for row in matrix]
@@ -40,26 +51,25 @@ class Zero:
     @cached_property
     def is_simple(self) -> bool:
         with ctx.workprec(BITS):
-            if ball_sign(arb_mat(self.balls(self.layer.slope)).det()):
+            if ball_sign(arb_mat(self.balls(self.bifurcation.slope)).det()):
                 return True
-        return bool(self.point.sign(self.layer.determinant.num))
+        return bool(self.point.sign(self.bifurcation.determinant.num))
 
     def satisfies(self, formula: Formula) -> bool:
-        return holds(rewrite(formula, without_radius), self.point.sign)
+        return holds(rewrite(formula, self.section.fold_condition), self.point.sign)
 
     @cached_property
     def _all_balls(self) -> Mapping[str, arb]:
         for bits in precisions():
             balls = self.point.balls(bits)
-            if balls[SQUARE].rel_accuracy_bits() > _ACCURATE_BITS:
+            if all(balls[name].rel_accuracy_bits() > _ACCURATE_BITS for name in self.section.positive_invariants):
                 break
         with ctx.workprec(bits):
-            return {**balls, RADIUS: balls[SQUARE].sqrt()}
+            return self.section.unfold_balls(balls)
 
     @property
     def enclosure(self) -> dict[str, arb]:
-        """R, X3, ..."""
-        return {name: self._all_balls[name] for name in (RADIUS, *self.layer.unknowns[1:])}
+        return {name: self._all_balls[name] for name in self.section.unknowns}
 
     @property
     def rank(self) -> list[float]:
@@ -70,16 +80,18 @@ class Zero:
     def floats(self) -> dict[str, Number]:
         balls = self.enclosure
         if not self.is_exact or any(not b.is_zero() and b.rel_accuracy_bits() < _ACCURATE_BITS for b in balls.values()):
-            coarse, fine = self.close_values(4 * BITS), self.close_values(16 * BITS)
+            coarse = self.close_values(4 * BITS)
+            fine = self.close_values(16 * BITS)
             balls = {name: agreed(coarse[name], fine[name]) for name in balls}
         return {name: real_decimal(ball) for name, ball in balls.items()}
 
     def close_values(self, bits: int) -> Mapping[str, arb]:
-        """The unknowns, R and the parameters to about this precision, for the true constants."""
+        """The unknowns, the invariants and the parameters to about this precision, for the true constants."""
         if bits not in self._close:
             values = dict(self.point.balls(bits) if self.is_exact else self._at_true_constants(bits))
             with ctx.workprec(bits):
-                self._close[bits] = values | {RADIUS: abs(values[SQUARE].mid()).sqrt()}
+                positive = {name: abs(values[name].mid()) for name in self.section.positive_invariants}
+                self._close[bits] = self.section.unfold_balls(values | positive) | values
         return self._close[bits]
 
     @cached_property
@@ -89,10 +101,10 @@ class Zero:
     def _at_true_constants(self, bits: int) -> dict[str, arb]:
         """By Newton's method, from the zero at the stand-ins."""
         values = dict(self.point.balls(_STAND_IN_ACCURACY))
-        values |= {name: enclose(KERNELS[name].expression, bits) for name in values if is_transcendental_number(name)}
-        levels = [(name, relation) for name, relation in self.tower.levels if name in values]
-        moving = [*self.layer.unknowns, *(name for name, _ in levels)]
-        functions = [*self.layer.functions, *(Frac(relation) for _, relation in levels)]
+        values |= {name: enclose(name.expression, bits) for name in transcendental_numbers(values)}
+        levels = [(name, relation) for name, relation in self.triangular.levels if name in values]
+        moving = [*self.bifurcation.unknowns, *(name for name, _ in levels)]
+        functions = [*self.bifurcation.functions, *(Frac(relation) for _, relation in levels)]
         jacobian = matrices.jacobian(functions, moving)
         with ctx.workprec(bits):
             for _ in range(bits.bit_length() - 4):
@@ -113,23 +125,26 @@ class Zero:
         """For stand-ins, a wider box that Krawczyk's test shows to hold the zero for the true constants."""
         if self.is_exact:
             return self.enclosure
-        unknowns, names = self.layer.unknowns, self.layer.variables
-        if not names <= KERNELS.keys():
+        unknowns = self.bifurcation.unknowns
+        names = self.bifurcation.variables
+        if plain_names(names):
             return None
         with ctx.workprec(2 * BITS):
-            constants = {name: enclose(KERNELS[name].expression, 2 * BITS) for name in names}
+            constants = {name: enclose(name.expression, 2 * BITS) for name in auxiliaries(names)}
             centre = {name: self._all_balls[name].mid() for name in unknowns}
             radius = arb(2) ** -_ACCURATE_BITS * (1 + sum(map(abs, centre.values())))
             box = {name: x + arb(0, radius.abs_upper()) for name, x in centre.items()}
-            slope = arb_mat([[ball_at(entry, constants | box) for entry in row] for row in self.layer.slope])
+            slope = arb_mat([[ball_at(entry, constants | box) for entry in row] for row in self.bifurcation.slope])
             inverse = slope.mid().inv(nonstop=True).mid()
             offsets = arb_mat([[box[name] - centre[name]] for name in unknowns])
             unit = arb_mat([[int(a == b) for a in unknowns] for b in unknowns])
-            values = arb_mat([[ball_at(function, constants | centre)] for function in self.layer.functions])
+            values = arb_mat([[ball_at(function, constants | centre)] for function in self.bifurcation.functions])
             if not all(abs(x) < radius / 2 for x in ((unit - inverse * slope) * offsets - inverse * values).entries()):
                 return None
-            square = box.pop(SQUARE)
-            return {RADIUS: square.sqrt(), **box} if square > 0 else None
+            if not all(box[name] > 0 for name in self.section.positive_invariants):
+                return None
+            box = self.section.unfold_balls(box)
+            return {name: box[name] for name in self.section.unknowns}
 
     @cached_property
     def closed_form(self) -> dict[str, sp.Expr] | None:
@@ -139,29 +154,24 @@ class Zero:
         point = self.point.exact
         if point.field.modulus.degree() > _SURD_FIELD_DEGREE:
             return None
-        values = {name: coordinate_to_sympy(point, name) for name in point.names - KERNELS.keys()}
+        values = {name: coordinate_to_sympy(point, name) for name in plain_names(point.names)}
         if any(value.has(sp.CRootOf) for value in values.values()):
             return None
-        return values | {RADIUS: sp.sqrtdenest(sp.sqrt(values[SQUARE]))}
+        return self.section.unfold_numbers(values)
 
     def approximately(self, bits: int = BITS) -> Reduce:
-        """Puts close rationals for the unknowns, R, and the algebraic and transcendental parameters."""
+        """Puts close rationals for the unknowns, the invariants, and the algebraic and transcendental parameters."""
         values = {name: Frac.of(to_rational(ball.mid())) for name, ball in self.close_values(bits).items()}
         values |= {name: Frac.of(0) for name, value in self.floats.items() if not value}
         return lambda value: value.substitute(values)
 
     @cached_property
     def exactly(self) -> tuple[Reduce, AlgebraicPoint]:
-        """The reduction to polynomials in the primitive element and R, and the point at which their signs are read."""
+        """The reduction to polynomials in the primitive element, and the point at which their signs are read."""
         point = self.point.exact
-        values, field = point.coordinates(), point.field
-        tower = Tower(((PRIMITIVE, Poly.from_univariate(field.modulus, PRIMITIVE)),) if point.algebraic else ())
-        return (lambda value: tower.reduce(fold(value).substitute(values))), point.with_primitive()
-
-
-def moving_zero(layer: Layer, reduce: Reduce, depth: int) -> dict[str, Frac]:
-    """Where the cycle crosses theta = 0, through eps^depth, given the reduction to a simple zero of the layer."""
-    functions, offset = layer.continuation(depth)
-    base = continue_zero(functions, layer.unknowns, layer.unknowns, reduce, depth)
-    moved = evaluate([series.truncate(entry, depth + 1) for entry in offset], base, reduce, depth + 1)
-    return {name: base[name] + step for name, step in zip(layer.unknowns, moved, strict=True)}
+        values = point.coordinates()
+        field = point.field
+        triangular = TriangularSet(
+            ((PRIMITIVE, Poly.from_univariate(field.modulus, PRIMITIVE)),) if point.algebraic else ()
+        )
+        return (lambda value: triangular.reduce(self.section.fold(value).substitute(values))), point.with_primitive()

@@ -10,30 +10,32 @@ from typing import Any
 
 import sympy as sp
 
-from .. import limits
-from ..algebra.notation import in_words, listed, text
-from ..algebra.series import EPS
-from ..algebra.signs import Sign, clauses
-from ..averaging.assumptions import Assumption
-from ..averaging.model import Coordinates, Model
-from ..cycles.problem import Problem
-from ..cycles.vanishing import branches, spelled_out, vanishing_assumption
-from ..errors import ZhError
-from ..family import Family
-from ..results import Note, Result
-from ..syntax import ir
-from ..syntax.names import family_scope
-from .evaluator import Evaluator
-from .method import allowed_order
-from .relations import formula_of, relation
-from .sizes import check_expansion, measure
-from .state import Context
-from .values import Vector, exact, scalar, whole
+from zhdsl import limits
+from zhdsl.algebra.arithmetic.notation import in_words, listed, text
+from zhdsl.algebra.arithmetic.series import EPS
+from zhdsl.algebra.arithmetic.signs import Sign, clauses
+from zhdsl.averaging.assumptions import Assumption
+from zhdsl.averaging.model import Coordinates, Model
+from zhdsl.errors import ZhError
+from zhdsl.family import Family
+from zhdsl.interpreter.evaluator import Evaluator
+from zhdsl.interpreter.method import allowed_order
+from zhdsl.interpreter.relations import formula_of, relation
+from zhdsl.interpreter.sizes import check_expansion, measure
+from zhdsl.interpreter.state import Context
+from zhdsl.interpreter.values import Vector, exact, scalar, whole
+from zhdsl.queries.common.problem import Problem
+from zhdsl.queries.common.vanishing import added_relations, spelled_out, vanishing_assumption
+from zhdsl.results import Note, Result
+from zhdsl.syntax import ir
+from zhdsl.syntax.names import family_scope
 
 
 def in_parameters(context: Context, value: Any, also: Iterable[str] = ()) -> sp.Expr:
     """An exact real expression in the parameters and `also`. A bound name may have brought in something else."""
-    expression, scope, allowed = scalar(value), context.state.scope, set(also)
+    expression = scalar(value)
+    scope = context.state.scope
+    allowed = set(also)
     if stray := [s.name for s in expression.free_symbols if s.name not in allowed and not scope.is_parameter(s.name)]:
         raise ZhError(f"`{min(stray)}` cannot stand here", "a bound name brings it in; check that name's value")
     if expression.has(sp.Float, sp.I):
@@ -106,7 +108,8 @@ def perturb(context: Context, node: ir.Perturb) -> None:
 
 
 def equilibrium(context: Context, node: ir.Equilibrium) -> None:
-    point, variables = Evaluator(context)(node.point), context.problem.model.variables
+    point = Evaluator(context)(node.point)
+    variables = context.problem.model.variables
     if not isinstance(point, Vector) or len(point) != len(variables):
         raise ZhError(
             f"the equilibrium needs {len(variables)} coordinates",
@@ -124,7 +127,8 @@ def coordinates(context: Context, node: ir.Coordinates) -> None:
 
 
 def scale(context: Context, node: ir.Scale) -> None:
-    sizes, dimension = Evaluator(context)(node.sizes), len(context.problem.model.variables)
+    sizes = Evaluator(context)(node.sizes)
+    dimension = len(context.problem.model.variables)
     powers = []
     for size in map(scalar, sizes if isinstance(sizes, Vector) else [sizes]):
         number, power = size.as_coeff_exponent(sp.Symbol(EPS))
@@ -174,7 +178,8 @@ def _assumption(value: Any, context: Context) -> Assumption:
 
 def assume(context: Context, node: ir.Assume) -> Iterator[Result]:
     """Plain relations are taken together, and first: one may select a branch of another."""
-    evaluate, hidden = Evaluator(context), "f" in context.state.scope.bindings
+    evaluate = Evaluator(context)
+    hidden = "f" in context.state.scope.bindings
     orders = [None if hidden else ir.vanishing_order(item) for item in node.relations]
     pairs = zip(node.relations, orders, strict=True)
     plain = [evaluate.checked(item, _assumption, context) for item, order in pairs if order is None]
@@ -187,8 +192,9 @@ def assume(context: Context, node: ir.Assume) -> Iterator[Result]:
 
 
 def _adopt(context: Context, assumptions: list[Assumption]) -> tuple[sp.Basic, ...]:
-    problem, stated = context.problem, listed(assumption.statement for assumption in assumptions)
-    found = branches(context.workspace, problem, assumptions)
+    problem = context.problem
+    stated = listed(assumption.statement for assumption in assumptions)
+    found = added_relations(context.workspace, problem, assumptions)
     if not found:
         earlier = listed(problem.statements)
         if earlier and context.workspace.domains(replace(problem, assumptions=tuple(assumptions))):

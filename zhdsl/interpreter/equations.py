@@ -6,16 +6,17 @@ from typing import Any
 
 import sympy as sp
 
-from .. import facts
-from ..algebra.domain import EVERYTHING
-from ..algebra.explicit import Solution, solve_explicitly
-from ..algebra.fraction import Frac
-from ..algebra.kernels import poly_to_sympy, symbols_inside
-from ..algebra.polynomial import variables_of
-from ..errors import ZhError
-from .sizes import check_expansion
-from .state import Context
-from .values import Vector, each, exact, scalar, variables_in, vector
+from zhdsl import facts
+from zhdsl.algebra.arithmetic.auxiliary import symbols_inside
+from zhdsl.algebra.arithmetic.conversion import poly_to_sympy
+from zhdsl.algebra.arithmetic.fraction import Frac
+from zhdsl.algebra.arithmetic.polynomial import variables_of
+from zhdsl.algebra.classification.domain import EVERYTHING
+from zhdsl.algebra.solving.explicit import Solution, solve_explicitly
+from zhdsl.errors import ZhError
+from zhdsl.interpreter.sizes import check_expansion
+from zhdsl.interpreter.state import Context
+from zhdsl.interpreter.values import Vector, each, exact, scalar, variables_in, vector
 
 
 def solve(context: Context, equations: Any, *names: Any) -> Vector:
@@ -46,9 +47,11 @@ def _as_rational_functions(sides: Vector, unknowns: list[sp.Symbol]) -> list[Fra
 
 
 def _exactly(context: Context, sides: list[Frac], unknowns: list[sp.Symbol]) -> list[Solution]:
-    found = solve_explicitly(sides, [unknown.name for unknown in unknowns])
-    if found.assumed:
-        context.remark(facts.SolvedWhereNonzero(tuple(map(poly_to_sympy, found.assumed))))
+    domain = EVERYTHING.adjoin(variables_of(sides))
+    names = [unknown.name for unknown in unknowns]
+    found = solve_explicitly([domain.reduce(side) for side in sides], names, domain.triangular)
+    if assumed := [poly for poly in found.assumed if domain.free(poly.variables)]:
+        context.remark(facts.SolvedWhereNonzero(tuple(map(poly_to_sympy, assumed))))
     if found.complex_left_out:
         context.remark(facts.ComplexSolutionsLeftOut(found.complex_left_out))
     return found.solutions

@@ -11,22 +11,23 @@ from typing import Any
 import sympy as sp
 from flint import fmpz
 
-from .. import limits
-from ..algebra.domain import EVERYTHING, Domain
-from ..algebra.fraction import Frac
-from ..algebra.kernels import KERNELS, symbols_inside, to_sympy
-from ..algebra.polynomial import variables_of
-from ..cycles.problem import frozen
-from ..errors import ZhError
-from ..results import Value
-from ..syntax import ir
-from ..syntax.vocabulary import SEQUENCES
-from .functions import FUNCTIONS
-from .method import METHOD_FUNCTIONS, sequence
-from .relations import compare, relation
-from .sizes import check_coefficient, check_power
-from .state import Context
-from .values import Vector, each, exact, scalar, value_of, whole
+from zhdsl import limits
+from zhdsl.algebra.arithmetic.auxiliary import Auxiliary, symbols_inside
+from zhdsl.algebra.arithmetic.conversion import to_sympy
+from zhdsl.algebra.arithmetic.fraction import Frac
+from zhdsl.algebra.arithmetic.polynomial import variables_of
+from zhdsl.algebra.classification.domain import EVERYTHING, Domain
+from zhdsl.errors import ZhError
+from zhdsl.interpreter.functions import FUNCTIONS
+from zhdsl.interpreter.method import METHOD_FUNCTIONS, sequence
+from zhdsl.interpreter.relations import compare, relation
+from zhdsl.interpreter.sizes import check_coefficient, check_power
+from zhdsl.interpreter.state import Context
+from zhdsl.interpreter.values import Vector, each, exact, scalar, value_of, whole
+from zhdsl.queries.common.problem import frozen
+from zhdsl.results import Value
+from zhdsl.syntax import ir
+from zhdsl.syntax.vocabulary import SEQUENCES
 
 
 def division_by_zero() -> ZhError:
@@ -90,7 +91,8 @@ class Evaluator:
         return value**-1
 
     def _power(self, node: ir.Power) -> Any:
-        base, exponent = scalar(self(node.base)), scalar(self(node.exponent))
+        base = scalar(self(node.base))
+        exponent = scalar(self(node.exponent))
         check_power(base, exponent)
         if base is sp.S.Zero and exponent.is_negative:
             raise ZeroDivisionError
@@ -149,7 +151,8 @@ class Evaluator:
 
     def _settled(self, values: dict[str, sp.Expr]) -> dict[str, sp.Expr]:
         """The parameters that the assumptions determine, given these values."""
-        problem, workspace = self.context.state.problem, self.context.workspace
+        problem = self.context.state.problem
+        workspace = self.context.workspace
         tied = variables_of(r for a in problem.assumptions for r in a.relations if r.operator == "=") if problem else ()
         given = frozen({name: value for name, value in values.items() if name in tied and value.is_number})
         if not problem or not given:
@@ -157,7 +160,7 @@ class Evaluator:
         if not (domains := workspace.domains(problem, given)):
             raise workspace.conflict(problem, given)
         solved = domains[0].branch.solved if len(domains) == 1 else {}
-        return {name: to_sympy(value) for name, value in solved.items() if name not in KERNELS}
+        return {name: to_sympy(value) for name, value in solved.items() if not isinstance(name, Auxiliary)}
 
 
 _RULES: dict[type, Callable[[Evaluator, Any], Any]] = {
@@ -214,7 +217,8 @@ def _multiply(factors: Sequence[Any]) -> Any:
         return each(lambda item: _multiply([item, *(f for f in factors if f is not lists[0])]), lists[0])
     if _stay_exact(factors):
         return reduce(mul, map(exact, factors))
-    scalars, number = [scalar(factor) for factor in factors], sp.S.One
+    scalars = [scalar(factor) for factor in factors]
+    number = sp.S.One
     for factor in scalars:
         if factor.is_Rational:
             number = check_coefficient(number * factor)

@@ -9,15 +9,17 @@ from typing import Any
 import sympy as sp
 from flint import acb, ctx
 
-from .. import limits
-from ..algebra import decimals, matrices
-from ..algebra.fraction import Frac
-from ..algebra.kernels import KERNELS, PI, ROOT_VARIABLE, enclose, is_long, poly_to_sympy, symbols_inside, to_sympy
-from ..algebra.mixed_volume import mixed_volume
-from ..algebra.polynomial import variables_of
-from ..errors import ZhError
-from .sizes import check_expansion, check_power
-from .values import Vector, each, exact, scalar, square_matrix, symbol, variables_in, vector, whole
+from zhdsl import limits
+from zhdsl.algebra.arithmetic import decimals, matrices
+from zhdsl.algebra.arithmetic.auxiliary import PI, auxiliaries, symbols_inside
+from zhdsl.algebra.arithmetic.constants import enclose
+from zhdsl.algebra.arithmetic.conversion import ROOT_VARIABLE, is_long, poly_to_sympy, to_sympy
+from zhdsl.algebra.arithmetic.fraction import Frac
+from zhdsl.algebra.arithmetic.polynomial import variables_of
+from zhdsl.algebra.solving.mixed_volume import mixed_volume
+from zhdsl.errors import ZhError
+from zhdsl.interpreter.sizes import check_expansion, check_power
+from zhdsl.interpreter.values import Vector, each, exact, scalar, square_matrix, symbol, variables_in, vector, whole
 
 _BELL = 40
 _CANCELLED_DIGITS = 2000
@@ -62,7 +64,7 @@ def _factor(value: Any) -> Any:
 
 
 def _simplify(value: Any) -> Any:
-    if isinstance(value, Frac) and value.variables & KERNELS.keys() <= {PI}:
+    if isinstance(value, Frac) and auxiliaries(value.variables) <= {PI}:
         return value
     return sp.simplify(check_expansion(scalar(value)))
 
@@ -136,10 +138,9 @@ def _as_float(number: acb) -> sp.Expr:
     return sp.Float(value.real, 15) + sp.Float(value.imag, 15) * sp.I
 
 
-def _fraction_part(side: int) -> Callable[[Any], Any]:
-    return lambda value: sp.fraction(sp.together(to_sympy(exact(value)) if _is_rational(value) else scalar(value)))[
-        side
-    ]
+def _fraction(value: Any) -> tuple[sp.Expr, sp.Expr]:
+    expression = to_sympy(exact(value)) if _is_rational(value) else scalar(value)
+    return sp.fraction(sp.together(expression))
 
 
 def _numeric(value: Any, digits: Any = None) -> Any:
@@ -192,7 +193,7 @@ def _bell(size: Any, blocks: Any = None, arguments: Any = None) -> Any:
 
 def _root(value: Any, index: Any) -> Any:
     poly = exact(value).num
-    if len(poly.variables) != 1 or poly.variables & KERNELS.keys() or poly.total_degree > limits.DEGREE:
+    if len(poly.variables) != 1 or auxiliaries(poly.variables) or poly.total_degree > limits.DEGREE:
         hint = f"give it rational coefficients and a degree up to {limits.DEGREE}, as in `root(t^3 - 2, 1)`"
         raise ZhError("`root` needs a polynomial in one variable", hint)
     roots = sp.Poly(poly_to_sympy(poly, dict.fromkeys(poly.variables, ROOT_VARIABLE))).sqf_part().real_roots()
@@ -222,8 +223,8 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "simplify": _entrywise(_simplify),
     "collect": _entrywise(_collect),
     "diff": _entrywise(_diff),
-    "numerator": _entrywise(_fraction_part(0)),
-    "denominator": _entrywise(_fraction_part(1)),
+    "numerator": _entrywise(lambda value: _fraction(value)[0]),
+    "denominator": _entrywise(lambda value: _fraction(value)[1]),
     "numeric": _entrywise(_numeric),
     "jacobian": _jacobian,
     "det": _det,

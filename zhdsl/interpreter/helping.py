@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from textwrap import fill
 
-from ..algebra.notation import text
-from ..errors import ZhError
-from ..syntax.scope import is_slow_coordinate, nearest
-from ..syntax.vocabulary import FUNCTIONS, KEYWORDS, METHOD_NAMES, SEQUENCES, STATEMENTS, Entry
-from .state import State
+from zhdsl.algebra.arithmetic.notation import text
+from zhdsl.errors import ZhError
+from zhdsl.interpreter.state import State
+from zhdsl.syntax.scope import is_slow_coordinate, nearest
+from zhdsl.syntax.vocabulary import FUNCTIONS, KEYWORDS, METHOD_NAMES, SEQUENCES, STATEMENTS, Entry
 
 _CLAUSES = (
     "`where COND` keeps the zeros that meet polynomial inequalities in R, X3, ..., joined by `and`, `or`, `not`.\n"

@@ -8,22 +8,22 @@ from typing import Any
 
 import sympy as sp
 
-from .. import limits, progress
-from ..algebra.notation import text
-from ..errors import Source, ZhError
-from ..facts import MeaningOfCount, SolvedWhereNonzero
-from ..results import Answer, Classification, Count, Cycles, Note, Result, Value
-from ..syntax import ir
-from ..syntax.names import check_statement
-from ..syntax.parser import parse
-from ..syntax.scripts import allow_deep_nesting, load
-from . import declarations, queries, reporting
-from .evaluator import Evaluator, division_by_zero
-from .helping import help_text
-from .relations import follows, relation
-from .sizes import check_stored
-from .state import Context, Output
-from .values import each, value_of, whole
+from zhdsl import limits, progress
+from zhdsl.algebra.arithmetic.notation import text
+from zhdsl.errors import Source, ZhError
+from zhdsl.facts import MeaningOfCount, SolvedWhereNonzero
+from zhdsl.interpreter import declarations, queries, reporting
+from zhdsl.interpreter.evaluator import Evaluator, division_by_zero
+from zhdsl.interpreter.helping import help_text
+from zhdsl.interpreter.relations import follows, relation
+from zhdsl.interpreter.sizes import check_stored
+from zhdsl.interpreter.state import Context, Output
+from zhdsl.interpreter.values import each, value_of, whole
+from zhdsl.results import Answer, Classification, Count, Cycles, Note, Result, Value
+from zhdsl.syntax import ir
+from zhdsl.syntax.names import check_statement
+from zhdsl.syntax.parser import parse
+from zhdsl.syntax.scripts import allow_deep_nesting, load
 
 Handler = Callable[[Context, Any], Result | Iterable[Result] | None]
 
@@ -44,7 +44,9 @@ class Interpreter:
             try:
                 yield from self._execute(node, record=True)
             except BaseException:
-                self.context.state, self._loading, self._repeats = before, (), 1
+                self.context.state = before
+                self._loading = ()
+                self._repeats = 1
                 raise
 
     def _execute(self, node: ir.Statement, record: bool) -> Iterator[Result]:
@@ -92,7 +94,8 @@ class Interpreter:
         outcome = _HANDLERS[type(node)](context, node)
         results = [outcome] if isinstance(outcome, Result) else outcome or ()
         if isinstance(outcome, Value):
-            results, context.facts = [replace(outcome, facts=tuple(context.facts))], []
+            results = [replace(outcome, facts=tuple(context.facts))]
+            context.facts = []
         for result in results:
             yield self._announce(replace(result, line=node.span.line))
         # With no value to carry them, only solutions that are missing are worth a note of their own.
@@ -101,14 +104,15 @@ class Interpreter:
                 yield Note(message=context.output.sentence(fact), line=node.span.line)
 
     def _announce(self, result: Result) -> Result:
-        context, shown = self.context, self._worded(result)
+        context = self.context
+        shown = self._worded(result)
         if not isinstance(result, Note):
             context.update(last=shown)
         if not isinstance(result, Note | Value):
             context.update(answers=(*context.state.answers, shown))
         if isinstance(result, Count | Classification | Cycles) and not context.state.explained:
             context.update(explained=True)
-            return self._worded(replace(result, facts=(*result.facts, MeaningOfCount())))
+            return self._worded(replace(result, facts=(*result.facts, MeaningOfCount(result.question.positive))))
         return shown
 
     def _worded(self, result: Result) -> Result:
@@ -148,7 +152,8 @@ def _show(context: Context, node: ir.Show) -> Result:
 
 
 def _assert(context: Context, node: ir.Assert) -> None:
-    evaluate, last = Evaluator(context), context.state.last
+    evaluate = Evaluator(context)
+    last = context.state.last
     claim = evaluate.checked(node.claim, relation)
     if not follows(claim, evaluate.domain):
         uses_last = last is not None and any(isinstance(n, ir.Name) and n.name == "_" for n in ir.children(node.claim))

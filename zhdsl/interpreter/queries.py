@@ -7,31 +7,32 @@ from typing import Any
 
 import sympy as sp
 
-from .. import limits
-from ..algebra.kernels import KERNELS, symbols_inside
-from ..algebra.notation import text
-from ..algebra.polynomial import variables_of
-from ..algebra.series import EPS
-from ..algebra.signs import TRUE, Formula, atoms
-from ..averaging.zero_hopf import zero_hopf_points
-from ..cycles.bounds import bound_cycles
-from ..cycles.listing import list_cycles
-from ..cycles.orbit_series import expand_cycles
-from ..cycles.problem import frozen
-from ..cycles.query import Query
-from ..cycles.regions import region_plot
-from ..cycles.sampling import samples_for
-from ..cycles.theorem import conditions_for, count_cycles
-from ..cycles.vanishing import branches, vanishing_assumption
-from ..errors import ZhError
-from ..results import Branches, Points, Result
-from ..syntax import ir
-from .declarations import check_not_perturbed, in_parameters
-from .evaluator import Evaluator
-from .method import allowed_order
-from .relations import formula_of, relation
-from .state import Context
-from .values import exact, whole
+from zhdsl import limits
+from zhdsl.algebra.arithmetic.auxiliary import auxiliaries, symbols_inside
+from zhdsl.algebra.arithmetic.notation import text
+from zhdsl.algebra.arithmetic.polynomial import variables_of
+from zhdsl.algebra.arithmetic.series import EPS
+from zhdsl.algebra.arithmetic.signs import TRUE, Formula, atoms
+from zhdsl.averaging.zero_hopf import zero_hopf_points
+from zhdsl.errors import ZhError
+from zhdsl.interpreter.declarations import check_not_perturbed, in_parameters
+from zhdsl.interpreter.evaluator import Evaluator
+from zhdsl.interpreter.method import allowed_order
+from zhdsl.interpreter.relations import formula_of, relation
+from zhdsl.interpreter.state import Context
+from zhdsl.interpreter.values import exact, whole
+from zhdsl.queries.bound import bound_cycles
+from zhdsl.queries.classify import conditions_for
+from zhdsl.queries.common.problem import frozen
+from zhdsl.queries.common.query import Query
+from zhdsl.queries.common.vanishing import added_relations, vanishing_assumption
+from zhdsl.queries.count import count_cycles
+from zhdsl.queries.expand import expand_cycles
+from zhdsl.queries.listing import list_cycles
+from zhdsl.queries.regions import region_plot
+from zhdsl.queries.sample import samples_for
+from zhdsl.results import Branches, Points, Result
+from zhdsl.syntax import ir
 
 _MOST_CYCLES = 10**12
 
@@ -45,16 +46,15 @@ def _constant(value: Any, context: Context) -> sp.Expr:
 
 
 def _region(value: Any, context: Context) -> tuple[Formula, sp.Basic]:
-    stated, unknowns = relation(value), context.state.scope.unknowns
+    stated = relation(value)
+    unknowns = context.state.scope.unknowns
     for atom in stated.atoms(sp.Rel):
         in_parameters(context, atom.lhs - atom.rhs, unknowns)
     check_not_perturbed(context, (symbol.name for symbol in stated.free_symbols))
     formula = formula_of(stated)
-    for name in variables_of(atoms(formula)) & KERNELS.keys():
+    for name in auxiliaries(variables_of(atoms(formula))):
         if symbols_inside([name]).intersection(unknowns):
-            raise ZhError(
-                f"{text(KERNELS[name].expression)} is not a polynomial", "`where` takes polynomial inequalities"
-            )
+            raise ZhError(f"{text(name.expression)} is not a polynomial", "`where` takes polynomial inequalities")
     return formula, stated
 
 
@@ -94,7 +94,7 @@ def ask(context: Context, node: ir.Query) -> Result:
             region_plot(query, axes, [_range(axis, context) for axis in node.axes]), node.path
         )
     if node.verb in ("verify", "plot"):
-        from ..cycles.verification import orbit_plot, verify_cycles
+        from zhdsl.queries.verify import orbit_plot, verify_cycles
 
         found = (verify_cycles if node.verb == "verify" else orbit_plot)(query, _eps(node, eps))
         found = replace(found, question=replace(found.question, values={**found.question.values, EPS: eps}))
@@ -123,11 +123,12 @@ def solve(context: Context, node: ir.Solve) -> Result:
         raise ZhError("this statement is `solve f[j] = 0`", "for other equations, write `solve(equation, x)`")
     j = allowed_order(context, Evaluator(context)(order))
     assumption = vanishing_assumption(context.workspace, context.problem, j)
-    return Branches(order=j, branches=tuple(branches(context.workspace, context.problem, [assumption])))
+    return Branches(order=j, branches=tuple(added_relations(context.workspace, context.problem, [assumption])))
 
 
 def find(context: Context, _: ir.Find) -> Result:
-    model, names = context.problem.model, context.problem.parameters
+    model = context.problem.model
+    names = context.problem.parameters
     return Points(
         families=context.workspace.remember(("points", model, names), lambda: tuple(zero_hopf_points(model, names)))
     )

@@ -6,13 +6,13 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.domain import Domain
-from ..algebra.fraction import Frac
-from ..algebra.notation import text
-from ..algebra.signs import FALSE, TRUE, All, AnyOf, Formula, Sign, clauses, negate
-from ..averaging.trigonometry import CIRCLE
-from ..errors import ZhError
-from .values import Vector, exact, scalar
+from zhdsl.algebra.arithmetic.fraction import Frac
+from zhdsl.algebra.arithmetic.notation import text
+from zhdsl.algebra.arithmetic.signs import FALSE, TRUE, All, AnyOf, Formula, Sign, clauses, negate
+from zhdsl.algebra.arithmetic.trigonometry import CIRCLE
+from zhdsl.algebra.classification.domain import Domain
+from zhdsl.errors import ZhError
+from zhdsl.interpreter.values import Vector, exact, scalar
 
 
 def compare(left: Any, operator: str, right: Any) -> sp.Basic:

@@ -5,28 +5,30 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ..algebra.kernels import to_sympy
-from ..artifacts import Report, Step
-from ..cycles.vanishing import branches
-from ..errors import ZhError
-from ..results import Result
-from ..syntax import ir
-from .method import change_of_variables, new_coordinates
-from .state import Context
+from zhdsl.algebra.arithmetic.conversion import to_sympy
+from zhdsl.artifacts import Report, Step
+from zhdsl.errors import ZhError
+from zhdsl.interpreter.method import change_of_variables, new_coordinates
+from zhdsl.interpreter.state import Context
+from zhdsl.queries.common.vanishing import added_relations
+from zhdsl.results import Result
+from zhdsl.syntax import ir
 
 
 def _steps(context: Context) -> Iterator[Step]:
     """Each function that was made to vanish, as it was before; then the first one that does not."""
-    problem, workspace, shown = context.problem, context.workspace, set()
+    problem = context.problem
+    workspace = context.workspace
+    shown = set()
     for i, assumption in enumerate(problem.assumptions):
         if assumption.order and assumption.order not in shown:
             before = replace(problem, assumptions=problem.assumptions[:i])
-            function = workspace.averaging(before).averaged(assumption.order)
-            conditions = branches(workspace, before, [assumption])
+            function = workspace.return_map(before).term(assumption.order)
+            conditions = added_relations(workspace, before, [assumption])
             yield Step(assumption.order, function, conditions[0] if len(conditions) == 1 else ())
             shown.add(assumption.order)
     for order in range(1, problem.highest + 1):
-        function = workspace.averaging(problem).averaged(order)
+        function = workspace.return_map(problem).term(order)
         if order not in shown:
             yield Step(order, function)
         if any(function):
@@ -44,7 +46,8 @@ def describe_problem(context: Context) -> Report:
         results=context.state.answers,
     )
     try:
-        averaging, steps = context.workspace.averaging(problem), sorted(_steps(context), key=lambda step: step.order)
+        return_map = context.workspace.return_map(problem)
+        steps = sorted(_steps(context), key=lambda step: step.order)
     except ZhError:
         if not report.results:
             raise
@@ -53,9 +56,9 @@ def describe_problem(context: Context) -> Report:
         report,
         change=tuple(change_of_variables(context)),
         coordinates=tuple(new_coordinates(context)),
-        sizes=tuple(map(problem.model.eps_power, averaging.preparation(1).weights)),
-        frequency=to_sympy(averaging.frame.frequency),
-        unknowns=tuple(averaging.unknowns),
+        sizes=tuple(map(problem.model.eps_power, return_map.weights)),
+        frequency=to_sympy(return_map.frequency),
+        unknowns=tuple(return_map.unknowns),
         steps=tuple(steps),
     )
 

@@ -6,12 +6,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
-from ..artifacts import Artifact
-from ..cycles.problem import Problem, Workspace
-from ..facts import Fact
-from ..results import Note, Result
-from ..syntax.names import no_system
-from ..syntax.scope import Scope
+from zhdsl.artifacts import Artifact
+from zhdsl.facts import Fact
+from zhdsl.queries.common.problem import Problem
+from zhdsl.queries.common.workspace import Workspace
+from zhdsl.results import Note, Result
+from zhdsl.syntax.names import no_system
+from zhdsl.syntax.scope import Scope
 
 
 @dataclass(frozen=True)

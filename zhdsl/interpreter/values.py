@@ -7,13 +7,13 @@ from typing import Any
 
 import sympy as sp
 
-from .. import results
-from ..algebra.fraction import Frac
-from ..algebra.kernels import from_sympy, to_sympy
-from ..algebra.notation import text
-from ..algebra.polynomial import name_order
-from ..errors import ZhError
-from .sizes import check_expansion
+from zhdsl import results
+from zhdsl.algebra.arithmetic.conversion import from_sympy, to_sympy
+from zhdsl.algebra.arithmetic.fraction import Frac
+from zhdsl.algebra.arithmetic.notation import text
+from zhdsl.algebra.arithmetic.polynomial import name_order
+from zhdsl.errors import ZhError
+from zhdsl.interpreter.sizes import check_expansion
 
 
 class Vector(tuple[Any, ...]):
@@ -24,7 +24,8 @@ class Vector(tuple[Any, ...]):
 
     def __new__(cls, items: Iterable[Any], labels: Iterable[str] = (), caption: str = "") -> Vector:
         vector = super().__new__(cls, items)
-        vector.labels, vector.caption = tuple(labels), caption
+        vector.labels = tuple(labels)
+        vector.caption = caption
         return vector
 
 

@@ -9,10 +9,10 @@ from functools import singledispatch
 
 import sympy as sp
 
-from .. import results
-from ..algebra.notation import listed, text
-from .parts import EPS, Equation, Line, Math, Part, Series, assignments, counted, decimal, joined, relations
-from .remarks import POSITIVE_EPS, words
+from zhdsl import results
+from zhdsl.algebra.arithmetic.notation import counted, listed, text
+from zhdsl.render.parts import EPS, Equation, Line, Math, Part, Series, assignments, decimal, joined, relations
+from zhdsl.render.remarks import POSITIVE_EPS, words
 
 _LONG_SAMPLE = 16
 _CAVEAT = " (others may exist)"
@@ -250,7 +250,7 @@ def _branches(found: results.Branches) -> Iterator[Line]:
             ]
         )
         return
-    yield Line([function, f" vanishes identically on {len(found.branches)} branch{'es' * (len(found.branches) > 1)}:"])
+    yield Line([function, f" vanishes identically on {counted(len(found.branches), 'branch', 'branches')}:"])
     yield from (Line([f"assume {listed(branch)}"], 1, role="source") for branch in found.branches)
 
 
@@ -258,7 +258,8 @@ def _base_first(value: sp.Expr) -> str:
     eps = sp.Symbol("eps")
     base, small = value.as_independent(eps, as_Add=True)
     factor, power = small.as_independent(eps, as_Add=False)
-    return f"{text(base)} + " * (base != 0) + f"{text(power)}*{text(factor)}"
+    moved = f"{text(power)}*{text(factor)}"
+    return moved if base == 0 else f"{text(base)} + {moved}"
 
 
 def declarations(family: results.PointFamily) -> list[str]:
@@ -283,8 +284,8 @@ def _points(points: results.Points) -> Iterator[Line]:
     name = (
         "Hopf points, since a planar system has no room for a zero" if points.families[0].hopf else "zero-Hopf points"
     )
-    yield Line([f"{count} famil{'ies' if count > 1 else 'y'} of {name}. Paste the lines of one after the system:"])
+    yield Line([f"{counted(count, 'family', 'families')} of {name}. Paste the lines of one after the system:"])
     for i, family in enumerate(points.families, 1):
-        warning = "; nilpotent, so outside the method" * family.nilpotent
+        warning = "; nilpotent, so outside the method" if family.nilpotent else ""
         yield Line([f"# {i}. the frequency squared is {text(family.frequency_squared)}{warning}"], 1, role="source")
         yield from (Line([line], 1, role="source") for line in declarations(family))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import unicodedata
 
-from ..errors import ZhError
+from zhdsl.errors import ZhError
 
 _WINDOW = 100
 
@@ -23,10 +23,11 @@ def error_text(error: ZhError, colour: bool = False) -> str:
     lines = [f"{red}error:{plain} {_visible(error.message)}"]
     margin = " " * len(str(error.line))
     if span := error.span:
-        line, at = span.line_text, span.column - 1
+        line = span.line_text
+        at = span.column - 1
         first = max(0, at - _WINDOW // 2) if len(line) > _WINDOW else 0
-        before = "..." * bool(first) + _visible(line[first:at])
-        after = _visible(line[at : first + _WINDOW]) + "..." * (len(line) > first + _WINDOW)
+        before = ("..." if first else "") + _visible(line[first:at])
+        after = _visible(line[at : first + _WINDOW]) + ("..." if len(line) > first + _WINDOW else "")
         marked = _visible(line[at : min(at + span.end - span.start, first + _WINDOW)])
         lines += [
             f"{margin}{blue}-->{plain} {_visible(span.source.name)}:{span.line}:{span.column}",

@@ -11,9 +11,9 @@ from typing import Any
 
 import mpmath
 
-from .. import results
-from ..algebra.notation import text
-from .document import declarations
+from zhdsl import results
+from zhdsl.algebra.arithmetic.notation import text
+from zhdsl.render.document import declarations
 
 _FOR_DISPLAY = {"question", "provisos", "brief", "brief_border", "definitions", "labels", "caption", "facts", "sampled"}
 _FLOAT_RANGE = Fraction(1, 10**300), 10**300
@@ -23,7 +23,8 @@ def _outward(low: Fraction, high: Fraction) -> list[Any]:
     if not all(not end or _FLOAT_RANGE[0] < abs(end) < _FLOAT_RANGE[1] for end in (low, high)):
         ends = [mpmath.mpf(end.numerator) / end.denominator for end in (low, high)]
         return [ends[0] - abs(ends[0]) * 1e-15, ends[1] + abs(ends[1]) * 1e-15]
-    first, last = float(low), float(high)
+    first = float(low)
+    last = float(high)
     return [first if first <= low else nextafter(first, -inf), last if last >= high else nextafter(last, inf)]
 
 

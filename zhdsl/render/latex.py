@@ -7,14 +7,14 @@ from collections.abc import Iterable, Iterator
 
 import sympy as sp
 
-from ..artifacts import Report
-from ..facts import MeaningOfCount
-from ..results import Answer, Result, Value
-from .document import describe
-from .latex_frame import ENDING, PREAMBLE
-from .latex_math import latex_of, symbol_latex
-from .parts import Code, Equation, Line, Math, Series, joined
-from .remarks import words
+from zhdsl.artifacts import Report
+from zhdsl.facts import MeaningOfCount
+from zhdsl.render.document import describe
+from zhdsl.render.latex_frame import ENDING, PREAMBLE
+from zhdsl.render.latex_math import latex_of, symbol_latex
+from zhdsl.render.parts import Code, Equation, Line, Math, Series, joined
+from zhdsl.render.remarks import words
+from zhdsl.results import Answer, Result, Value
 
 # TeX holds a paragraph in memory whole.
 _MOST_TERMS = 3000
@@ -155,8 +155,8 @@ def render_setting(report: Report, with_system: bool = True) -> str:
 
 def render_report(report: Report) -> str:
     answers = [render_latex(result) for result in report.results]
-    if any(isinstance(result, Answer) for result in report.results):
-        answers.append(_paragraphs([Line(words(MeaningOfCount()), role="remark")]))
+    if asked := [result.question for result in report.results if isinstance(result, Answer)]:
+        answers.append(_paragraphs([Line(words(MeaningOfCount(asked[0].positive)), role="remark")]))
     return "\n".join([PREAMBLE, render_setting(report), *(answers or ["Nothing has been asked yet."]), ENDING, ""])
 
 

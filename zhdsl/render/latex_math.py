@@ -9,9 +9,9 @@ from typing import Any
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
-from ..algebra.fraction import Frac
-from ..algebra.notation import collected, text
-from ..syntax.vocabulary import GREEK
+from zhdsl.algebra.arithmetic.fraction import Frac
+from zhdsl.algebra.arithmetic.notation import collected, text
+from zhdsl.syntax.vocabulary import GREEK
 
 _UNBROKEN = 55
 """The longest formula, in characters of plain text, that may be one box."""
@@ -67,13 +67,17 @@ def _product(expression: sp.Expr) -> str:
     factors = expression.as_ordered_factors()
     if factors[0].is_Number and factors[0] < 0:
         return "-" + _product(sp.Mul(-factors[0], *factors[1:], evaluate=False))
-    top, bottom = [], []
+    top = []
+    bottom = []
     for factor in factors:
         above, below = (sp.Integer(factor.p), sp.Integer(factor.q)) if factor.is_Rational else (factor, sp.S.One)
         if factor.is_Pow and factor.exp.is_negative:
-            above, below = sp.S.One, factor.base**-factor.exp
-        top += [above] * (above != 1)
-        bottom += [below] * (below != 1)
+            above = sp.S.One
+            below = factor.base**-factor.exp
+        if above != 1:
+            top.append(above)
+        if below != 1:
+            bottom.append(below)
     short = sp.Mul(*(f for f in top if not f.is_Add and len(text(f)) < 20))
     rest = [f for f in top if f.is_Add or len(text(f)) >= 20]
     below = sp.Mul(*bottom)

@@ -7,17 +7,18 @@ import pickle
 import subprocess
 import sys
 from collections.abc import Sequence
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 
-from ..artifacts import Artifact, OrbitPlot, RegionPlot, Report
-from ..errors import ZhError
-from ..facts import Fact
-from ..processes import python_module
-from ..results import Note, Result
-from ..writing import write_whole
-from .latex import formula_or_paragraphs, render_report
-from .text import sentence
+from zhdsl.algebra.arithmetic.notation import counted
+from zhdsl.artifacts import Artifact, OrbitPlot, RegionPlot, Report
+from zhdsl.errors import ZhError
+from zhdsl.facts import Fact
+from zhdsl.processes import python_module
+from zhdsl.render.latex import formula_or_paragraphs, render_report
+from zhdsl.render.text import sentence
+from zhdsl.results import Note, Result
+from zhdsl.writing import write_whole
 
 _IMAGES = ("png", "svg", "pdf")
 
@@ -33,7 +34,7 @@ class FileOutput:
 
     def save(self, script: Sequence[str], path: str) -> Note:
         content = "".join(f"{statement}\n" for statement in script).encode()
-        return _written(path, content, f"Wrote {len(script)} statement{'s' * (len(script) != 1)} to {path}.")
+        return _written(path, content, f"Wrote {counted(len(script), 'statement')} to {path}.")
 
     def deliver(self, artifact: Artifact, path: str | None) -> Note:
         if isinstance(artifact, Report):
@@ -47,7 +48,7 @@ class FileOutput:
         form = Path(path).suffix.lower().lstrip(".")
         if form not in _IMAGES:
             raise ZhError(f'"{path}" is not the name of an image file', 'end it in ".png", ".svg" or ".pdf"')
-        from .plots import image
+        from zhdsl.render.plots import image
 
         missing = sum(curve.numerical is None for curve in artifact.curves) if isinstance(artifact, OrbitPlot) else 0
         warning = f" {missing} of the cycles could not be found, and only the prediction is drawn." if missing else ""
@@ -92,4 +93,5 @@ def _unused_name(plot: OrbitPlot | RegionPlot) -> str:
         if isinstance(plot, OrbitPlot)
         else f"{plot.classification.question.system}-regions"
     )
-    return next(name for i in count(1) if not os.path.lexists(name := f"{stem}{f'-{i}' * (i > 1)}.png"))
+    names = chain([f"{stem}.png"], (f"{stem}-{i}.png" for i in count(2)))
+    return next(name for name in names if not os.path.lexists(name))

@@ -67,10 +67,6 @@ def assignments(values: Mapping[str, Any]) -> list[Part]:
     return joined(Equation(name, value) for name, value in values.items())
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
-
-
 def decimal(value: Any, digits: int = 10) -> str:
     """A real or complex number, Python's or mpmath's."""
 

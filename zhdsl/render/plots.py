@@ -17,11 +17,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from ..algebra.notation import text
-from ..artifacts import OrbitPlot, RegionPlot
-from ..results import Question
-from .latex_math import symbol_latex
-from .text import unicode_math
+from zhdsl.algebra.arithmetic.notation import counted, text
+from zhdsl.artifacts import OrbitPlot, RegionPlot
+from zhdsl.render.latex_math import symbol_latex
+from zhdsl.render.text import unicode_math
+from zhdsl.results import Question
 
 _PALETTE = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
 _FILLS = ["#E8E8E8", "#56B4E9", "#E69F00", "#009E73", "#F0E442", "#CC79A7", "#0072B2", "#D55E00"]
@@ -82,7 +82,8 @@ def _draw_orbits(figure: Figure, plot: OrbitPlot) -> None:
     if len(shown) == 3:
         axes.set_box_aspect(None, zoom=0.88)
         axes.tick_params(labelsize=8)
-    axes.set_title(_title(plot.question) + " (projection)" * (len(plot.variables) > 3), fontsize=10)
+    projection = " (projection)" if len(plot.variables) > 3 else ""
+    axes.set_title(_title(plot.question) + projection, fontsize=10)
     if handles:
         figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False)
 
@@ -102,7 +103,7 @@ def _holds(relations: Sequence[Any], values: Mapping[sp.Symbol, Any]) -> Any:
     return found
 
 
-def _sheets(
+def _real_choices(
     relations: Sequence[tuple[sp.Symbol, sp.Expr]], values: dict[sp.Symbol, Any]
 ) -> Iterator[dict[sp.Symbol, Any]]:
     """The grid, with each real choice of the parameters that nonlinear assumptions tie to it."""
@@ -114,18 +115,20 @@ def _sheets(
     companion = np.zeros((_GRID, _GRID, len(rest), len(rest))) + np.eye(len(rest), k=-1)
     companion[:, :, 0, :] = np.nan_to_num(np.stack([-c / leading for c in rest], axis=-1), posinf=0, neginf=0)
     for root in np.moveaxis(np.sort(np.linalg.eigvals(companion)), -1, 0):
-        yield from _sheets(relations[1:], values | {symbol: np.where(root.imag == 0, root.real, np.nan)})
+        yield from _real_choices(relations[1:], values | {symbol: np.where(root.imag == 0, root.real, np.nan)})
 
 
 def _draw_regions(figure: Figure, plot: RegionPlot) -> None:
-    theorem, axes = plot.classification, figure.add_subplot()
+    theorem = plot.classification
+    axes = figure.add_subplot()
     grid = np.meshgrid(*(np.linspace(low, high, _GRID) for low, high in plot.ranges))
     # Off the lattice of simple fractions, so that no row of points lies on a border line.
     nudged = [
         axis + (high - low) * shift for axis, (low, high), shift in zip(grid, plot.ranges, (1e-7, 2.7e-7), strict=True)
     ]
-    cases, border = np.full(grid[0].shape, np.nan), [np.full(grid[0].shape, np.nan) for _ in theorem.border]
-    for values in _sheets(plot.relations, dict(zip(map(sp.Symbol, plot.axes), nudged, strict=True))):
+    cases = np.full(grid[0].shape, np.nan)
+    border = [np.full(grid[0].shape, np.nan) for _ in theorem.border]
+    for values in _real_choices(plot.relations, dict(zip(map(sp.Symbol, plot.axes), nudged, strict=True))):
         allowed = _holds(plot.conditions, values) & np.isnan(cases)
         for i, case in enumerate(theorem.cases):
             cases[allowed & np.any([_holds(clause, values) for clause in case.condition], axis=0)] = i
@@ -141,9 +144,7 @@ def _draw_regions(figure: Figure, plot: RegionPlot) -> None:
         if (level < 0).any() and (level > 0).any():
             axes.contour(*grid, level, [0], colors="black", linewidths=0.9)
     noun = " ".join(filter(None, [theorem.question.stability, "cycle"]))
-    handles = [
-        Patch(fc=f, ec="k", lw=0.4, label=f"{n} {noun}{'s' * (n != 1)}") for n, f in zip(counts, fills, strict=True)
-    ]
+    handles = [Patch(fc=f, ec="k", lw=0.4, label=counted(n, noun)) for n, f in zip(counts, fills, strict=True)]
     if np.isnan(cases).mean() > 0.002:
         handles.append(Patch(fc="white", ec="k", lw=0.4, label="outside the assumptions"))
     handles.append(Line2D([], [], color="k", lw=0.9, label="border"))
@@ -164,7 +165,8 @@ def draw(figure: Figure, plot: OrbitPlot | RegionPlot) -> None:
 def image(plot: OrbitPlot | RegionPlot, form: str, dpi: int = 200) -> bytes:
     """The figure as `png`, `svg` or `pdf`, the same on every run."""
     with mpl.rc_context(STYLE):
-        figure, buffer = Figure(SIZE, layout="constrained"), BytesIO()
+        figure = Figure(SIZE, layout="constrained")
+        buffer = BytesIO()
         draw(figure, plot)
         metadata = {"png": {"Software": None}, "svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}[
             form

@@ -7,12 +7,11 @@ from typing import Any
 
 import sympy as sp
 
-from .. import facts
-from ..algebra.notation import in_words
-from .parts import EPS, Code, Math, Part, assignments, counted, joined, relations
+from zhdsl import facts
+from zhdsl.algebra.arithmetic.notation import counted, in_words
+from zhdsl.render.parts import EPS, Code, Math, Part, assignments, joined, relations
 
 POSITIVE_EPS = Math(sp.Gt(EPS, 0))
-_POSITIVE_RADIUS = Math(sp.Gt(sp.Symbol("R"), 0))
 
 
 def words(fact: facts.Fact) -> list[Part]:
@@ -31,11 +30,13 @@ def _zero_set(zeros: facts.ZeroSet) -> list[Part]:
     return [f"the {zeros.shape} ", *relations(sp.Eq(side, 0, evaluate=False) for side in zeros.equations)]
 
 
-def _meaning(_: facts.MeaningOfCount) -> list[Part]:
-    return [
-        *("A count is of the simple zeros with ", _POSITIVE_RADIUS, " at this order and scale. "),
-        *("Each gives one limit cycle for small ", Math(EPS), "; other cycles may exist."),
-    ]
+def _in_region(positive: Sequence[str]) -> list[Part]:
+    return [" with ", *_enumerated([sp.Gt(sp.Symbol(name), 0) for name in positive])] if positive else []
+
+
+def _meaning(fact: facts.MeaningOfCount) -> list[Part]:
+    counts: list[Part] = ["A count is of the simple zeros", *_in_region(fact.positive), " at this order and scale. "]
+    return [*counts, "Each gives one limit cycle for small ", Math(EPS), "; other cycles may exist."]
 
 
 def _centre_manifold(fact: facts.CentreManifold) -> list[Part]:
@@ -159,7 +160,7 @@ _WORDING: dict[type, Callable[[Any], list[Part]]] = {
     facts.CaseMayBeEmpty: lambda fact: [
         f"No parameter values were found for the count {fact.count}; that case may be empty."
     ],
-    facts.NoSimpleZero: lambda fact: [function(fact.order), " has no simple zero with ", _POSITIVE_RADIUS, "."],
+    facts.NoSimpleZero: lambda fact: [function(fact.order), " has no simple zero", *_in_region(fact.positive), "."],
     facts.ZerosOnAxis: lambda _: [
         "It can have zeros with ",
         Math(sp.Eq(sp.Symbol("R"), 0)),

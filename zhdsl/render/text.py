@@ -6,13 +6,13 @@ import re
 import textwrap
 from dataclasses import dataclass
 
-from ..algebra.notation import text
-from ..facts import Fact
-from ..results import Result
-from ..syntax.vocabulary import GREEK
-from .document import describe
-from .parts import Code, Equation, Line, Math, Part, Series
-from .remarks import words
+from zhdsl.algebra.arithmetic.notation import text
+from zhdsl.facts import Fact
+from zhdsl.render.document import describe
+from zhdsl.render.parts import Code, Equation, Line, Math, Part, Series
+from zhdsl.render.remarks import words
+from zhdsl.results import Result
+from zhdsl.syntax.vocabulary import GREEK
 
 _PROSE_WIDTH = 100
 _GLUE = "\0"
@@ -43,7 +43,8 @@ def unicode_math(formula: str) -> str:
 
 
 def _series(part: Series) -> str:
-    eps, terms = part.step, []
+    eps = part.step
+    terms = []
     for power, term in enumerate(part.terms):
         if term != 0:
             terms.append(f"{text(eps**power)}*({text(term)})" if power and term.is_Add else text(term * eps**power))
@@ -75,7 +76,7 @@ def _line(line: Line, style: TextStyle, label_width: int) -> str:
     if line.role == "source" or (line.role == "formula" and style.width is None):
         shown = lead + body
     else:
-        hanging = " " * (len(lead) + 4 * (bool(lead) and not line.label))
+        hanging = " " * (len(lead) + 4 if lead and not line.label else len(lead))
         width = max(min(style.width or _PROSE_WIDTH, 1000 if line.role == "formula" else 120), len(hanging) + 10)
         shown = textwrap.fill(
             body,

@@ -5,7 +5,7 @@ import sys
 
 import matplotlib.pyplot as plt
 
-from .plots import SIZE, STYLE, draw
+from zhdsl.render.plots import SIZE, STYLE, draw
 
 
 def main() -> None:

@@ -12,11 +12,11 @@ from contextlib import closing
 from difflib import get_close_matches
 from pathlib import Path
 
-from .. import __version__
-from ..errors import Source, ZhError
-from ..files import bundled, read_source, read_stream
-from ..render.latex_frame import ENDING, PREAMBLE
-from .driver import Driver, Status, show_error
+from zhdsl import __version__
+from zhdsl.errors import Source, ZhError
+from zhdsl.files import bundled, read_source, read_stream
+from zhdsl.render.latex_frame import ENDING, PREAMBLE
+from zhdsl.shell.driver import Driver, Status, show_error
 
 _COMMANDS = ("run", "check", "examples")
 _BROKEN_PIPE = 141
@@ -71,7 +71,7 @@ def _run(options: argparse.Namespace, form: str) -> int:
         try:
             status = driver.run(source) if source else Status.DONE
             if interactive:
-                from .repl import repl
+                from zhdsl.shell.repl import repl
 
                 return repl(driver)
             return status
@@ -81,7 +81,7 @@ def _run(options: argparse.Namespace, form: str) -> int:
 
 
 def _check(file: str, form: str) -> int:
-    from ..syntax.scripts import check_script
+    from zhdsl.syntax.scripts import check_script
 
     source = _read(file)
     check_script(source)
@@ -107,7 +107,8 @@ def _examples(name: str | None) -> int:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    words, parser = list(sys.argv[1:] if arguments is None else arguments), _parser()
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    parser = _parser()
     explicit = bool(words) and words[0] in (*_COMMANDS, "-h", "--help", "--version")
     options = parser.parse_args(words if explicit else ["run", *words])
     if explicit and options.command == "run" and options.file is None and not options.interactive:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from prompt_toolkit.completion import CompleteEvent, Completer, Completion, PathCompleter
 from prompt_toolkit.document import Document
 
-from ..syntax.vocabulary import CLAUSE_WORDS, FUNCTIONS, GREEK, KINDS, METHOD_NAMES, STATEMENTS
+from zhdsl.syntax.vocabulary import CLAUSE_WORDS, FUNCTIONS, GREEK, KINDS, METHOD_NAMES, STATEMENTS
 
 _OPENINGS = {
     "average": "average to order ",

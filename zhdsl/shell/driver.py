@@ -13,9 +13,9 @@ from queue import Empty, SimpleQueue
 from threading import Thread
 from typing import IO, Any, TextIO
 
-from ..errors import Source, Span, ZhError
-from ..processes import python_module
-from ..render.errors import error_json, error_text
+from zhdsl.errors import Source, Span, ZhError
+from zhdsl.processes import python_module
+from zhdsl.render.errors import error_json, error_text
 
 _TICK = 0.1
 _QUIET_SECONDS = 1.0
@@ -48,17 +48,22 @@ class _Activity:
     """What the worker is doing, shown on a terminal once it has taken a while."""
 
     def __init__(self, source: Source) -> None:
-        self.source, self.span = source, Span(source, 0, 0)
+        self.source = source
+        self.span = Span(source, 0, 0)
         self.stage = self.advice = self.general_advice = ""
-        self.since, self.visible = time.monotonic(), False
+        self.since = time.monotonic()
+        self.visible = False
         self.began: float | None = None
 
     def note(self, message: dict[str, Any]) -> None:
         if "statement" in message:
-            self.span, self.since = Span(self.source, *message["statement"]), time.monotonic()
-            self.began, self.general_advice = self.began or self.since, message["advice"]
+            self.span = Span(self.source, *message["statement"])
+            self.since = time.monotonic()
+            self.began = self.began or self.since
+            self.general_advice = message["advice"]
         elif "stage" in message:
-            self.stage, self.advice = message["stage"], message["advice"]
+            self.stage = message["stage"]
+            self.advice = message["advice"]
 
     def show(self) -> None:
         elapsed = time.monotonic() - self.since
@@ -75,7 +80,9 @@ class _Activity:
 
 class Driver:
     def __init__(self, form: str = "text", timeout: float | None = None, interactive: bool = False) -> None:
-        self.form, self.timeout, self.interactive = form, timeout, interactive
+        self.form = form
+        self.timeout = timeout
+        self.interactive = interactive
         self.keeps = interactive and hasattr(os, "fork")
         self.status: dict[str, Any] = {"summary": "no system yet", "names": []}
         self._finished: list[Source] = []
@@ -145,10 +152,8 @@ class Driver:
             return Status.FAILED if ending["failure"] else Status.DONE
         self._recover(ending)
         if self._interrupted:
-            print(
-                "\rInterrupted." + " The session is as it was before that statement." * self.interactive,
-                file=sys.stderr,
-            )
+            kept = " The session is as it was before that statement." if self.interactive else ""
+            print(f"\rInterrupted.{kept}", file=sys.stderr)
             return Status.INTERRUPTED
         show_error(self._stopped(activity), self.form)
         return Status.FAILED

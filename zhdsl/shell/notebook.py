@@ -7,14 +7,14 @@ from typing import Any
 from IPython.core.magic import no_var_expand
 from IPython.display import display
 
-from ..api import Session
-from ..artifacts import OrbitPlot, RegionPlot
-from ..errors import ZhError
-from ..render.errors import error_text
-from ..render.latex import formula_or_paragraphs, render_latex, render_markdown
-from ..render.output import FileOutput
-from ..render.text import render_text
-from ..results import Note, Result, Value
+from zhdsl.api import Session
+from zhdsl.artifacts import OrbitPlot, RegionPlot
+from zhdsl.errors import ZhError
+from zhdsl.render.errors import error_text
+from zhdsl.render.latex import formula_or_paragraphs, render_latex, render_markdown
+from zhdsl.render.output import FileOutput
+from zhdsl.render.text import render_text
+from zhdsl.results import Note, Result, Value
 
 
 class ScriptError(Exception):
@@ -26,7 +26,7 @@ class ScriptError(Exception):
 
 class _InlineOutput(FileOutput):
     def show(self, plot: OrbitPlot | RegionPlot) -> Note:
-        from ..render.plots import image
+        from zhdsl.render.plots import image
 
         display({"image/png": image(plot, "png", dpi=110), "text/plain": "<plot>"}, raw=True)
         return Note(message="")

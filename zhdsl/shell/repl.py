@@ -16,14 +16,14 @@ from prompt_toolkit.lexers import PygmentsLexer
 from prompt_toolkit.output import ColorDepth
 from prompt_toolkit.styles import Style
 
-from .. import __version__
-from ..errors import ZhError
-from ..files import decode, source_of
-from ..syntax.highlight import ZhLexer
-from ..syntax.normalise import is_unfinished
-from ..writing import state_folder
-from .completion import ZhCompleter
-from .driver import Driver, Status, has_colour, show_error
+from zhdsl import __version__
+from zhdsl.errors import ZhError
+from zhdsl.files import decode, source_of
+from zhdsl.shell.completion import ZhCompleter
+from zhdsl.shell.driver import Driver, Status, has_colour, show_error
+from zhdsl.syntax.highlight import ZhLexer
+from zhdsl.syntax.normalise import is_unfinished
+from zhdsl.writing import state_folder
 
 # The terminal's own sixteen colours suit both light and dark backgrounds.
 _STYLE = {
@@ -99,13 +99,15 @@ def _piped() -> Iterator[tuple[int, str]]:
         pending += decode(line)
         if not is_unfinished(pending):
             yield before, pending
-            pending, before = "", number
+            pending = ""
+            before = number
     yield before, pending
 
 
 def repl(driver: Driver) -> int:
     """Through a pipe there is no prompt, and the status says whether any statement failed."""
-    terminal, failed = sys.stdin.isatty() and sys.stdout.isatty(), False
+    terminal = sys.stdin.isatty() and sys.stdout.isatty()
+    failed = False
     for before, text in ((0, text) for text in _typed(driver)) if terminal else _piped():
         if text.strip() in ("exit", "quit", "exit()", "quit()"):
             break

@@ -15,19 +15,19 @@ import signal
 import sys
 from typing import Any
 
-from .. import progress
-from ..algebra.notation import listed
-from ..errors import Source, ZhError
-from ..interpreter.interpreter import Interpreter
-from ..interpreter.reporting import describe_problem
-from ..render import latex
-from ..render.errors import error_json, error_text
-from ..render.json_lines import render_json
-from ..render.output import FileOutput, NoOutput
-from ..render.text import TextStyle, render_text, unicode_math
-from ..results import Answer, Result
-from ..syntax import ir
-from ..syntax.parser import lark_parser
+from zhdsl import progress
+from zhdsl.algebra.arithmetic.notation import listed
+from zhdsl.errors import Source, ZhError
+from zhdsl.interpreter.interpreter import Interpreter
+from zhdsl.interpreter.reporting import describe_problem
+from zhdsl.render import latex
+from zhdsl.render.errors import error_json, error_text
+from zhdsl.render.json_lines import render_json
+from zhdsl.render.output import FileOutput, NoOutput
+from zhdsl.render.text import TextStyle, render_text, unicode_math
+from zhdsl.results import Answer, Result
+from zhdsl.syntax import ir
+from zhdsl.syntax.parser import lark_parser
 
 
 class _Woken(BaseException):
@@ -55,7 +55,8 @@ class _Standby:
         # Without a copy this process must not die; the front end repeats its signal.
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         if self._copy:
-            (pid, alive), self._copy = self._copy, None
+            pid, alive = self._copy
+            self._copy = None
             os.kill(pid, signal.SIGKILL)
             os.waitpid(pid, 0)
             os.close(alive)
@@ -77,7 +78,8 @@ def _start_guard(lifeline: int) -> None:
 
 class Worker:
     def __init__(self) -> None:
-        self.interpreter, self.standby = Interpreter(FileOutput()), _Standby()
+        self.interpreter = Interpreter(FileOutput())
+        self.standby = _Standby()
         self.replies = os.fdopen(os.dup(1), "w", encoding="ascii")
         os.dup2(2, 1)
         self.typeset: Any = None
@@ -133,7 +135,8 @@ class Worker:
             return render_json(result)
         if request["format"] == "text":
             return render_text(result, TextStyle(request["unicode"], request["colour"], request["width"]))
-        context, parts = self.interpreter.context, []
+        context = self.interpreter.context
+        parts = []
         if isinstance(result, Answer) and context.problem != self.typeset:
             is_new = self.typeset is None or self.typeset.model != context.problem.model
             parts.append(latex.render_setting(describe_problem(context), is_new))
@@ -141,7 +144,8 @@ class Worker:
         return "\n".join([*parts, latex.render_latex(result)])
 
     def status(self, request: dict[str, Any]) -> dict[str, Any]:
-        state, summary = self.interpreter.context.state, ["no system yet"]
+        state = self.interpreter.context.state
+        summary = ["no system yet"]
         if not request["interactive"]:
             return {"status": {}}
         if problem := state.problem:

@@ -1,1 +1,4 @@
-"""From text to IR. Imports no mathematics, so that checking a script is quick."""
+"""From text to IR. It imports no mathematics, so that checking a script is quick.
+
+Start at `parser.py`, with `grammar/zh.lark` beside it. `vocabulary.py` lists every statement and function.
+"""

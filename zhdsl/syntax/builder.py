@@ -9,11 +9,11 @@ from typing import Any
 
 from lark import Token, Transformer, v_args
 
-from .. import limits
-from ..errors import Span, ZhError
-from . import ir
-from .normalise import Normalised
-from .vocabulary import STATEMENTS
+from zhdsl import limits
+from zhdsl.errors import Span, ZhError
+from zhdsl.syntax import ir
+from zhdsl.syntax.normalise import Normalised
+from zhdsl.syntax.vocabulary import STATEMENTS
 
 current_text: ContextVar[Normalised] = ContextVar("current_text")
 

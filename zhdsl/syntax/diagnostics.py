@@ -7,9 +7,9 @@ from difflib import get_close_matches
 
 from lark import UnexpectedInput, UnexpectedToken
 
-from ..errors import ZhError
-from .normalise import Normalised
-from .vocabulary import KEYWORDS, STATEMENTS
+from zhdsl.errors import ZhError
+from zhdsl.syntax.normalise import Normalised
+from zhdsl.syntax.vocabulary import KEYWORDS, STATEMENTS
 
 _NAME = r"([A-Za-z]\w*)"
 _FOREIGN = [

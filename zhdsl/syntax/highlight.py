@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from pygments.lexer import RegexLexer, words
 from pygments.token import Comment, Keyword, Name, Number, Operator, Punctuation, String, Text, Whitespace
 
-from .vocabulary import FUNCTIONS, KEYWORDS, KINDS, SEQUENCES, STATEMENTS
+from zhdsl.syntax.vocabulary import FUNCTIONS, KEYWORDS, KINDS, SEQUENCES, STATEMENTS
 
 
 class ZhLexer(RegexLexer):

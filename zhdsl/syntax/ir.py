@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
 
-from ..errors import Span
+from zhdsl.errors import Span
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,13 +6,13 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
-from .. import limits
-from ..errors import ZhError
-from ..family import Family
-from . import ir
-from .normalise import too_deep
-from .scope import Scope, check_declarable, is_slow_coordinate, nearest
-from .vocabulary import FUNCTIONS, METHOD_NAMES, SEQUENCES, STATEMENTS
+from zhdsl import limits
+from zhdsl.errors import ZhError
+from zhdsl.family import Family
+from zhdsl.syntax import ir
+from zhdsl.syntax.normalise import too_deep
+from zhdsl.syntax.scope import Scope, check_declarable, is_slow_coordinate, nearest
+from zhdsl.syntax.vocabulary import FUNCTIONS, METHOD_NAMES, SEQUENCES, STATEMENTS
 
 _DECLARE = "declare it with `parameters`"
 _SIZES = ("dimension", "degree", "order")
@@ -40,7 +40,10 @@ class _Context:
     def __init__(
         self, scope: Scope, also: Iterable[str] = (), advice: str = _DECLARE, introduces: bool = False
     ) -> None:
-        self.scope, self.also, self.advice, self.introduces = scope, {"pi", "_", *also}, advice, introduces
+        self.scope = scope
+        self.also = {"pi", "_", *also}
+        self.advice = advice
+        self.introduces = introduces
         self.new: dict[str, None] = {}
 
     def check(self, node: ir.Node, depth: int = 0) -> None:

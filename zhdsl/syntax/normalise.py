@@ -6,8 +6,8 @@ import re
 import unicodedata
 from bisect import bisect_right
 
-from .. import limits
-from ..errors import Source, Span, ZhError
+from zhdsl import limits
+from zhdsl.errors import Source, Span, ZhError
 
 _SIGNS = {
     **dict.fromkeys("−–—‐‑‒", "-"),
@@ -106,7 +106,8 @@ class Normalised:
         self._write(piece)
 
     def _translate(self, match: re.Match[str]) -> str:
-        piece, span = match[0], Span(self.source, *match.span())
+        piece = match[0]
+        span = Span(self.source, *match.span())
         match match.lastgroup:
             case "comment":
                 return ""

@@ -11,12 +11,12 @@ from typing import cast
 
 from lark import Lark, UnexpectedInput
 
-from ..errors import Source
-from ..files import bundled
-from . import ir
-from .builder import Builder, current_text
-from .diagnostics import explain
-from .normalise import Normalised
+from zhdsl.errors import Source
+from zhdsl.files import bundled
+from zhdsl.syntax import ir
+from zhdsl.syntax.builder import Builder, current_text
+from zhdsl.syntax.diagnostics import explain
+from zhdsl.syntax.normalise import Normalised
 
 
 def grammar() -> str:
@@ -43,7 +43,8 @@ def parse(source: Source) -> tuple[ir.Statement, ...]:
     text = Normalised(source)
     if text.open:
         raise text.unclosed()
-    token, collecting = current_text.set(text), gc.isenabled()
+    token = current_text.set(text)
+    collecting = gc.isenabled()
     # The IR holds no cycles, and collecting while it grows doubles the time.
     gc.disable()
     try:

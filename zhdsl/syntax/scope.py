@@ -7,10 +7,10 @@ from collections.abc import Container
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from ..errors import ZhError
-from ..family import Family
-from . import ir
-from .vocabulary import FUNCTIONS, GREEK, METHOD_NAMES, SEQUENCES, STATEMENTS
+from zhdsl.errors import ZhError
+from zhdsl.family import Family
+from zhdsl.syntax import ir
+from zhdsl.syntax.vocabulary import FUNCTIONS, GREEK, METHOD_NAMES, SEQUENCES, STATEMENTS
 
 
 def is_slow_coordinate(name: str) -> bool:
@@ -49,7 +49,8 @@ class Scope:
     def unknown(self, node: ir.Name, advice: str) -> ZhError:
         """The error for a name that means nothing. `advice` is the hint of last resort, and may hold {name}."""
         advice = advice.format(name=node.name)
-        name, known = node.name, [*self.names, "eps", "pi", *self.unknowns]
+        name = node.name
+        known = [*self.names, "eps", "pi", *self.unknowns]
         if name in FUNCTIONS or name in SEQUENCES or name in STATEMENTS:
             entry = STATEMENTS.get(name) or FUNCTIONS.get(name) or SEQUENCES[name]
             hint = (

@@ -7,13 +7,13 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-from .. import limits
-from ..errors import Source, ZhError
-from ..files import read_source
-from . import ir
-from .names import check_statement
-from .parser import parse
-from .scope import Scope
+from zhdsl import limits
+from zhdsl.errors import Source, ZhError
+from zhdsl.files import read_source
+from zhdsl.syntax import ir
+from zhdsl.syntax.names import check_statement
+from zhdsl.syntax.parser import parse
+from zhdsl.syntax.scope import Scope
 
 
 def allow_deep_nesting() -> None:

@@ -1,0 +1,58 @@
+"""Auxiliary variables: whatever is not a rational function, such as a radical, pi or sin(1), is a variable to FLINT.
+
+Its name starts with `_`, which no script can write, and carries its own meaning wherever it goes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, TypeGuard
+
+import sympy as sp
+
+from zhdsl.algebra.arithmetic.polynomial import Poly
+from zhdsl.algebra.arithmetic.signs import Sign
+
+
+class Auxiliary(str):
+    """The name of a variable that stands for `expression`."""
+
+    expression: sp.Expr
+    relation: Poly | None = None
+    """If it is algebraic, a polynomial of which it is a root."""
+    conditions: tuple[Sign, ...] = ()
+    """What singles it out among the real roots."""
+
+    def __new__(cls, name: str, expression: sp.Expr) -> Auxiliary:
+        auxiliary = super().__new__(cls, name)
+        auxiliary.expression = expression
+        return auxiliary
+
+    def __getnewargs__(self) -> Any:
+        return str(self), self.expression
+
+
+PI = Auxiliary("_pi", sp.pi)
+
+
+def auxiliaries(names: Iterable[str]) -> frozenset[Auxiliary]:
+    return frozenset(name for name in names if isinstance(name, Auxiliary))
+
+
+def plain_names(names: Iterable[str]) -> frozenset[str]:
+    """Those that are not auxiliary."""
+    return frozenset(name for name in names if not isinstance(name, Auxiliary))
+
+
+def is_transcendental_number(name: str) -> TypeGuard[Auxiliary]:
+    """Whether it is a constant of which no polynomial relation is known."""
+    return isinstance(name, Auxiliary) and name.relation is None and not name.expression.free_symbols
+
+
+def transcendental_numbers(names: Iterable[str]) -> frozenset[Auxiliary]:
+    return frozenset(filter(is_transcendental_number, names))
+
+
+def symbols_inside(names: Iterable[str]) -> set[str]:
+    """The symbols that the auxiliary variables among `names` depend on."""
+    return {symbol.name for name in auxiliaries(names) for symbol in name.expression.free_symbols}

@@ -1,0 +1,336 @@
+"""The real values that parameters may take: an irreducible variety, cut by inequalities.
+
+A real variety can be smaller than its equations suggest. If a component has no real point in general position, its real
+points are singular, so `parts` goes on in the singular locus, of lower dimension, until the real points fill an open
+part of each piece.
+
+>>> a, b = Frac.variable("a"), Frac.variable("b")
+>>> [sorted(part.solved.items()) for part in Domain().components([Sign(a**2 + b**2, "=")])]
+[[('a', 0), ('b', 0)]]
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from math import prod
+
+import sympy as sp
+from flint import fmpq
+
+from zhdsl.algebra.arithmetic.auxiliary import (
+    Auxiliary,
+    auxiliaries,
+    is_transcendental_number,
+    plain_names,
+    symbols_inside,
+    transcendental_numbers,
+)
+from zhdsl.algebra.arithmetic.conversion import from_sympy, to_sympy
+from zhdsl.algebra.arithmetic.fraction import Frac
+from zhdsl.algebra.arithmetic.notation import text
+from zhdsl.algebra.arithmetic.polynomial import ONE, Poly, distinct_factors, name_order, variables_of
+from zhdsl.algebra.arithmetic.signs import Sign, evident_sign, holds, polynomials_of, variable_signs
+from zhdsl.algebra.arithmetic.triangular import TriangularSet
+from zhdsl.algebra.classification.cells import Cells, linked, stand_ins
+from zhdsl.algebra.solving.closure import in_closure
+from zhdsl.algebra.solving.decomposition import Branch, decompose
+from zhdsl.algebra.solving.points import ORIGIN, AlgebraicPoint
+from zhdsl.algebra.solving.real_solutions import exact_solutions
+from zhdsl.errors import ZhError
+
+Inside = Callable[[Branch, Branch], bool]
+
+
+@dataclass(frozen=True, eq=False)
+class Domain:
+    """A branch with sign conditions. It has real points that fill an open part of the branch."""
+
+    branch: Branch = field(default_factory=Branch)
+    conditions: tuple[Sign, ...] = ()
+    """Inequalities, reduced on the branch."""
+
+    @property
+    def triangular(self) -> TriangularSet:
+        """The equations that are not solved for a parameter."""
+        return self.branch.triangular
+
+    @property
+    def solved(self) -> Mapping[str, Frac]:
+        return self.branch.solved
+
+    @property
+    def bound(self) -> frozenset[str]:
+        """The variables that are not free."""
+        return self.branch.bound
+
+    def reduce(self, value: Frac) -> Frac:
+        """A form of `value` in the free parameters and generators, zero exactly if it is zero on the domain."""
+        return self.branch.reduce(value)
+
+    def vanishes(self, value: Frac) -> bool:
+        return self.branch.vanishes(value.num)
+
+    def free(self, names: Iterable[str]) -> list[str]:
+        """The free parameters that the reduced variables `names` depend on."""
+        triangular = self.triangular
+        found = triangular.closure(names) - triangular.generators
+        return sorted((name for name in found if not is_transcendental_number(name)), key=name_order)
+
+    def parameters(self, names: Iterable[str]) -> list[str]:
+        """The free ones among `names`, with all others that the domain itself mentions."""
+        return self.free(self._mentioned.union(names).difference(self.solved))
+
+    @cached_property
+    def _mentioned(self) -> frozenset[str]:
+        return variables_of(self.solved.values()).union(*self._groups())
+
+    @cached_property
+    def singular_locus(self) -> list[Poly]:
+        """Where the branch's description fails, or the domain has an edge that belongs to it."""
+        edges = [c.value.num for c in self.conditions if 0 in c.allowed]
+        poles = [value.den for value in self.solved.values()]
+        return distinct_factors([*self.triangular.singular_locus, *poles, *edges])
+
+    def restricted(self, conditions: Iterable[Sign]) -> Domain | None:
+        """The part where more inequalities hold, if it has interior."""
+        kept = dict.fromkeys(self.conditions)
+        for condition in conditions:
+            try:
+                value = self.reduce(condition.value)
+            except ZeroDivisionError:
+                return None
+            reduced = Sign(value.compact(), condition.operator)
+            if not value.is_constant:
+                kept[reduced] = None
+            elif not holds(reduced, ORIGIN.sign):
+                return None
+        domain = replace(self, conditions=tuple(kept))
+        return domain if domain.sample is not None else None
+
+    def _groups(self) -> list[frozenset[str]]:
+        polys = [*self.triangular.relations, *self.singular_locus]
+        return [condition.variables for condition in self.conditions] + [poly.variables for poly in polys]
+
+    def cells(self, watched: Sequence[Poly], names: Iterable[str] = (), most: int | None = None) -> Cells:
+        """The cells of the part of the domain that bears on `watched` and on the variables `names`."""
+        names = frozenset(names)
+        relevant = linked(variables_of(watched) | names, self._groups())
+        singular = [poly for poly in self.singular_locus if poly.variables <= relevant]
+        conditions = [c for c in self.conditions if c.variables <= relevant]
+        triangular = self.triangular.restricted(relevant)
+        return Cells([*watched, *singular], triangular, conditions, names, most)
+
+    @cached_property
+    def sample(self) -> dict[str, fmpq] | None:
+        """Rational values of the constrained free parameters at some generic point; None if there is no such point."""
+        values: dict[str, fmpq] = {}
+        groups = self._groups()
+        pending = {name for group in groups for name in group}
+        while pending:
+            names = linked([min(pending)], groups)
+            point = next(iter(self.cells([], names)), None)
+            if point is None:
+                return None
+            values |= {name: point.rational[name] for name in names - self.triangular.generators}
+            pending -= names
+        return values
+
+    def points_over(self, values: Mapping[str, fmpq]) -> list[AlgebraicPoint]:
+        """The generic points at which the free parameters take `values`; these must cover the constrained ones."""
+        constants = stand_ins(transcendental_numbers(self._mentioned), [])
+        triangular = self.triangular
+        base = AlgebraicPoint({**values, **constants})
+        if not all(base.sign(triangular.norm(poly)) for poly in self.singular_locus):
+            return []
+        points = exact_solutions(triangular.relations, [name for name, _ in triangular.levels], base)
+        return [point for point in points if all(holds(c, point.sign) for c in self.conditions)]
+
+    def sign(self, value: Frac) -> int | None:
+        """The sign that `value` has on all of the domain bar a thin set, if it has just one."""
+        value = self.reduce(value)
+        product = value.num * value.den
+        evident = evident_sign(product, variable_signs(self.conditions))
+        if evident is not None and not any(map(is_transcendental_number, product.variables)):
+            return evident
+        seen = set()
+        for point in self.cells([value.num, value.den]):
+            seen.add(point.sign(product))
+            if len(seen) > 1:
+                return None
+        return seen.pop()
+
+    @cached_property
+    def _closed(self) -> Domain:
+        """A domain that also holds the points at the poles of this one's description."""
+        return Domain(Branch({}, self.triangular), tuple(c for c in self.conditions if c.value.den.is_constant))
+
+    @cached_property
+    def _nonzero(self) -> frozenset[Poly]:
+        strict = [c for c in self._closed.conditions if 0 not in c.allowed]
+        return frozenset(distinct_factors(polynomials_of(strict)))
+
+    def evidently_nonzero(self, poly: Poly) -> bool:
+        """Whether `poly` plainly has no zero on the domain. False may mean that it is not plain."""
+        return all(map(self._evidently_nonzero, poly.factors())) and bool(poly)
+
+    def _evidently_nonzero(self, factor: Poly) -> bool:
+        if factor in self._nonzero or factor.variables <= self.triangular.numbers:
+            return True
+        if evident_sign(factor, variable_signs(self.conditions)) is None:
+            return False
+        strict = variable_signs(c for c in self.conditions if 0 not in c.allowed)
+        return any(all(n in strict or Poly.variable(n) in self._nonzero for n, _ in m) for m, _ in factor.terms())
+
+    def never_zero(self, poly: Poly) -> bool:
+        """Whether the reduced `poly` has no real zero on the domain. Only small questions are settled."""
+        if self.evidently_nonzero(poly):
+            return True
+        small = len(linked(poly.variables, self._groups())) <= 5 and poly.total_degree <= 8 and len(poly) <= 12
+        return small and next(self._closed.parts([Sign(Frac(poly), "=")]), None) is None
+
+    def simplified(self, condition: Sign) -> list[Sign]:
+        """What a reduced inequality adds to the domain; if strict, without squares or factors of known sign."""
+        if 0 in condition.allowed:
+            return [] if self.sign(condition.value) in condition.allowed else [condition]
+        constant, factors = (condition.value.num * condition.value.den).factor()
+        signed = Frac.of(1 if constant > 0 else -1)
+        found = []
+        for factor, power in factors:
+            sign = 1 if condition.operator == "!=" or power % 2 == 0 else self.sign(Frac(factor))
+            signed *= sign or factor
+            if sign and not self.never_zero(factor):
+                found.append(Sign(Frac(factor), "!="))
+        if signed.is_constant and holds(Sign(signed, condition.operator), ORIGIN.sign):
+            return found
+        return [Sign(signed, condition.operator), *found]
+
+    def adjoin(self, names: Iterable[str]) -> Domain:
+        """The domain that also knows the auxiliary variables among `names`, narrowed to where they are real."""
+        domain = self
+        for name in sorted(auxiliaries(names)):
+            if name not in domain.bound and not any(name in c.variables for c in domain.conditions):
+                domain = domain._adjoin(name)
+        return domain
+
+    def radicands(self, names: Iterable[str]) -> list[Frac]:
+        """What stands under the radicals among `names`, the inner ones first."""
+        found = []
+        for name in sorted(auxiliaries(names)):
+            expression = name.expression
+            if expression.is_Pow and expression.exp.is_Rational and expression.free_symbols:
+                base = from_sympy(expression.base)
+                found += [*self.radicands(base.variables), self.adjoin(base.variables).reduce(base)]
+        return found
+
+    def _adjoin(self, name: Auxiliary) -> Domain:
+        if not symbols_inside([name]).isdisjoint(self.solved):
+            return self._specialise(name)
+        if name.relation is None:
+            return self
+        domain = self.adjoin(name.relation.variables - {name})
+        relation = domain.reduce(Frac(name.relation)).num
+        options = [
+            option
+            for factor in domain.triangular.factor(relation, name)
+            if (option := replace(domain, branch=domain.branch.with_root(name, factor)).restricted(name.conditions))
+        ]
+        if not options:
+            raise ZhError(f"{text(name.expression)} is not real here", "check the values and the assumptions")
+        if len(options) > 1:
+            root = options[0].branch.solved.get(name)
+            example = f", as in `assume {text(root)} > 0`" if root else ""
+            raise ZhError(f"{text(name.expression)} depends on a sign that is not known", f"assume that sign{example}")
+        return options[0]
+
+    def _specialise(self, name: Auxiliary) -> Domain:
+        """Carry the solved parameters into an auxiliary variable such as sqrt(a) or sin(a)."""
+        expression = name.expression
+        arguments = [from_sympy(argument) for argument in expression.args]
+        domain = self.adjoin(variables_of(arguments))
+        value = from_sympy(expression.func(*(to_sympy(domain.reduce(argument)) for argument in arguments)))
+        domain = domain.adjoin(value.variables - {name})
+        return domain.with_values({name: domain.reduce(value)})
+
+    def with_values(self, values: Mapping[str, Frac]) -> Domain:
+        """The domain with reduced values for variables that it does not mention yet."""
+        return replace(self, branch=replace(self.branch, solved={**self.solved, **values}))
+
+    def square_root(self, square: Frac) -> tuple[Domain, Frac]:
+        """One of the two roots, with as little as can be under the radical, and the domain that knows it."""
+        constant, factors = (square.num * square.den).factor()
+        outside = prod((factor ** (power // 2) for factor, power in factors), start=ONE)
+        inside = prod((factor ** (power % 2) for factor, power in factors), start=ONE) * constant
+        roots = self.triangular.factor(Poly.variable("_r") ** 2 - inside, "_r")
+        if roots[0].degree("_r") == 1 and not inside.is_constant:
+            root = self.branch.with_root("_r", roots[0]).solved["_r"]
+        else:
+            root = from_sympy(sp.sqrt(to_sympy(Frac(inside))))
+        domain = self.adjoin(root.variables)
+        return domain, domain.reduce(root * outside / square.den)
+
+    def parts(self, relations: Sequence[Sign], preference: Sequence[str] = ()) -> Iterator[Domain]:
+        """Domains that cover the real points where `relations` hold too, bar those that lie on an edge of another.
+
+        Variables early in `preference` are solved for first.
+        """
+        names = _with_inner_radicals(variables_of(relations))
+        domain = self.adjoin(name for name in auxiliaries(names) if not name.expression.free_symbols)
+        relations = list(relations)
+        for name in sorted(auxiliaries(names - domain.bound)):
+            if name.relation is not None:
+                relations += [Sign(Frac(name.relation), "="), *name.conditions]
+        return domain._parts(relations, preference)
+
+    def _parts(self, relations: Sequence[Sign], preference: Sequence[str]) -> Iterator[Domain]:
+        try:
+            stated = [Sign(r.value.substitute(self.solved), r.operator) for r in relations]
+        except ZeroDivisionError:
+            return
+        triangular = self.triangular
+        base = triangular.restricted(name for name in triangular.numbers if not plain_names(triangular.closure([name])))
+        equations = [r.value.num for r in stated if r.operator == "="]
+        equations += [relation for name, relation in triangular.levels if name not in base.generators]
+        conditions = [*self.conditions, *(r for r in stated if r.operator != "=")]
+        conditions += [Sign(Frac(r.value.den), "!=") for r in stated if r.operator == "="]
+        strict = polynomials_of(c for c in conditions if 0 not in c.allowed)
+        rank = {name: i for i, name in enumerate(preference)}
+        unknowns = [n for n in variables_of(equations) - base.generators if not is_transcendental_number(n)]
+        unknowns.sort(key=lambda name: (rank.get(name, len(rank)), name_order(name)))
+        found = decompose(equations, unknowns, base, strict, first=auxiliaries(unknowns))
+        assumed = [base.norm(poly) for poly in found.assumed]
+        stand_ins(auxiliaries(variables_of(assumed)), assumed)
+        for branch in found.branches:
+            try:
+                earlier = {name: branch.reduce(value) for name, value in self.solved.items()}
+            except ZeroDivisionError:
+                continue
+            whole = Domain(Branch({**earlier, **branch.solved}, branch.triangular))
+            if part := whole.restricted(conditions):
+                yield part
+                continue
+            # With no real point in general position, the real points lie where the branch is singular.
+            edges = [*branch.triangular.singular_locus, *(c.value.num for c in conditions if 0 in c.allowed)]
+            defining = [Sign(Frac(poly), "=") for poly in branch.equations]
+            for edge in distinct_factors(edges):
+                if not branch.vanishes(edge) and not edge.variables <= base.generators:
+                    yield from self._parts([*stated, *defining, Sign(Frac(edge), "=")], preference)
+
+    def components(
+        self, relations: Sequence[Sign], preference: Sequence[str] = (), inside: Inside = in_closure
+    ) -> list[Domain]:
+        """As `parts`, without those that lie `inside` a larger one."""
+        kept: list[Domain] = []
+        for part in sorted(self.parts(relations, preference), key=lambda part: len(part.bound)):
+            if not any(inside(larger.branch, part.branch) for larger in kept):
+                kept.append(part)
+        return kept
+
+
+def _with_inner_radicals(names: frozenset[str]) -> frozenset[str]:
+    relations = [(name, name.relation) for name in auxiliaries(names)]
+    return names.union(*(_with_inner_radicals(r.variables - {name}) for name, r in relations if r is not None))
+
+
+EVERYTHING = Domain()

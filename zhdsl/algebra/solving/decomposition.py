@@ -1,0 +1,203 @@
+"""Triangular decomposition of polynomial systems over a field of parameters.
+
+Wang's elimination method (1993): factor, split into cases, and remove one unknown at a time by pseudo-division. A
+division keeps the solutions only where the divisor's initial does not vanish, so the other case is followed too, and
+no solution is lost.
+
+>>> x, y = Poly.variable("x"), Poly.variable("y")
+>>> [branch.solved for branch in decompose([x * y, x * x - x], ["x", "y"], TriangularSet()).branches]
+[{'x': 0}, {'x': 1, 'y': 0}]
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from zhdsl.algebra.arithmetic.fraction import Frac
+from zhdsl.algebra.arithmetic.polynomial import Poly, distinct_factors, variables_of
+from zhdsl.algebra.arithmetic.signs import evident_sign
+from zhdsl.algebra.arithmetic.triangular import TriangularSet
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """An irreducible family of solutions: some variables solved for, others algebraic, the rest free."""
+
+    solved: Mapping[str, Frac] = field(default_factory=dict)
+    triangular: TriangularSet = field(default_factory=TriangularSet)
+
+    @property
+    def bound(self) -> frozenset[str]:
+        return self.triangular.generators.union(self.solved)
+
+    @property
+    def equations(self) -> list[Poly]:
+        """Polynomials that define the branch where no denominator or initial vanishes."""
+        return [*((Frac.variable(name) - value).num for name, value in self.solved.items()), *self.triangular.relations]
+
+    def reduce(self, value: Frac) -> Frac:
+        return self.triangular.reduce(value.substitute(self.solved))
+
+    def vanishes(self, poly: Poly) -> bool:
+        return not self.triangular.remainder(Frac(poly).substitute(self.solved).num)[0]
+
+    def with_root(self, name: str, relation: Poly) -> Branch:
+        """This branch where `name` is a root of `relation`, an irreducible factor from `TriangularSet.factor`."""
+        if relation.degree(name) > 1:
+            return Branch(self.solved, self.triangular.extended(name, relation))
+        value = Frac(-relation.coefficient(name, 0), relation.initial(name)).compact()
+        return Branch({**self.solved, name: value}, self.triangular)
+
+
+@dataclass(frozen=True)
+class Decomposition:
+    branches: list[Branch]
+    assumed: list[Poly]
+    """Polynomials in the parameters that were taken to be non-zero."""
+
+
+@dataclass(frozen=True)
+class _Case:
+    equations: tuple[Poly, ...]
+    nonzero: frozenset[Poly]
+    chain: tuple[tuple[str, Poly], ...] = ()
+    """Each eliminated unknown with the equation that gives it, in the order of elimination."""
+
+
+def decompose(
+    equations: Iterable[Poly],
+    unknowns: Sequence[str],
+    base: TriangularSet,
+    nonzero: Iterable[Poly] = (),
+    first: Iterable[str] = (),
+) -> Decomposition:
+    """Disjoint branches that hold all solutions on which no polynomial of `nonzero` vanishes identically.
+
+    Variables outside `unknowns` are generic parameters, or generators of `base`. Of two equally cheap
+    unknowns the earlier is solved for. The unknowns `first` go before all others, whatever they cost.
+    """
+    solver = _Elimination(unknowns, base, frozenset(first))
+    branches: list[Branch] = []
+    cases = [_Case(tuple(equations), frozenset(distinct_factors(nonzero)))]
+    while cases:
+        case = cases.pop()
+        if case.equations:
+            cases += reversed(solver.step(case))
+        else:
+            branches += solver.assemble(case)
+    return Decomposition(branches, distinct_factors(solver.assumed))
+
+
+class _Elimination:
+    def __init__(self, unknowns: Sequence[str], base: TriangularSet, first: frozenset[str]) -> None:
+        self.first = first
+        self.rank = {name: i for i, name in enumerate(unknowns)}
+        self.base = base
+        self.assumed: set[Poly] = set()
+        self.prepared: dict[Poly, list[Poly] | None] = {}
+
+    def _factors(self, equation: Poly) -> list[Poly] | None:
+        """The factors that hold an unknown, or None if the equation is zero."""
+        if equation not in self.prepared:
+            remainder = self.base.remainder(equation)[0]
+            factors = remainder.factors()
+            self.assumed.update(f for f in factors if self.rank.keys().isdisjoint(f.variables))
+            self.prepared[equation] = [f for f in factors if f not in self.assumed] if remainder else None
+        return self.prepared[equation]
+
+    def step(self, case: _Case) -> list[_Case]:
+        """Simpler cases that together make up `case`."""
+        options: dict[tuple[Poly, ...], None] = {}
+        for equation in case.equations:
+            factors = self._factors(equation)
+            if factors is not None:
+                options[tuple(f for f in factors if f not in case.nonzero)] = None
+        if () in options:
+            return []
+        single = {option[0]: None for option in options if len(option) == 1}
+        several = [option for option in options if single.keys().isdisjoint(option)]
+        products = [_product(option) for option in several]
+        urgent = self.first & variables_of([*single, *products]) if self.first else self.first
+        choice = self._choose(list(single), urgent, case)
+        if several and (choice is None or not self._is_safe_linear(*choice, case)):
+            i = min(range(len(several)), key=lambda i: len(products[i]))
+            rest = (*single, *products[:i], *products[i + 1 :])
+            return [
+                _Case((factor, *rest), case.nonzero.union(several[i][:j]), case.chain)
+                for j, factor in enumerate(several[i])
+            ]
+        if choice is None:
+            return [_Case((), case.nonzero, case.chain)]
+        return self._eliminate(*choice, [p for p in (*single, *products) if p is not choice[1]], case)
+
+    def _is_safe_linear(self, name: str, pivot: Poly, case: _Case) -> bool:
+        return pivot.degree(name) == 1 and all(f in case.nonzero for f in self._factors(pivot.initial(name)) or ())
+
+    def _may_vanish(self, poly: Poly, case: _Case) -> bool:
+        """Whether real solutions may be lost by dividing by `poly`. A factor such as a^2 + 1 loses none."""
+        factors = (f for f in self._factors(poly) or () if f not in case.nonzero)
+        return any(f.terms()[-1][0] or evident_sign(f, {}) is None for f in factors)
+
+    def _choose(self, equations: list[Poly], urgent: frozenset[str], case: _Case) -> tuple[str, Poly] | None:
+        """The unknown to eliminate and the equation to do it with."""
+        linear = [p for p in equations if p.total_degree == 1]
+        if linear and not urgent:
+            pivot = min(linear, key=len)
+            return min(pivot.variables & self.rank.keys(), key=self.rank.__getitem__), pivot
+        best = None
+        for pivot in equations:
+            for name in pivot.variables & (urgent or self.rank.keys()):
+                degree = pivot.degree(name)
+                initial = pivot.initial(name)
+                others = [p for p in equations if p is not pivot and name in p.variables]
+                # Dividing by `pivot` must lower some degree, or there would be no end.
+                if any(p.degree(name) < degree for p in others):
+                    continue
+                if degree == 1 or others:
+                    shape = [self._may_vanish(initial, case), len(initial), not initial.is_constant]
+                else:
+                    shape = [len(pivot.coefficients(name))]
+                cost = (degree > 1, degree > 1 and bool(others), degree, shape, self.rank[name], len(pivot))
+                if best is None or cost < best[0]:
+                    best = cost, name, pivot
+        return best[1:] if best else None
+
+    def _eliminate(self, name: str, pivot: Poly, others: list[Poly], case: _Case) -> list[_Case]:
+        initial = pivot.initial(name)
+        doubtful = [f for f in self._factors(initial) or () if f not in case.nonzero]
+        nonzero = case.nonzero.union(doubtful)
+        rest = tuple(p.pseudo_remainder(pivot, name)[0] if name in p.variables else p for p in others)
+        cases = []
+        if pivot.degree(name) == 1:
+            images = [p.pseudo_remainder(pivot, name)[0] for p in nonzero if name in p.variables]
+            if all(images):
+                kept = frozenset(p for p in nonzero if name not in p.variables).union(distinct_factors(images))
+                cases.append(_Case(rest, kept, (*case.chain, (name, pivot))))
+        elif any(name in p.variables for p in others):
+            cases.append(_Case((pivot, *rest), nonzero, case.chain))
+        else:
+            cases.append(_Case(rest, nonzero, (*case.chain, (name, pivot))))
+        if doubtful:
+            tail = pivot.truncate(name, pivot.degree(name))
+            cases.append(_Case((_product(doubtful), tail, *others), case.nonzero, case.chain))
+        return cases
+
+    def assemble(self, case: _Case) -> Iterator[Branch]:
+        """The irreducible branches of a finished case, built from the last unknown eliminated to the first."""
+        branches = [Branch({}, self.base)]
+        for name, pivot in reversed(case.chain):
+            branches = [
+                branch.with_root(name, factor)
+                for branch in branches
+                if not branch.vanishes(pivot.initial(name))
+                for factor in branch.triangular.factor(Frac(pivot).substitute(branch.solved).num, name)
+            ]
+        return (branch for branch in branches if not any(map(branch.vanishes, case.nonzero)))
+
+
+def _product(factors: Sequence[Poly]) -> Poly:
+    result = factors[0]
+    for factor in factors[1:]:
+        result *= factor
+    return result

@@ -1,0 +1,4 @@
+"""The answers to statements, a file for each.
+
+Start at `count.py`, and follow it to `classify.py`. `common/` is what they share.
+"""

@@ -1,0 +1,124 @@
+"""`conditions for N cycles`, and counts with free parameters: both are stated as a theorem."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import sympy as sp
+
+from zhdsl import facts, progress
+from zhdsl.algebra.arithmetic.auxiliary import plain_names
+from zhdsl.algebra.arithmetic.notation import in_words
+from zhdsl.algebra.arithmetic.polynomial import Poly, distinct_factors, name_order
+from zhdsl.algebra.arithmetic.signs import polynomials_of
+from zhdsl.algebra.classification.classifier import Classifier
+from zhdsl.cycles.selection import SelectionByStability
+from zhdsl.cycles.stability import UNDECIDED, Criterion
+from zhdsl.queries.bound import border_of_bound
+from zhdsl.queries.common.advice import why_no_cycles
+from zhdsl.queries.common.checking import Point, check, is_on_border
+from zhdsl.queries.common.direct import as_values, free_parameters
+from zhdsl.queries.common.naming import Names
+from zhdsl.queries.common.query import Query
+from zhdsl.results import Classification
+
+
+def conditions_for(query: Query, number: int) -> Classification:
+    if number <= (bound := query.bound):
+        return classify(query, number)
+    border = border_of_bound(query)
+    common = query.common(facts.AboveBound(bound))
+    theorem = Classification(cases=(), border=border, brief_border=border, asked=number, **common)
+    # More than the bound cannot occur, whatever the stability.
+    check(replace(query, kind=None), theorem, [])
+    return theorem
+
+
+@contextmanager
+def advising_to_fix(query: Query) -> Iterator[None]:
+    """If time runs out, name the parameters that cost most: all but the three of lowest degree."""
+    free = query.free()
+    equations = [p for bifurcation in query.analysis.bifurcations for p in bifurcation.equations]
+    if len(free) <= 40:
+        free.sort(key=lambda name: -sum(poly.degree(name) for poly in equations))
+    costly = free[: max(1, len(free) - 3)]
+    advice = f"of the {len(free)} free parameters, fix {in_words(costly)}, as in `with {query.example_values(costly)}`"
+    with progress.advising(advice if free else ""):
+        progress.report("classifying")
+        yield
+
+
+def classifier_of(query: Query, kind: str | None) -> Classifier:
+    taken = [*query.problem.parameters, *query.problem.model.variables]
+    key = "classifier", query.analysis, kind, query.where
+    return query.workspace.remember(key, lambda: Classifier(query.counting_problems(kind), query.domain, taken))
+
+
+def classify(query: Query, asked: int | None = None) -> Classification:
+    """Classify, state the result, find a sample of each case, and check the statement."""
+    with advising_to_fix(query):
+        classifier = classifier_of(query, query.kind)
+        theorem = _statement(query, classifier, asked)
+        # A count that is not asked for is checked too, if a sample of it is sure to be found.
+        numbers = classifier.counts if classifier.is_sharp else [case.count for case in theorem.cases]
+        samples = {number: _sample(query, classifier, theorem, number) for number in numbers}
+        direct = check(query, theorem, [sample for sample in samples.values() if sample is not None])
+    cases = tuple(replace(case, sample=samples[case.count]) for case in theorem.cases)
+    found: list[facts.Fact] = [facts.CaseMayBeEmpty(case.count) for case in cases if case.sample is None]
+    if any(counted.is_degenerate for counted in direct):
+        found.append(facts.SometimesDegenerate())
+    advice = why_no_cycles(query) if classifier.counts == [0] else []
+    return replace(theorem, cases=cases, facts=(*found, *theorem.facts, *advice))
+
+
+def _criteria(classifier: Classifier) -> list[Criterion]:
+    return [s.criterion for s in classifier.selections if isinstance(s, SelectionByStability)]
+
+
+def _statement(query: Query, classifier: Classifier, asked: int | None) -> Classification:
+    parts = [(classifier, [number for number in classifier.counts if asked in (None, number)])]
+    if not all(criterion.always_decides for criterion in _criteria(classifier)):
+        undecided = classifier_of(query, UNDECIDED)
+        parts.append((undecided, [number for number in undecided.counts if number]))
+    names = Names(query.problem.parameters)
+    border: list[sp.Expr] = []
+    cases = []
+    for part, numbers in parts:
+        conditions = {number: part.condition(number) for number in numbers}
+        used = [f for condition in conditions.values() for clause in condition for atom in clause for f in atom.factors]
+        polys = _border(query, part, used)
+        brief = names.spell(part, distinct_factors([*polys, *used]))
+        border += [brief[poly] for poly in polys]
+        cases.append(tuple(names.case(number, condition, brief) for number, condition in conditions.items()))
+    brief_border = tuple(dict.fromkeys(border))
+    parameters = query.free_among(query.variables() | classifier.variables)
+    tied = query.domain.triangular.closure(query.variables() | classifier.variables) & query.domain.bound
+    highest = max((criterion.order for criterion in _criteria(classifier)), default=0)
+    return Classification(
+        cases=cases[0],
+        undecided=cases[1] if len(cases) > 1 else (),
+        stability_order=highest if highest > query.analysis.deciding_order else None,
+        border=tuple(map(names.in_full, brief_border)),
+        brief_border=brief_border,
+        definitions=names.definitions,
+        parameters=tuple(parameters),
+        sampled=tuple(sorted(plain_names(tied).union(parameters), key=name_order)),
+        asked=asked,
+        **query.common(),
+    )
+
+
+def _border(query: Query, classifier: Classifier, used: list[Poly]) -> list[Poly]:
+    # Where the deciding function degenerates, a higher declared order may take over.
+    handover = classifier.assumed if query.analysis.highest > query.analysis.order else []
+    extra = [poly for poly in distinct_factors([*used, *handover]) if not classifier.domain.never_zero(poly)]
+    border = distinct_factors([*classifier.border, *extra, *polynomials_of(query.provisos)])
+    return [poly for poly in border if not query.assumed.never_zero(poly)]
+
+
+def _sample(query: Query, classifier: Classifier, theorem: Classification, number: int) -> Point | None:
+    progress.report(f"seeking a sample with {number} cycles")
+    candidates = (as_values(query, point) for point in classifier.samples(number, free_parameters(query)))
+    return next((values for values in candidates if not is_on_border(theorem, values)), None)

@@ -1,0 +1,151 @@
+"""Zeros as formulas in the parameters, where the system splits into linear and quadratic factors."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import sympy as sp
+
+from zhdsl.algebra.arithmetic.conversion import relation_to_sympy
+from zhdsl.algebra.arithmetic.fraction import Frac
+from zhdsl.algebra.arithmetic.notation import in_words
+from zhdsl.algebra.arithmetic.polynomial import variables_of
+from zhdsl.algebra.arithmetic.signs import TRUE, Formula, Sign, atoms, clauses, holds, polynomials_of, reduced
+from zhdsl.algebra.classification.branches import SolutionBranch, solution_branches
+from zhdsl.algebra.classification.classifier import ProductSign, shortened
+from zhdsl.algebra.classification.domain import Domain
+from zhdsl.cycles.equations import BifurcationEquations
+from zhdsl.cycles.stability import STABLE, UNDECIDED, sharpest_criterion
+from zhdsl.errors import ZhError
+from zhdsl.queries.common.query import Query
+
+
+@dataclass(frozen=True, eq=False)
+class ClosedForm:
+    bifurcation: BifurcationEquations
+    domain: Domain
+    """Where the zero is real. It has the unknowns among its solved variables."""
+    selected: Formula
+    """Where in `domain` it is a cycle that the query asks for."""
+    exists_if: tuple[sp.Basic, ...]
+
+    @property
+    def zero(self) -> dict[str, sp.Expr]:
+        return self.bifurcation.section.formulas(self.domain)
+
+    def reduce(self, value: Frac) -> Frac:
+        """The value at the zero, in folded form."""
+        return self.domain.reduce(self.bifurcation.section.fold(value))
+
+
+@dataclass(frozen=True)
+class SymbolicStability:
+    name: str
+    """The verdict if it is the same wherever the zero exists, and otherwise "undecided"."""
+    stable_if: tuple[sp.Basic, ...] = ()
+    undecided_if: tuple[sp.Basic, ...] = ()
+
+
+def _branches_of(query: Query, kind: str | None) -> list[tuple[BifurcationEquations, SolutionBranch]]:
+    pairs = zip(query.analysis.bifurcations, query.counting_problems(kind), strict=True)
+    return [
+        (bifurcation, branch)
+        for bifurcation, system in pairs
+        for branch in solution_branches([system], query.domain)[0]
+    ]
+
+
+def border_of_forms(query: Query, with_stability: bool) -> tuple[sp.Expr, ...]:
+    """Off it, the closed forms are finite and distinct, and they are all the simple zeros that there are."""
+    kind = query.kind or (STABLE if with_stability else None)
+    polys = [poly for _, branch in _branches_of(query, kind) for poly in branch.border()]
+    polys += [*query.analysis.handover(), *query.domain.singular_locus]
+    query.free_among(variables_of(polys))
+    return query.border(polys)
+
+
+def closed_forms(query: Query, kind: str | None) -> list[ClosedForm]:
+    """Each zero once."""
+    found: list[ClosedForm] = []
+    for bifurcation, branch in _branches_of(query, kind):
+        if any(relation.degree(name) > 2 for name, relation in branch.levels):
+            raise ZhError(
+                "the zeros have no closed form: the system does not split into linear and quadratic factors",
+                f"give values to {in_words(query.domain.free(branch.variables))}, using `with`; or ask `count cycles`",
+            )
+        for domain, real_if in _radicals(branch, query.domain, 0, ()):
+            values = {name: domain.reduce(value) for name, value in branch.component.solved.items()}
+            if form := _selected(query, bifurcation, branch, domain.with_values(values), real_if):
+                found.append(form)
+    return found
+
+
+def _radicals(
+    branch: SolutionBranch, domain: Domain, depth: int, real_if: tuple[Sign, ...]
+) -> Iterator[tuple[Domain, tuple[Sign, ...]]]:
+    """Solve the quadratic levels from `depth` on, in every way that can be real."""
+    if depth == len(branch.levels):
+        yield domain, real_if
+        return
+    name, relation = branch.levels[depth]
+    c, b, a = (domain.reduce(Frac(relation.coefficient(name, power))) for power in range(3))
+    discriminant = Sign(domain.reduce(b * b - a * c * 4), ">")
+    if real := domain.restricted([discriminant]):
+        real, root = real.square_root(discriminant.value)
+        for sign in (-1, 1):
+            value = real.reduce((root * sign - b) / (a * 2))
+            yield from _radicals(branch, real.with_values({name: value}), depth + 1, (*real_if, discriminant))
+
+
+def _selected(
+    query: Query, bifurcation: BifurcationEquations, branch: SolutionBranch, domain: Domain, real_if: tuple[Sign, ...]
+) -> ClosedForm | None:
+    formula = reduced(branch.selection.formula, domain.reduce)
+    regular = [Sign(domain.reduce(value), "!=") for value in branch.selection.critical if value]
+    alternatives = list(islice(clauses(formula), 2))
+    if len(alternatives) == 1:
+        part = domain.restricted(alternatives[0])
+        if part is None:
+            return None
+        return ClosedForm(bifurcation, part, TRUE, _needed([*real_if, *alternatives[0], *regular], query.domain))
+    positive = [Sign(domain.reduce(c.value), c.operator) for c in bifurcation.section.region]
+    part = domain.restricted(positive)
+    choices = shortened(formula, part) if part else []
+    if not part or not choices:
+        return None
+    return ClosedForm(bifurcation, part, formula, (*_needed([*real_if, *positive], query.domain), *_relations(choices)))
+
+
+def _relations(choices: list[list[ProductSign]]) -> tuple[sp.Basic, ...]:
+    """An OR of ANDs, as relations that must all hold."""
+    conjunctions = [tuple(atom.relation() for atom in clause) for clause in choices]
+    return conjunctions[0] if len(conjunctions) == 1 else (sp.Or(*(sp.And(*parts) for parts in conjunctions)),)
+
+
+def _needed(conditions: list[Sign], domain: Domain) -> tuple[sp.Basic, ...]:
+    """What each condition adds to `domain` and to those before it."""
+    found: list[Sign] = []
+    for condition in conditions:
+        domain = domain.adjoin(condition.variables)
+        added = [c for c in domain.simplified(condition) if c.variables]
+        domain = domain.restricted(added) or domain
+        found = found + added
+    return tuple(dict.fromkeys(map(relation_to_sympy, found)))
+
+
+def symbolic_stability(query: Query, form: ClosedForm) -> SymbolicStability:
+    formulas = sharpest_criterion(query.analysis, form.bifurcation, form.reduce).formulas
+    watched = polynomials_of(atom for formula in (form.selected, *formulas.values()) for atom in atoms(formula))
+    seen = {
+        next(name for name, formula in formulas.items() if holds(formula, point.sign))
+        for point in form.domain.cells(watched)
+        if holds(form.selected, point.sign)
+    }
+    if len(seen) == 1:
+        return SymbolicStability(seen.pop())
+    stable_if = _needed(list(atoms(formulas[STABLE])), form.domain) if STABLE in seen else ()
+    if UNDECIDED in seen:
+        return SymbolicStability(UNDECIDED, stable_if, _relations(shortened(formulas[UNDECIDED], form.domain)))
+    return SymbolicStability(UNDECIDED, stable_if or (sp.false,))

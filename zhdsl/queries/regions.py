@@ -1,0 +1,63 @@
+"""The plane of two parameters, classified and framed for a picture."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import sympy as sp
+
+from zhdsl.algebra.arithmetic.auxiliary import Auxiliary
+from zhdsl.algebra.arithmetic.conversion import poly_to_sympy, relation_to_sympy
+from zhdsl.algebra.arithmetic.fraction import Frac
+from zhdsl.algebra.arithmetic.notation import in_words
+from zhdsl.artifacts import RegionPlot
+from zhdsl.errors import ZhError
+from zhdsl.queries.classify import classify
+from zhdsl.queries.common.query import Query
+from zhdsl.results import Classification
+
+Range = tuple[float, float]
+
+
+def region_plot(query: Query, axes: tuple[str, str], ranges: Sequence[Range | None]) -> RegionPlot:
+    if not query.domain.bound.isdisjoint(axes):
+        # The parameters declared first are the last to be solved for.
+        parameters = tuple(dict.fromkeys([*axes, *query.problem.parameters]))
+        query = replace(query, problem=replace(query.problem, parameters=parameters))
+    if bound := [name for name in axes if name in query.domain.bound]:
+        raise ZhError(f"{bound[0]} is not free: the values or the assumptions determine it", "plot two free parameters")
+    _check_only_axes(query, query.free(), axes)
+    classification = classify(query)
+    # Stability may bring in the parameters of a higher order.
+    _check_only_axes(query, classification.parameters, axes)
+    horizontal, vertical = (
+        given or _default_range(query, classification, name) for name, given in zip(axes, ranges, strict=True)
+    )
+    triangular = query.domain.triangular
+    known = set(axes)
+    relations = []
+    for name, relation in triangular.levels:
+        if not isinstance(name, Auxiliary) and set(query.domain.free([name])) <= set(axes):
+            relations.append((sp.Symbol(name), poly_to_sympy(relation)))
+            known.add(name)
+    conditions = [
+        c for c in map(relation_to_sympy, query.domain.conditions) if {s.name for s in c.free_symbols} <= known
+    ]
+    return RegionPlot(axes, (horizontal, vertical), classification, tuple(relations), tuple(conditions))
+
+
+def _check_only_axes(query: Query, parameters: Sequence[str], axes: tuple[str, str]) -> None:
+    if others := [name for name in parameters if name not in axes]:
+        raise ZhError(
+            f"the count also depends on {in_words(others)}",
+            f"fix the other parameters, as in `with {query.example_values(others)}`",
+        )
+
+
+def _default_range(query: Query, classification: Classification, name: str) -> Range:
+    """Wide enough to show a sample of every count."""
+    samples = [case.sample for case in classification.cases if case.sample]
+    reach = max([3.0, *(2 * abs(float(sample[name])) for sample in samples if name in sample)])
+    sign = query.domain.sign(Frac.variable(name))
+    return (0.0 if sign == 1 else -reach), (0.0 if sign == -1 else reach)

@@ -1,0 +1,127 @@
+"""Parameter values that give a wanted number of cycles."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import chain, islice, product
+from math import prod
+from random import Random
+
+from flint import fmpq
+from sympy import Expr
+
+from zhdsl import facts, progress
+from zhdsl.algebra.arithmetic.auxiliary import transcendental_numbers
+from zhdsl.algebra.classification.cells import stand_ins, with_stand_ins
+from zhdsl.algebra.classification.prescribing import LinearFamily
+from zhdsl.algebra.classification.searching import small_points, whole_points
+from zhdsl.algebra.solving.points import AlgebraicPoint
+from zhdsl.algebra.solving.real_solutions import InfinitelyMany
+from zhdsl.errors import ZhError
+from zhdsl.queries.classify import advising_to_fix, classifier_of, classify, conditions_for
+from zhdsl.queries.common.at_values import ZerosAtValues
+from zhdsl.queries.common.direct import as_values, count_directly, free_parameters
+from zhdsl.queries.common.query import Query
+from zhdsl.results import Samples
+
+_WANTED, _CANDIDATES = 3, 20
+_FEW_PARAMETERS, _LARGE_FAMILY, _MANY_PARAMETERS = 4, 10, 30
+_RANDOM_POINTS, _FAMILIES, _GRIDS = 200, 6, 40
+
+
+def samples_for(query: Query, number: int) -> Samples:
+    if number > (bound := query.bound):
+        border = conditions_for(query, number).border
+        return Samples(count=number, samples=(), border=border, **query.common(facts.NoSampleAboveBound(bound)))
+    size = len(query.free())
+    with advising_to_fix(query):
+        found = _searched(query, number, bound) if size > _FEW_PARAMETERS else []
+        if not found and size <= _MANY_PARAMETERS:
+            classifier = classifier_of(query, query.kind)
+            if number not in classifier.counts:
+                theorem = classify(query, number)
+                reason = facts.NoSampleOffBorder(tuple(classifier.counts))
+                undecided = max((case.count for case in theorem.undecided), default=0)
+                common = query.common(reason)
+                return Samples(count=number, samples=(), border=theorem.border, undecided=undecided, **common)
+            candidates = islice(classifier.samples(number, free_parameters(query)), _CANDIDATES)
+            found = _confirmed(query, candidates, number, _WANTED)
+    reasons = [] if found else [facts.NoSampleFound(is_too_large=size > _MANY_PARAMETERS)]
+    undecided = max((count_directly(query, values).undecided for values in found), default=0)
+    return Samples(count=number, samples=tuple(found), undecided=undecided, **query.common(*reasons))
+
+
+def _searched(query: Query, number: int, bound: int) -> list[dict[str, Expr]]:
+    """Random values seldom have many real zeros in a large family, so there zeros are prescribed first."""
+    parameters = free_parameters(query)
+    prescribed = _prescribed(query, parameters, number, bound)
+    random = _random(query, parameters, number)
+    if len(query.free()) > _LARGE_FAMILY:
+        return _confirmed(query, chain(prescribed, random), number, 1)
+    return _confirmed(query, chain(random, prescribed), number, _WANTED)
+
+
+def _confirmed(query: Query, points: Iterator[AlgebraicPoint], number: int, wanted: int) -> list[dict[str, Expr]]:
+    found: list[dict[str, Expr]] = []
+    for values in (as_values(query, point) for point in points):
+        # A candidate may make the averaged functions vanish, or the frame singular.
+        with suppress(ZhError):
+            direct = count_directly(query, values)
+            if values not in found and (direct.count, direct.order) == (number, query.analysis.deciding_order):
+                found.append(values)
+        if len(found) == wanted:
+            break
+    return found
+
+
+def _has_count(query: Query, point: AlgebraicPoint, number: int) -> bool:
+    """A quick guess, which a direct count must confirm."""
+    # Stability may hang on any parameter of a higher order.
+    names = query.variables().union(free_parameters(query) if query.kind else ())
+    names = query.domain.triangular.closure(names)
+    try:
+        return len(ZerosAtValues(query, with_stand_ins(point, names).restricted(names)).cycles) == number
+    except InfinitelyMany:
+        return False
+
+
+def _random(query: Query, parameters: Sequence[str], number: int) -> Iterator[AlgebraicPoint]:
+    tries = _RANDOM_POINTS if len(query.analysis.unknowns) <= 3 else _RANDOM_POINTS // 10
+    for i, point in enumerate(small_points(query.domain, parameters, query.free(), tries), 1):
+        progress.report(f"trying random values, {i} of {tries}")
+        if _has_count(query, point, number):
+            yield point
+
+
+def _prescribed(query: Query, parameters: Sequence[str], number: int, bound: int) -> Iterator[AlgebraicPoint]:
+    """Fix parameters until the rest enter linearly, then ask for zeros on a grid, `number` of them with rho > 0."""
+    domain = query.domain
+    bifurcation = query.analysis.leading
+    random = Random(0)
+    base = dict.fromkeys(parameters, fmpq(0)) | (domain.sample or {})
+    fixed = (domain.sample or {}) | stand_ins(transcendental_numbers(bifurcation.variables), [])
+    equations = [poly.at(fixed) for poly in bifurcation.equations]
+    if any(poly.variables & domain.triangular.generators for poly in equations):
+        return
+    sides = [range(1, max(1, *(poly.degree(name) for poly in equations)) + 1) for name in bifurcation.unknowns]
+    shapes = sorted((s for s in product(*sides) if number <= prod(s) <= bound), key=lambda s: (-prod(s), s))[:_GRIDS]
+    for attempt in range(_FAMILIES):
+        family = LinearFamily(equations, bifurcation.unknowns, random if attempt else None)
+        for shape in shapes * (1 + _GRIDS // (4 * len(shapes) + 1)):
+            progress.report(f"prescribing {prod(shape)} zeros")
+            values = family.through(_grid(bifurcation.unknowns, shape, number, random), random)
+            if values:
+                yield from (point for point in whole_points(domain, base | values) if _has_count(query, point, number))
+
+
+def _grid(unknowns: Sequence[str], shape: Sequence[int], positive: int, random: Random) -> list[dict[str, fmpq]]:
+    """A sheared grid: the first unknown is an affine function of a point's rank, positive at the last `positive`."""
+    starts = [random.choice([1, -size, 1 - size // 2]) for size in shape[1:]]
+    first_positive = prod(shape) - positive
+    points = []
+    for rank, steps in enumerate(product(*map(range, shape))):
+        first = 2 * (rank - first_positive) + 1
+        others = [start + step for start, step in zip(starts, steps[1:], strict=True)]
+        points.append({name: fmpq(value) for name, value in zip(unknowns, [first, *others], strict=True)})
+    return points

@@ -1,0 +1,110 @@
+"""`verify cycles` and `plot cycles`: each predicted cycle, sought in the original system."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from zhdsl import progress
+from zhdsl.algebra.arithmetic.decimals import Number
+from zhdsl.artifacts import Curve, OrbitPlot
+from zhdsl.cycles.stability import REPELLING, SADDLE, STABLE, UNDECIDED
+from zhdsl.errors import ZhError
+from zhdsl.facts import MultipliersDisagree
+from zhdsl.orbits.integration import TOLERANCE, Array
+from zhdsl.orbits.numerical_system import NumericalSystem, floats
+from zhdsl.orbits.search import OrbitFinder, Search
+from zhdsl.orbits.shooting import trace
+from zhdsl.queries.common.at_values import ZerosAtValues, numerical_values
+from zhdsl.queries.common.query import Query
+from zhdsl.results import Orbit, Verification
+
+_NEUTRAL = 1e-9
+_PLOTTED_POINTS = 400
+
+
+class _Verifier:
+    def __init__(self, query: Query, eps: float) -> None:
+        root = query.problem.model.root
+        if eps < 0 and root > 1:
+            raise ZhError("this scale takes a root of eps, which is negative", "choose a positive value")
+        self.eps = eps if root == 1 else eps ** (1 / root)
+        self.zeros = ZerosAtValues(query, numerical_values(query))
+        self.system = NumericalSystem(query.return_map, query.domain, self.zeros.at)
+        finder = OrbitFinder(query.return_map, self.system, self.zeros.isolated, self.eps)
+        self.searches: list[Search] = []
+        for number, zero in enumerate(self.zeros.cycles, 1):
+            progress.report(f"shooting, cycle {number} of {len(self.zeros.cycles)}")
+            self.searches.append(finder.search(zero))
+
+    def outcome(self, search: Search) -> Orbit:
+        predicted = self.zeros.verdict(search.zero).name
+        orbit = search.orbit
+        if orbit is None:
+            return Orbit(
+                status="not found", zero=search.zero.floats, predicted_stability=predicted, reason=search.reason
+            )
+        point = self.system.to_original(orbit.nodes[0], self.eps)
+        observed = _stability(search.multipliers)
+        # A coordinate below the integrator's accuracy is 0 for all that is known.
+        accuracy = 10 * TOLERANCE * np.abs(orbit.nodes[0]).max() * self.system.resolution(self.eps)
+        return Orbit(
+            status="confirmed",
+            zero=search.zero.floats,
+            predicted_stability=predicted,
+            point=tuple(map(float, np.where(np.abs(point) > accuracy, point, 0.0))),
+            period=float(orbit.period),
+            multipliers=search.multipliers,
+            residual=float(orbit.residual * np.abs(self.system.matrix(self.eps)).max()),
+            distance=float(np.linalg.norm(point - floats(search.prediction.position, self.eps))),
+            stability=observed,
+            agrees=observed == predicted or UNDECIDED in (observed, predicted),
+        )
+
+    def curve(self, search: Search) -> Curve:
+        predicted = floats(search.prediction.position, self.eps, np.linspace(0, 2 * np.pi, _PLOTTED_POINTS))
+        if search.orbit is None:
+            return Curve(self.zeros.verdict(search.zero).name, predicted, None)
+        path = self.system.to_original(trace(self.system.field(self.eps), search.orbit, _PLOTTED_POINTS), self.eps)
+        return Curve(_stability(search.multipliers), predicted, path)
+
+    def equilibria(self) -> list[Array]:
+        """Those near the cycles."""
+        sizes = [abs(x) for zero in self.zeros.isolated for x in zero.floats.values()]
+        return self.system.equilibria(self.eps, reach=2 * max(sizes, default=1))
+
+    def verification(self) -> Verification:
+        query = self.zeros.query
+        cycles = tuple(map(self.outcome, self.searches))
+        found = list(self.zeros.silences)
+        if query.kind:
+            found += self.zeros.stability_facts()
+        if not all(cycle.agrees for cycle in cycles):
+            found.append(MultipliersDisagree())
+        return Verification(variables=query.problem.model.variables, cycles=cycles, **query.common(*found))
+
+
+def _stability(multipliers: Sequence[Number]) -> str:
+    inside = [abs(multiplier) < 1 - _NEUTRAL for multiplier in multipliers]
+    outside = [abs(multiplier) > 1 + _NEUTRAL for multiplier in multipliers]
+    if all(inside):
+        return STABLE
+    if all(outside):
+        return REPELLING
+    return SADDLE if any(inside) and any(outside) else UNDECIDED
+
+
+def _verifier(query: Query, eps: float) -> _Verifier:
+    return query.workspace.remember(("verifier", query, eps), lambda: _Verifier(query, eps))
+
+
+def verify_cycles(query: Query, eps: float) -> Verification:
+    return _verifier(query, eps).verification()
+
+
+def orbit_plot(query: Query, eps: float) -> OrbitPlot:
+    verifier = _verifier(query, eps)
+    verification = verifier.verification()
+    curves = tuple(map(verifier.curve, verifier.searches))
+    return OrbitPlot(verification.question, verification.variables, curves, tuple(verifier.equilibria()))
