@@ -4,17 +4,28 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from zhdsl.errors import Source
 from zhdsl.files import read_source, source_of
-from zhdsl.results import Result
+from zhdsl.results import Result, Value
 
 if TYPE_CHECKING:
+    from sympy import Symbol
+
     from zhdsl.interpreter.state import Output
 
 Script = str | os.PathLike[str]
+
+
+class Results(list[Result]):
+    """A list that a notebook typesets."""
+
+    def _repr_markdown_(self) -> str | None:
+        return "\n\n".join(result._repr_markdown_() for result in self) or None
 
 
 class Session:
@@ -26,17 +37,39 @@ class Session:
         from zhdsl.render.output import FileOutput
 
         self._interpreter = Interpreter(output or FileOutput())
+        self._symbols: dict[Symbol, Symbol] = {}
 
-    def stream(self, script: Script) -> Iterator[Result]:
-        """Each result as it comes. `script` is text, or the path of a file. Raises ZhError at the first fault."""
+    def stream(self, script: Script, **names: Any) -> Iterator[Result]:
+        """Each result as it comes. Raises ZhError at the first fault.
+
+        `script` is text, or the path of a file. `names` are bound first, to numbers or SymPy expressions.
+        """
+        from zhdsl.interpreter.inputs import Inputs
+
         if isinstance(script, str) and not re.fullmatch(r"[^\n#]+\.zh", script):
-            return self._interpreter.run(source_of(script, "<script>"))
-        return self._interpreter.run(read_source(Path(script)))
+            source = source_of(script, "<script>")
+        else:
+            source = read_source(Path(script))
+        inputs = Inputs(names)
+        self._symbols |= inputs.symbols
+        return (self._in_own_symbols(result) for result in self._execute(source, inputs.values))
 
-    def run(self, script: Script) -> list[Result]:
-        return list(self.stream(script))
+    def run(self, script: Script, **names: Any) -> list[Result]:
+        return Results(self.stream(script, **names))
+
+    def _execute(self, source: Source, values: Mapping[str, Any]) -> Iterator[Result]:
+        self._interpreter.take(values)
+        return self._interpreter.run(source)
+
+    def _in_own_symbols(self, result: Result) -> Result:
+        from zhdsl.own_symbols import with_symbols
+
+        symbols = {plain: own for plain, own in self._symbols.items() if plain != own}
+        if isinstance(result, Value) and symbols:
+            return replace(result, symbols=symbols)
+        return with_symbols(result, symbols)
 
 
-def run(script: Script) -> list[Result]:
-    """The results of a script, run in a new session."""
-    return Session().run(script)
+def run(script: Script, **names: Any) -> list[Result]:
+    """The results of a script, run in a new session with `names` bound."""
+    return Session().run(script, **names)

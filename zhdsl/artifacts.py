@@ -39,9 +39,22 @@ class RegionPlot:
 
 
 @dataclass(frozen=True)
+class ChangeOfVariables:
+    equations: tuple[Basic, ...]
+    frequency: Expr
+    scaled: Mapping[str, Expr]
+    """Each new coordinate, in terms of eps, theta and the unknowns."""
+
+
+@dataclass(frozen=True)
 class Step:
     order: int
+    unknowns: tuple[str, ...]
     function: Sequence[Any]
+    assumptions: tuple[Basic, ...]
+    """Those made since the step before."""
+    change: ChangeOfVariables | None
+    """None if that of the step before still serves."""
     vanishes_if: tuple[Basic, ...] = ()
     """The conditions that were adopted to go on to the next order."""
 
@@ -51,13 +64,7 @@ class Report:
     name: str
     equations: Mapping[str, Expr]
     perturbation: Mapping[str, Expr]
-    assumptions: tuple[Basic, ...]
     results: tuple[Result, ...]
-    change: tuple[Basic, ...] = ()
-    coordinates: tuple[str, ...] = ()
-    sizes: tuple[Expr, ...] = ()
-    frequency: Expr | None = None
-    unknowns: tuple[str, ...] = ()
     steps: tuple[Step, ...] = ()
 
 

@@ -8,7 +8,7 @@ from enum import Enum, auto
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from sympy import Expr
+    from sympy import Basic, Expr
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,12 @@ class LowerOrderDecides(Fact):
     declared: int
     vanishing: Vanishing | None
     """None if values were given, which an assumption would contradict."""
+
+
+@dataclass(frozen=True)
+class VanishesWhen(Fact):
+    order: int
+    conditions: tuple[Basic, ...]
 
 
 # Zeros that are not isolated, or not simple

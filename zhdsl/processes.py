@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import os
+import signal
 import subprocess
 import sys
+from contextlib import suppress
 
 
 def python_module(name: str, stderr: int | None = None, pipe: int | None = None) -> subprocess.Popen[bytes]:
@@ -24,3 +26,41 @@ def python_module(name: str, stderr: int | None = None, pipe: int | None = None)
         start_new_session=True,
         creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
     )
+
+
+class Child:
+    """A module running as a process of its own, which ends when this one does."""
+
+    def __init__(self, module: str) -> None:
+        # While this end of a pipe is open, the child's guard sleeps.
+        self._lifeline: int | None
+        watched, self._lifeline = os.pipe() if hasattr(os, "fork") else (None, None)
+        self.process = python_module(module, pipe=watched)
+        if watched is not None:
+            os.close(watched)
+
+    def end(self) -> None:
+        """With all that it has started."""
+        with suppress(OSError):
+            if hasattr(os, "killpg"):
+                os.killpg(self.process.pid, signal.SIGKILL)
+            else:
+                self.process.kill()
+        self.process.wait()
+        if self._lifeline is not None:
+            os.close(self._lifeline)
+            self._lifeline = None
+
+
+def start_guard(lifeline: int) -> None:
+    """Fork a process that ends all of this group once the front end is gone, even if that was killed outright.
+
+    Only the front end holds the other end of the pipe `lifeline`, and it never writes.
+    """
+    if not os.fork():
+        os.close(0)
+        os.close(1)
+        while os.read(lifeline, 1):
+            pass
+        os.killpg(0, signal.SIGKILL)
+    os.close(lifeline)

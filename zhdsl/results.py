@@ -23,6 +23,23 @@ class Result:
     line: int = 0
     """Where its statement starts."""
 
+    # The formats are imported on first use, since they are built on these classes.
+
+    def __str__(self) -> str:
+        from zhdsl.render.text import render_text
+
+        return render_text(self)
+
+    def _repr_markdown_(self) -> str:
+        from zhdsl.render.markdown import render_markdown
+
+        return render_markdown(self)
+
+    def _repr_latex_(self) -> str:
+        from zhdsl.render.latex import notebook_latex
+
+        return notebook_latex(self)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Note(Result):
@@ -32,6 +49,7 @@ class Note(Result):
     """The file that the statement wrote, if any."""
     backup: str | None = None
     """Where the older content of that file was kept, if it was."""
+    facts: tuple[Fact, ...] = field(default=(), repr=False)
 
 
 def as_sympy(content: Any) -> Any:
@@ -54,10 +72,18 @@ class Value(Result):
     facts: tuple[Fact, ...] = field(default=(), repr=False)
     remarks: tuple[str, ...] = ()
 
+    symbols: Mapping[Symbol, Symbol] = field(default_factory=dict, compare=False)
+    """The caller's own symbols, by the plain ones that stand for them in `content`."""
+
     @cached_property
     def value(self) -> Any:
         """An expression, or a list of them."""
-        return as_sympy(self.content)
+        from zhdsl.own_symbols import with_symbols
+
+        return with_symbols(as_sympy(self.content), self.symbols)
+
+    def __repr__(self) -> str:
+        return f"Value(line={self.line}, value={self.value!r})"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,6 +91,8 @@ class Question:
     """What was asked, and under which hypotheses."""
 
     system: str = ""
+    title: str = ""
+    """The name of the system as it was typed."""
     stability: str | None = None
     where: Basic | None = None
     values: Mapping[str, Expr] = field(default_factory=dict)
@@ -127,6 +155,8 @@ class Classification(Answer):
     """Those that a sample must show: `parameters`, and others that the assumptions tie to them in several ways."""
     asked: int | None = None
     """The count of `conditions for`."""
+    comparison: str = "="
+    """How the counts of the cases compare with `asked`: `=`, `>=` or `<=`."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,6 +164,8 @@ class Samples(Answer):
     kind = "samples"
     count: int
     samples: tuple[Mapping[str, Expr], ...]
+    comparison: str = "="
+    """`>=` or `<=` if there is no sample, and at least or at most `count` were asked for."""
     undecided: int = 0
     """If a kind of cycle was asked for: how many more there may be, whose stability is undecided."""
 

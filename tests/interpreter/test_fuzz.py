@@ -10,7 +10,8 @@ from support import JERK, ROOT, session
 import zhdsl
 from zhdsl.render.errors import error_text
 from zhdsl.render.json_lines import render_json
-from zhdsl.render.latex import render_latex, render_markdown
+from zhdsl.render.latex import render_latex
+from zhdsl.render.markdown import render_markdown
 from zhdsl.render.text import TextStyle, render_text
 from zhdsl.syntax.parser import lark_parser
 from zhdsl.syntax.vocabulary import FUNCTIONS, KINDS
@@ -18,6 +19,10 @@ from zhdsl.syntax.vocabulary import FUNCTIONS, KINDS
 NAMES = ["x", "y", "z", "a2", "b2", "beta", "eps", "R", "X3", "f", "pi", "q"]
 WORDS = {
     "NAME": NAMES,
+    "CALLED": NAMES,
+    "AT_LEAST": ["at least"],
+    "LISTING": ["["],
+    "STOP": [" ."],
     "NUMBER": ["0", "1", "2", "3", "0.5"],
     "STRING": ['"a.zh"', '"a.tex"', '""'],
     "SEPARATOR": ["\n"],
@@ -54,7 +59,7 @@ def derive(random, symbol, rules, literals, depth):
     )
     parts = random.choice([o for o in options if len(o) == 1][:2] or options[:1]) if stop else random.choice(options)
     pieces = [derive(random, part, rules, literals, depth + 1) for part in parts]
-    if symbol == "atom" and parts[:2] == ["NAME", "LPAR"]:
+    if symbol == "atom" and parts[:2] == ["CALLED", "LPAR"]:
         return random.choice(sorted(FUNCTIONS)) + " ".join(pieces[1:])
     return " ".join(pieces).replace(" . ", ".")
 

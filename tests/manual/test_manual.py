@@ -16,7 +16,7 @@ import zhdsl
 from zhdsl import limits
 from zhdsl.render.errors import error_text
 from zhdsl.render.text import render_text
-from zhdsl.syntax.vocabulary import FUNCTIONS, SEQUENCES, STATEMENTS
+from zhdsl.syntax.vocabulary import FUNCTIONS, SEQUENCES, SESSION_WORDS, STATEMENTS
 
 MANUAL = ROOT / "docs" / "manual"
 BLOCK = re.compile(r"(?:<!-- (examples/\w+\.zh) -->\n)?```zh\n(.*?)```\n(?:\n```text\n.*?```\n)?", re.S)
@@ -30,6 +30,7 @@ LIMITS = {
     "Terms of an expression that is multiplied out": limits.EXPANDED_TERMS,
     "Steps of a loop, nested loops multiplied": limits.LOOP_STEPS,
     "Depth of `load`": limits.LOAD_DEPTH,
+    "Statements that `undo` can take back": limits.UNDO_STEPS,
     "Dimension": limits.DIMENSION,
     "Degree of an equation": limits.DEGREE,
     "Order": limits.ORDER,
@@ -43,7 +44,7 @@ def usages(entries):
 
 
 TABLES = {
-    "STATEMENTS": [("Statement", "Meaning"), *usages(STATEMENTS.values())],
+    "STATEMENTS": [("Statement", "Meaning"), *usages([*STATEMENTS.values(), *SESSION_WORDS.values()])],
     "FUNCTIONS": [("Form", "Meaning"), *usages([*SEQUENCES.values(), *FUNCTIONS.values()])],
     "LIMITS": [("What", "At most"), *((name, f"{value:,}") for name, value in LIMITS.items())],
 }

@@ -7,9 +7,10 @@ import matplotlib.image
 import nbclient
 import nbformat
 import pytest
+from jupyter_client.manager import start_new_kernel
 from matplotlib.colors import to_rgb
 from peers import needs
-from support import JERK, ROOT, THREE_CYCLES, cli, error_of, last, session
+from support import JERK, JERK_SYSTEM, ROOT, THREE_CYCLES, cli, error_of, last, session
 
 from zhdsl.render.plots import _FILLS
 
@@ -43,6 +44,9 @@ def compile_latex(name):
 def test_reports_compile_and_fit_the_page(script):
     last(f'{script}\nreport to "a.tex"')
     document = compile_latex("a.tex")
+    Path("b.tex").write_text(document.replace("[a4paper,11pt]{article}", "{amsart}"))
+    compile_latex("b.tex")
+    assert "hangindent" not in document and "makebox" not in document
     assert all(title in document for title in ("The system", "The change of variables", "The averaged functions"))
 
 
@@ -50,11 +54,46 @@ def test_reports_compile_and_fit_the_page(script):
 def test_latex_output_is_a_document():
     script = AWKWARD + 'f[1]; 10^300; jordan_form(); formula(3, 2); latex(x_1); save "50%_&#{é}~^\\.zh"; 1/0'
     Path("a.tex").write_text(cli("run", "-", "--latex", stdin=script).stdout)
-    assert "Theorem" in compile_latex("a.tex")
+    assert r"\begin{theorem}" in compile_latex("a.tex")
 
 
-def test_latex_of_the_last_answer():
-    assert r"\textbf{Theorem (jerk).}" in last(JERK + "count cycles; latex(_)").value
+@needs("pdflatex")
+def test_latex_of_the_last_answer_compiles_in_amsart():
+    fragment = last(JERK.replace("jerk", "Rössler") + "count cycles; latex(_)").value
+    assert r"\begin{theorem}[R\"{o}ssler]" in fragment and r"\begin{enumerate}" in fragment
+    Path("a.tex").write_text(rf"\documentclass{{amsart}}\begin{{document}}{fragment}{fragment}\end{{document}}")
+    compile_latex("a.tex")
+
+
+@pytest.mark.parametrize(
+    ("script", "latex"),
+    [
+        ("a_1 + x_1^2", "a_{1} + x_{1}^{2}"),
+        ("eps^2*a2 + eps*a1 + a", r"a + \varepsilon a_{1} + \varepsilon^{2} a_{2}"),
+        ("system s { x'' = -x }; x'^2", "({x'})^{2}"),
+    ],
+)
+def test_formulas(script, latex):
+    assert last(f"{script}; latex(_)").value == latex
+
+
+def test_numbers_and_eps_are_typeset():
+    latex = last(JERK + f"list cycles {THREE_CYCLES}; latex(_)").value
+    assert "$10^{-1" in latex and "e-1" not in latex and " eps" not in latex
+
+
+def test_a_report_shows_each_step_under_its_own_assumptions():
+    system = "system s(w, a) { x' = -w*y + eps*(w - 2)*x - x^3 + eps^2*a*x; y' = w*x }; average to order 2\n"
+    last(system + 'assume w > 0; assume f[1] = 0; assume a > 0; report to "a.tex"')
+    document = Path("a.tex").read_text()
+    parts = ["Assume $w > 0$", "frequency $w$", "f_{1,1}", "when $w = 2$", "Assume $a > 0$", "f_{2,1}"]
+    places = [" ".join(document.split()).index(part) for part in parts]
+    assert places == sorted(places)
+
+
+def test_an_empty_plot_says_so():
+    note = last(JERK + 'plot cycles with beta = 1, a2 = 0, b2 = 1, c1 = 0, c2 = 0, eps = 1/10 to "a.png"')
+    assert "nothing to draw" in note.message
 
 
 @pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("PDF", b"%PDF")])
@@ -113,3 +152,31 @@ def test_a_notebook_in_a_real_kernel():
     assert "image/png" in plot.data
     assert "division by zero" in error.evalue and len(error.traceback) == 1
     assert bound.data["text/plain"] == "3"
+
+
+def test_the_line_magic_and_an_interrupt():
+    manager, client = start_new_kernel(kernel_name="python3")
+
+    def run(code, interrupt_after=None):
+        shown = []
+
+        def watch(message):
+            content = message["content"]
+            shown.append(content.get("data", {}).get("text/plain") or content.get("evalue") or "")
+            if shown[-1] == interrupt_after:
+                manager.interrupt_kernel()
+
+        client.execute_interactive(code, output_hook=watch, timeout=120)
+        return "".join(shown)
+
+    try:
+        run("%load_ext zhdsl")
+        run(f"%%zh\n{JERK_SYSTEM}kept = f[1].R")
+        assert run("v = %zh 6*7\nv + 1") == "43"
+        assert run("r = %zh bound cycles\nr.order") == "1"
+        assert "perturbed as" in run("%zh a?")
+        assert "Interrupted" in run("%%zh\naverage to order 30; n = 5; 77; f[30]", interrupt_after="77")
+        assert run("%zh (kept - f[1].R) + 77") == "77"
+    finally:
+        client.stop_channels()
+        manager.shutdown_kernel(now=True)

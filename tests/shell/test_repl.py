@@ -91,6 +91,7 @@ def test_completion(terminal):
     for keys, line in [
         ("condi\t", "conditions for"),
         ("count cyc\t", "count cycles"),
+        ("count \t\t", "count cycles"),
         ("1 + eigenv\t", "1 + eigenvalues("),
         ("2*bet\t", "2*beta"),
         ("3*\\lam\t", "3*λ"),

@@ -55,7 +55,7 @@ def test_spellings_of_a_derivative(equations):
 def test_declared_names_hide_built_ins_but_not_the_sequences():
     ours = session("system s(det, gamma, f) { x' = -y + eps*det*x; y' = x + eps*gamma*f*y }")
     assert text(last("y[1].R with theta = 2*pi, det = 1, f = 0", ours).value) == "pi*R"
-    assert "not a function" in error_of("det([[1]])", ours).message
+    assert text(last("det(x + 1)", ours).value) == "det*(x + 1)"
 
 
 @pytest.mark.parametrize(

@@ -32,6 +32,8 @@ class Model:
     coordinates: Coordinates | None = None
     scale: tuple[Fraction, ...] = (Fraction(1),)
     """The power of eps in each new coordinate; one entry stands for all."""
+    title: str = ""
+    """The name as it was typed, with its accents."""
 
     @property
     def root(self) -> int:

@@ -93,6 +93,10 @@ class ReturnMap(ABC):
         """The origin of the scaled coordinates in the user's variables, as series."""
 
     @abstractmethod
+    def scaled_coordinates(self) -> list[Frac]:
+        """In terms of the unknowns and theta."""
+
+    @abstractmethod
     def on_section(self, scaled: Sequence[float]) -> list[float]:
         """The unknowns at a point of the section, given by its scaled coordinates."""
 

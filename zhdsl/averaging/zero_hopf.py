@@ -90,6 +90,7 @@ class _Describer:
         return eps**order * sp.Symbol(self._fresh(name, order))
 
     def _fresh(self, stem: str, index: int | None = None) -> str:
+        stem = stem.replace("'", "p")
         joint = "_" if stem[-1].isdigit() or stem == "X" else ""
         first = stem if index is None else f"{stem}{joint}{index}"
         options: Iterator[str] = (f"{first}_{i}" if i else first for i in count())

@@ -11,13 +11,15 @@ from typing import Any
 import sympy as sp
 
 from zhdsl import limits
-from zhdsl.algebra.arithmetic.notation import in_words, listed, text
+from zhdsl.algebra.arithmetic.notation import listed, text
 from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.algebra.arithmetic.signs import Sign, clauses
 from zhdsl.averaging.assumptions import Assumption
 from zhdsl.averaging.model import Coordinates, Model
 from zhdsl.errors import ZhError
+from zhdsl.facts import VanishesWhen
 from zhdsl.family import Family
+from zhdsl.interpreter.derivatives import solve_for_derivatives
 from zhdsl.interpreter.evaluator import Evaluator
 from zhdsl.interpreter.method import allowed_order
 from zhdsl.interpreter.relations import formula_of, relation
@@ -26,9 +28,10 @@ from zhdsl.interpreter.state import Context
 from zhdsl.interpreter.values import Vector, exact, scalar, whole
 from zhdsl.queries.common.problem import Problem
 from zhdsl.queries.common.vanishing import added_relations, spelled_out, vanishing_assumption
-from zhdsl.results import Note, Result
+from zhdsl.results import Result
 from zhdsl.syntax import ir
 from zhdsl.syntax.names import family_scope
+from zhdsl.wording import in_words
 
 
 def in_parameters(context: Context, value: Any, also: Iterable[str] = ()) -> sp.Expr:
@@ -37,7 +40,10 @@ def in_parameters(context: Context, value: Any, also: Iterable[str] = ()) -> sp.
     scope = context.state.scope
     allowed = set(also)
     if stray := [s.name for s in expression.free_symbols if s.name not in allowed and not scope.is_parameter(s.name)]:
-        raise ZhError(f"`{min(stray)}` cannot stand here", "a bound name brings it in; check that name's value")
+        raise ZhError(
+            f"`{min(stray)}` cannot stand here",
+            "a bound name brings it in; declare it as a parameter, or change that name's value",
+        )
     if expression.has(sp.Float, sp.I):
         raise ZhError(
             f"{text(expression)[:60]} is not exact and real", "leave out `numeric` and roots of negative numbers"
@@ -66,19 +72,23 @@ def _start(context: Context, problem: Problem) -> None:
     context.update(problem=replace(problem, parameters=context.state.scope.parameters), answers=())
 
 
-def _right_side(value: Any, context: Context) -> sp.Expr:
-    variables = context.state.scope.variables
-    side = in_parameters(context, value, [*variables, EPS])
-    if measure(side, frozenset(map(sp.Symbol, variables))).degree > limits.DEGREE:
-        raise ZhError(
-            f"the degree of this equation is past the limit of {limits.DEGREE}", "high degrees reach no low order"
-        )
-    return check_expansion(side)
-
-
 def system(context: Context, node: ir.System) -> None:
-    sides = tuple(Evaluator(context).checked(equation.value, _right_side, context) for equation in node.equations)
-    _start(context, Problem(Model(node.name, context.state.scope.variables, sides)))
+    variables = context.state.scope.variables
+    highest = [name.name for name in node.highest]
+
+    def side(value: Any) -> sp.Expr:
+        expression = in_parameters(context, value, [*variables, *highest, EPS])
+        if measure(expression, frozenset(map(sp.Symbol, variables))).degree > limits.DEGREE:
+            raise ZhError(
+                f"the degree of this equation is past the limit of {limits.DEGREE}", "high degrees reach no low order"
+            )
+        return check_expansion(expression)
+
+    evaluate = Evaluator(context)
+    sides = [(evaluate.checked(eq.left, side), evaluate.checked(eq.right, side)) for eq in node.equations]
+    rates = solve_for_derivatives(sides, highest, [equation.span for equation in node.equations])
+    field = tuple(rates.get(f"{name}'", sp.Symbol(f"{name}'")) for name in variables)
+    _start(context, Problem(Model(node.name, variables, field, title=node.title)))
 
 
 def generic(context: Context, node: ir.Generic) -> None:
@@ -188,7 +198,7 @@ def assume(context: Context, node: ir.Assume) -> Iterator[Result]:
     for order in filter(None, orders):
         j = allowed_order(context, evaluate(order))
         found = _adopt(context, [vanishing_assumption(context.workspace, context.problem, j)])
-        yield Note(message=f"f[{j}] = 0 when {listed(found)}." if found else f"f[{j}] vanishes identically already.")
+        yield context.note(VanishesWhen(j, found))
 
 
 def _adopt(context: Context, assumptions: list[Assumption]) -> tuple[sp.Basic, ...]:

@@ -129,7 +129,7 @@ class Evaluator:
                 return sequence(self.context, name, self(node.index))
         items = self(node.target)
         if not isinstance(items, Vector):
-            raise ZhError("only a list has entries", "a product needs `*`")
+            raise ZhError("only a list has entries", "for a product with a bound name, write `*`")
         return items[self.checked(node.index, whole, "the index", 1, len(items)) - 1]
 
     def _component(self, node: ir.Component) -> Any:

@@ -236,6 +236,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "sin": _elementary(sp.sin),
     "cos": _elementary(sp.cos),
     "tan": _elementary(sp.tan),
+    "atan": _elementary(sp.atan),
     "exp": _elementary(_exp),
     "log": _elementary(sp.log),
     "tanh": _elementary(sp.tanh),

@@ -8,24 +8,31 @@ from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.errors import ZhError
 from zhdsl.interpreter.state import State
 from zhdsl.syntax.scope import is_slow_coordinate, nearest
-from zhdsl.syntax.vocabulary import FUNCTIONS, KEYWORDS, METHOD_NAMES, SEQUENCES, STATEMENTS, Entry
-
-_CLAUSES = (
-    "`where COND` keeps the zeros that meet polynomial inequalities in R, X3, ..., joined by `and`, `or`, `not`.\n"
-    "`with p = VALUE, ...` fixes parameters for one statement, at rational or real algebraic values.\n"
-    "KIND is `stable`, `saddle`, `repelling`, or `unstable` for the last two together."
+from zhdsl.syntax.vocabulary import (
+    FUNCTIONS,
+    KEYWORDS,
+    KINDS,
+    METHOD_NAMES,
+    SEQUENCES,
+    SESSION_WORDS,
+    STATEMENTS,
+    TOPICS,
+    Entry,
 )
 
 
 def _overview() -> str:
-    statements = "\n".join(f"    {entry.usage}" for entry in STATEMENTS.values()).replace(", or plot", "\n    plot")
+    statements = "\n".join(f"    {entry.usage}" for entry in (*STATEMENTS.values(), *SESSION_WORDS.values())).replace(
+        ", or plot", "\n    plot"
+    )
     functions = fill(
         ", ".join([*(e.usage for e in SEQUENCES.values()), *FUNCTIONS]),
         78,
         initial_indent="    ",
         subsequent_indent="    ",
     )
-    more = "`help NAME` or `NAME?` explains one. `zhdsl examples` lists whole scripts."
+    more = "`help NAME` or `NAME?` explains one, or `with`, `where`, `kind` or `border`.\n"
+    more += "`zhdsl examples` lists whole scripts."
     return f"Statements:\n{statements}\nFunctions:\n{functions}\n{more}"
 
 
@@ -56,12 +63,14 @@ def help_text(topic: str | None, state: State) -> str:
         return _overview()
     parts = [
         _own_name(topic, state),
-        *(_entry(table[topic]) for table in (STATEMENTS, FUNCTIONS, SEQUENCES) if topic in table),
+        *(_entry(table[topic]) for table in (STATEMENTS, SESSION_WORDS, FUNCTIONS, SEQUENCES) if topic in table),
     ]
-    if topic in KEYWORDS and (topic not in STATEMENTS or "KIND" in STATEMENTS[topic].usage):
-        parts.append(_CLAUSES)
+    if topic.lower() in TOPICS or topic in KINDS:
+        parts.append(TOPICS.get(topic.lower(), TOPICS["kind"]))
+    elif topic in KEYWORDS and (topic not in STATEMENTS or "KIND" in STATEMENTS[topic].usage):
+        parts += [TOPICS[clause] for clause in ("where", "with", "kind")]
     if not any(parts):
-        near = nearest(topic, [*STATEMENTS, *FUNCTIONS, *state.scope.names])
+        near = nearest(topic, [*STATEMENTS, *FUNCTIONS, *TOPICS, *state.scope.names])
         raise ZhError(
             f"there is no help on `{topic}`", f"did you mean `{near}`?" if near else "`help` lists the topics"
         )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,20 +10,22 @@ import sympy as sp
 
 from zhdsl import limits, progress
 from zhdsl.algebra.arithmetic.notation import text
-from zhdsl.errors import Source, ZhError
+from zhdsl.errors import Source, Span, ZhError
 from zhdsl.facts import MeaningOfCount, SolvedWhereNonzero
 from zhdsl.interpreter import declarations, queries, reporting
 from zhdsl.interpreter.evaluator import Evaluator, division_by_zero
 from zhdsl.interpreter.helping import help_text
 from zhdsl.interpreter.relations import follows, relation
 from zhdsl.interpreter.sizes import check_stored
-from zhdsl.interpreter.state import Context, Output
+from zhdsl.interpreter.state import Context, Output, State
 from zhdsl.interpreter.values import each, value_of, whole
 from zhdsl.results import Answer, Classification, Count, Cycles, Note, Result, Value
 from zhdsl.syntax import ir
-from zhdsl.syntax.names import check_statement
+from zhdsl.syntax.names import bind, check_statement
 from zhdsl.syntax.parser import parse
-from zhdsl.syntax.scripts import allow_deep_nesting, load
+from zhdsl.syntax.reading import read_statement
+from zhdsl.syntax.scope import Scope
+from zhdsl.syntax.scripts import allow_deep_nesting, load, nothing_to_undo
 
 Handler = Callable[[Context, Any], Result | Iterable[Result] | None]
 
@@ -35,6 +37,19 @@ class Interpreter:
         self._loading: tuple[str, ...] = ()
         self._repeats = 1
         """How often the enclosing loops run the current statement."""
+
+    def take(self, inputs: Mapping[str, Any]) -> None:
+        """Bind values that come from Python, all of them or none."""
+        context, before = self.context, self.context.state
+        try:
+            for name, value in inputs.items():
+                node = ir.Name(Span(Source("<python>", name), 0, len(name)), name)
+                context.update(scope=bind(context.state.scope, node), inputs=context.state.inputs | {name})
+                _bind(context, name, value)
+                context.update(script=(*context.state.script, f"{name} = {text(value)}"))
+        except BaseException:
+            context.state = before
+            raise
 
     def run(self, source: Source, on_statement: Callable[[ir.Statement], None] = lambda _: None) -> Iterator[Result]:
         """Each result as it comes. `on_statement` is told of each top-level statement before it starts."""
@@ -67,7 +82,16 @@ class Interpreter:
     def _dispatch(self, node: ir.Statement, record: bool) -> Iterator[Result]:
         context = self.context
         progress.report("")
+        node, notes = read_statement(context.state.scope, node)
         scope = check_statement(context.state.scope, node)
+        for message in (*notes, *_hidden_inputs(context.state, scope)):
+            yield Note(message=message, line=node.span.line)
+        if isinstance(node, ir.Undo):
+            yield replace(_undo(context, is_allowed=record), line=node.span.line)
+            return
+        if record and isinstance(node, ir.UNDOABLE):
+            step = node.span.text, replace(context.state, history=())
+            context.update(history=(*context.state.history, step)[-limits.UNDO_STEPS :])
         if isinstance(node, ir.Load):
             # A saved script holds the loaded statements themselves, so that it replays from anywhere.
             outer = self._loading
@@ -85,7 +109,7 @@ class Interpreter:
             yield from self._loop(node)
         else:
             yield from self._results(node)
-        if record and not isinstance(node, ir.Help | ir.Save):
+        if record and not isinstance(node, ir.Help | ir.Save | ir.Restart):
             context.update(script=(*context.state.script, node.span.text))
 
     def _results(self, node: ir.Statement) -> Iterator[Result]:
@@ -101,7 +125,7 @@ class Interpreter:
         # With no value to carry them, only solutions that are missing are worth a note of their own.
         for fact in context.facts:
             if not isinstance(fact, SolvedWhereNonzero):
-                yield Note(message=context.output.sentence(fact), line=node.span.line)
+                yield replace(context.note(fact), line=node.span.line)
 
     def _announce(self, result: Result) -> Result:
         context = self.context
@@ -138,6 +162,25 @@ class Interpreter:
         self._repeats = outer
 
 
+def _hidden_inputs(state: State, scope: Scope) -> Iterator[str]:
+    for name in sorted(state.inputs & state.scope.bindings):
+        if scope.is_declared(name) and name not in scope.bindings:
+            yield f"`{name}` is declared here, so the value that it was given in Python is not used."
+
+
+def _undo(context: Context, is_allowed: bool) -> Note:
+    if not context.state.history or not is_allowed:
+        raise nothing_to_undo()
+    *history, (statement, state) = context.state.history
+    context.state = replace(state, history=tuple(history))
+    first_line = statement.splitlines()[0][:60]
+    return Note(message=f"Took back `{first_line}{'' if first_line == statement else ' ...'}`.")
+
+
+def _restart(context: Context, _: ir.Restart) -> None:
+    context.state = State(history=context.state.history)
+
+
 def _bind(context: Context, name: str, value: Any) -> None:
     each(lambda item: check_stored(item) if isinstance(item, sp.Basic) else item, value)
     context.update(bindings={**context.state.bindings, name: value})
@@ -171,6 +214,7 @@ _HANDLERS: dict[type, Handler] = {
     ir.Average: declarations.average,
     ir.Assume: declarations.assume,
     ir.Forget: declarations.forget,
+    ir.Restart: _restart,
     ir.Parameters: lambda context, node: None,
     ir.Query: queries.ask,
     ir.Solve: queries.solve,

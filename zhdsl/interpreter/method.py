@@ -18,6 +18,7 @@ from zhdsl.errors import ZhError
 from zhdsl.interpreter.equations import solve
 from zhdsl.interpreter.state import Context
 from zhdsl.interpreter.values import Vector, nested, whole
+from zhdsl.queries.common.problem import Problem
 from zhdsl.queries.common.query import Query
 
 
@@ -42,8 +43,7 @@ def sequence(context: Context, name: str, order: Any) -> Vector:
     return Vector(terms[name](k), return_map.unknowns)
 
 
-def new_coordinates(context: Context) -> list[str]:
-    problem = context.problem
+def new_coordinates(problem: Problem) -> list[str]:
     if problem.model.coordinates:
         return list(problem.model.coordinates.names)
     size = len(problem.model.variables)
@@ -53,10 +53,9 @@ def new_coordinates(context: Context) -> list[str]:
     return next((names for names in options if taken.isdisjoint(names)), [f"new_{i + 1}" for i in range(size)])
 
 
-def change_of_variables(context: Context) -> Vector:
-    model = context.problem.model
-    return_map = _return_map(context)
-    names = [sp.Symbol(name) for name in new_coordinates(context)]
+def old_in_new(problem: Problem, return_map: ReturnMap) -> Vector:
+    model = problem.model
+    names = [sp.Symbol(name) for name in new_coordinates(problem)]
     change = return_map.change
     origin = dict.fromkeys(names, sp.S.Zero)
     if model.coordinates:
@@ -112,7 +111,7 @@ def _formula(_: Context, order: Any, dimension: Any) -> Vector:
 
 METHOD_FUNCTIONS: dict[str, Callable[..., Any]] = {
     "jordan_form": lambda context: nested(_return_map(context).change.normal_form),
-    "change_of_variables": change_of_variables,
+    "change_of_variables": lambda context: old_in_new(context.problem, _return_map(context)),
     "vector_field": lambda context: Vector(context.problem.model.field(), context.problem.model.variables),
     "standard_form": _standard_form,
     "semialgebraic_system": _semialgebraic_system,

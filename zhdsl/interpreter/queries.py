@@ -99,9 +99,9 @@ def ask(context: Context, node: ir.Query) -> Result:
         found = (verify_cycles if node.verb == "verify" else orbit_plot)(query, _eps(node, eps))
         found = replace(found, question=replace(found.question, values={**found.question.values, EPS: eps}))
         return found if isinstance(found, Result) else context.output.deliver(found, node.path)
-    arguments = []
+    arguments: list[Any] = []
     if node.number:
-        arguments.append(evaluate.checked(node.number, whole, "the number of cycles", 0, _MOST_CYCLES))
+        arguments += [evaluate.checked(node.number, whole, "the number of cycles", 0, _MOST_CYCLES), node.comparison]
     if node.order:
         arguments.append(evaluate.checked(node.order, whole, "the order", 0, limits.ORDER))
     return context.workspace.remember((node.verb, query, *arguments), lambda: _ANSWERS[node.verb](query, *arguments))

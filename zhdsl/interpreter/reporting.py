@@ -4,63 +4,87 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
+
+import sympy as sp
 
 from zhdsl.algebra.arithmetic.conversion import to_sympy
-from zhdsl.artifacts import Report, Step
+from zhdsl.artifacts import ChangeOfVariables, Report, Step
+from zhdsl.averaging.return_map import ReturnMap
 from zhdsl.errors import ZhError
-from zhdsl.interpreter.method import change_of_variables, new_coordinates
+from zhdsl.interpreter.method import new_coordinates, old_in_new
 from zhdsl.interpreter.state import Context
+from zhdsl.queries.common.problem import Problem
 from zhdsl.queries.common.vanishing import added_relations
 from zhdsl.results import Result
 from zhdsl.syntax import ir
 
 
-def _steps(context: Context) -> Iterator[Step]:
-    """Each function that was made to vanish, as it was before; then the first one that does not."""
-    problem = context.problem
-    workspace = context.workspace
-    shown = set()
-    for i, assumption in enumerate(problem.assumptions):
-        if assumption.order and assumption.order not in shown:
-            before = replace(problem, assumptions=problem.assumptions[:i])
-            function = workspace.return_map(before).term(assumption.order)
-            conditions = added_relations(workspace, before, [assumption])
-            yield Step(assumption.order, function, conditions[0] if len(conditions) == 1 else ())
-            shown.add(assumption.order)
+def _stages(context: Context) -> Iterator[tuple[int, Problem, tuple[sp.Basic, ...]]]:
+    """Each order, with the problem as it then stood and the conditions that made its function vanish.
+
+    The last is the first whose function does not vanish.
+    """
+    problem, workspace = context.problem, context.workspace
+    places = {a.order: i for i, a in reversed(list(enumerate(problem.assumptions))) if a.order}
     for order in range(1, problem.highest + 1):
-        function = workspace.return_map(problem).term(order)
-        if order not in shown:
-            yield Step(order, function)
-        if any(function):
-            return
+        later = min((i for j, i in places.items() if j >= order), default=len(problem.assumptions))
+        then = replace(problem, assumptions=problem.assumptions[:later])
+        if places.get(order) == later:
+            conditions = added_relations(workspace, then, [problem.assumptions[later]])
+            yield order, then, conditions[0] if len(conditions) == 1 else ()
+        elif any(workspace.return_map(then).term(order)):
+            yield order, problem, ()
+            if any(workspace.return_map(problem).term(order)):
+                return
+        else:
+            yield order, then, ()
+
+
+def _steps(context: Context) -> Iterator[Step]:
+    stated, earlier = 0, None
+    for order, problem, vanishes_if in _stages(context):
+        return_map = context.workspace.return_map(problem)
+        new = tuple(a.statement for a in problem.assumptions[stated:] if not a.order or a.order > order)
+        change = None if earlier and _still_serves(earlier, return_map) else _change(problem, return_map)
+        yield Step(order, tuple(return_map.unknowns), return_map.term(order), new, change, vanishes_if)
+        stated = max(stated, len(problem.assumptions))
+        earlier = return_map
+
+
+def _still_serves(earlier: ReturnMap, later: ReturnMap) -> bool:
+    pairs = zip(chain(*earlier.change.basis), chain(*later.change.basis), strict=True)
+    try:
+        return all(not later.domain.adjoin(old.variables).reduce(old - new) for old, new in pairs)
+    except (ZeroDivisionError, ZhError):
+        return False
+
+
+def _change(problem: Problem, return_map: ReturnMap) -> ChangeOfVariables:
+    sizes = map(problem.model.eps_power, return_map.weights)
+    scaled = zip(new_coordinates(problem), sizes, return_map.scaled_coordinates(), strict=False)
+    return ChangeOfVariables(
+        equations=tuple(old_in_new(problem, return_map)),
+        frequency=to_sympy(return_map.frequency),
+        scaled={name: size * to_sympy(value) for name, size, value in scaled},
+    )
 
 
 def describe_problem(context: Context) -> Report:
-    """If only given values make it a zero-Hopf problem, it has no frame or functions to show."""
-    problem = context.problem
+    """If only given values make it a zero-Hopf problem, it has no steps to show."""
+    problem, model = context.problem, context.problem.model
     report = Report(
-        name=problem.model.name,
-        equations=dict(zip(problem.model.variables, problem.model.bare_field(problem.highest), strict=True)),
-        perturbation=dict(problem.model.perturbation),
-        assumptions=tuple(a.statement for a in problem.assumptions if not a.order),
+        name=model.title or model.name,
+        equations=dict(zip(model.variables, model.bare_field(problem.highest), strict=True)),
+        perturbation=dict(model.perturbation),
         results=context.state.answers,
     )
     try:
-        return_map = context.workspace.return_map(problem)
-        steps = sorted(_steps(context), key=lambda step: step.order)
+        return replace(report, steps=tuple(_steps(context)))
     except ZhError:
         if not report.results:
             raise
         return report
-    return replace(
-        report,
-        change=tuple(change_of_variables(context)),
-        coordinates=tuple(new_coordinates(context)),
-        sizes=tuple(map(problem.model.eps_power, return_map.weights)),
-        frequency=to_sympy(return_map.frequency),
-        unknowns=tuple(return_map.unknowns),
-        steps=tuple(steps),
-    )
 
 
 def report(context: Context, node: ir.Report) -> Result:

@@ -28,6 +28,10 @@ class State:
     """The successful statements."""
     explained: bool = False
     """Whether an answer has said what a count means."""
+    inputs: frozenset[str] = frozenset()
+    """The names that were bound from Python."""
+    history: tuple[tuple[str, State], ...] = ()
+    """For `undo`: the latest statements that changed something, each with the state before it."""
 
 
 class Output(Protocol):
@@ -55,6 +59,9 @@ class Context:
     def remark(self, fact: Fact) -> None:
         if fact not in self.facts:
             self.facts.append(fact)
+
+    def note(self, fact: Fact) -> Note:
+        return Note(message=self.output.sentence(fact), facts=(fact,))
 
     def update(self, **changes: Any) -> None:
         self.state = replace(self.state, **changes)

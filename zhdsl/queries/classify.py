@@ -10,7 +10,6 @@ import sympy as sp
 
 from zhdsl import facts, progress
 from zhdsl.algebra.arithmetic.auxiliary import plain_names
-from zhdsl.algebra.arithmetic.notation import in_words
 from zhdsl.algebra.arithmetic.polynomial import Poly, distinct_factors, name_order
 from zhdsl.algebra.arithmetic.signs import polynomials_of
 from zhdsl.algebra.classification.classifier import Classifier
@@ -22,15 +21,19 @@ from zhdsl.queries.common.checking import Point, check, is_on_border
 from zhdsl.queries.common.direct import as_values, free_parameters
 from zhdsl.queries.common.naming import Names
 from zhdsl.queries.common.query import Query
+from zhdsl.queries.common.wanted import is_wanted
 from zhdsl.results import Classification
+from zhdsl.wording import in_words
 
 
-def conditions_for(query: Query, number: int) -> Classification:
-    if number <= (bound := query.bound):
-        return classify(query, number)
+def conditions_for(query: Query, number: int, comparison: str = "=") -> Classification:
+    if number <= (bound := query.bound) or comparison == "<=":
+        return classify(query, number, comparison)
     border = border_of_bound(query)
     common = query.common(facts.AboveBound(bound))
-    theorem = Classification(cases=(), border=border, brief_border=border, asked=number, **common)
+    theorem = Classification(
+        cases=(), border=border, brief_border=border, asked=number, comparison=comparison, **common
+    )
     # More than the bound cannot occur, whatever the stability.
     check(replace(query, kind=None), theorem, [])
     return theorem
@@ -56,11 +59,11 @@ def classifier_of(query: Query, kind: str | None) -> Classifier:
     return query.workspace.remember(key, lambda: Classifier(query.counting_problems(kind), query.domain, taken))
 
 
-def classify(query: Query, asked: int | None = None) -> Classification:
+def classify(query: Query, asked: int | None = None, comparison: str = "=") -> Classification:
     """Classify, state the result, find a sample of each case, and check the statement."""
     with advising_to_fix(query):
         classifier = classifier_of(query, query.kind)
-        theorem = _statement(query, classifier, asked)
+        theorem = _statement(query, classifier, asked, comparison)
         # A count that is not asked for is checked too, if a sample of it is sure to be found.
         numbers = classifier.counts if classifier.is_sharp else [case.count for case in theorem.cases]
         samples = {number: _sample(query, classifier, theorem, number) for number in numbers}
@@ -77,8 +80,8 @@ def _criteria(classifier: Classifier) -> list[Criterion]:
     return [s.criterion for s in classifier.selections if isinstance(s, SelectionByStability)]
 
 
-def _statement(query: Query, classifier: Classifier, asked: int | None) -> Classification:
-    parts = [(classifier, [number for number in classifier.counts if asked in (None, number)])]
+def _statement(query: Query, classifier: Classifier, asked: int | None, comparison: str) -> Classification:
+    parts = [(classifier, [number for number in classifier.counts if is_wanted(number, asked, comparison)])]
     if not all(criterion.always_decides for criterion in _criteria(classifier)):
         undecided = classifier_of(query, UNDECIDED)
         parts.append((undecided, [number for number in undecided.counts if number]))
@@ -106,6 +109,7 @@ def _statement(query: Query, classifier: Classifier, asked: int | None) -> Class
         parameters=tuple(parameters),
         sampled=tuple(sorted(plain_names(tied).union(parameters), key=name_order)),
         asked=asked,
+        comparison=comparison,
         **query.common(),
     )
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain, islice, product
 from math import prod
 from random import Random
@@ -30,7 +31,19 @@ _FEW_PARAMETERS, _LARGE_FAMILY, _MANY_PARAMETERS = 4, 10, 30
 _RANDOM_POINTS, _FAMILIES, _GRIDS = 200, 6, 40
 
 
-def samples_for(query: Query, number: int) -> Samples:
+def samples_for(query: Query, number: int, comparison: str = "=") -> Samples:
+    """Of the wanted counts, for the nearest to `number` that has any."""
+    others = {
+        "=": range(0),
+        ">=": range(number + 1, query.bound + 1),
+        "<=": range(min(number - 1, query.bound), -1, -1),
+    }
+    first = _samples_for_exactly(query, number)
+    answers = chain([first], (_samples_for_exactly(query, other) for other in others[comparison]))
+    return next((answer for answer in answers if answer.samples), replace(first, comparison=comparison))
+
+
+def _samples_for_exactly(query: Query, number: int) -> Samples:
     if number > (bound := query.bound):
         border = conditions_for(query, number).border
         return Samples(count=number, samples=(), border=border, **query.common(facts.NoSampleAboveBound(bound)))

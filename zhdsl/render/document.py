@@ -10,11 +10,13 @@ from functools import singledispatch
 import sympy as sp
 
 from zhdsl import results
-from zhdsl.algebra.arithmetic.notation import counted, listed, text
+from zhdsl.algebra.arithmetic.notation import listed, text
 from zhdsl.render.parts import EPS, Equation, Line, Math, Part, Series, assignments, decimal, joined, relations
 from zhdsl.render.remarks import POSITIVE_EPS, words
+from zhdsl.wording import counted
 
 _LONG_SAMPLE = 16
+_LIMITS = {"=": "", ">=": "at least ", "<=": "at most "}
 _CAVEAT = " (others may exist)"
 
 
@@ -77,7 +79,9 @@ def describe(result: results.Result) -> Iterator[Line]:
 
 @describe.register
 def _note(note: results.Note) -> Iterator[Line]:
-    if "\n" in note.message:
+    if note.facts:
+        yield from (Line(words(fact)) for fact in note.facts)
+    elif "\n" in note.message:
         yield from (
             Line([line.lstrip()], (len(line) - len(line.lstrip())) // 2, role="verbatim")
             for line in note.message.split("\n")
@@ -124,9 +128,10 @@ def _cases(cases: Sequence[results.Case], sampled: Sequence[str]) -> Iterator[Li
     for case in cases:
         for i, clause in enumerate(case.brief):
             label = f"{case.count:>{width}}  when" if i == 0 else f"{'or':>{width + 6}}"
-            yield Line(relations(clause, " and ") or ["always"], 1, label if clause else f"{case.count} ")
+            role = "prose" if i else "item"
+            yield Line(relations(clause, " and ") or ["always"], 1, label if clause else f"{case.count} ", role)
         if case.sample and (shown := {name: case.sample[name] for name in sampled if name in case.sample}):
-            yield Line(assignments(shown), 1, f"{'e.g.':>{width + 6}}", role="remark")
+            yield Line(assignments(shown), 1, f"{'e.g.':>{width + 6}}", role="example")
 
 
 @describe.register
@@ -136,8 +141,11 @@ def _classification(theorem: results.Classification) -> Iterator[Line]:
     if theorem.stability_order and not theorem.undecided:
         subject.append(f", with their stability judged through order {theorem.stability_order},")
     opening = [*_hypotheses(theorem, with_values=True), "For small ", POSITIVE_EPS, ", the number of "]
-    ending = " is" if theorem.cases else f" is never {theorem.asked}."
-    yield Line([*opening, *subject, ending], title=f"Theorem ({question.system}).")
+    asked = f"{_LIMITS[theorem.comparison]}{theorem.asked}"
+    ending = " is" if theorem.comparison == "=" else f" is {asked} in just these cases:"
+    if not theorem.cases:
+        ending = f" is never {asked}."
+    yield Line([*opening, *subject, ending], title=question.title)
     yield from _cases(theorem.cases, theorem.sampled)
     if theorem.undecided:
         through = f"through order {question.declared_order}"
@@ -145,13 +153,15 @@ def _classification(theorem: results.Classification) -> Iterator[Line]:
         yield from _cases(theorem.undecided, ())
     if theorem.definitions:
         yield Line(["where"])
-        yield from (Line([Equation(symbol.name, value)], 1) for symbol, value in theorem.definitions.items())
+        yield from (
+            Line([Equation(symbol.name, value)], 1, role="definition") for symbol, value in theorem.definitions.items()
+        )
     yield from _closing(theorem, theorem.brief_border)
 
 
 @describe.register
 def _samples(samples: results.Samples) -> Iterator[Line]:
-    cycles = _cycles(samples.count, samples.question, samples.undecided)
+    cycles = [_LIMITS[samples.comparison], *_cycles(samples.count, samples.question, samples.undecided)]
     claim = [*_averaging(samples), " detects ", *cycles, *_undecided(samples.undecided, samples.question, up_to=True)]
     if samples.samples:
         yield Line(["Values at which ", *claim, ", each checked by an exact count:"])
@@ -162,7 +172,7 @@ def _samples(samples: results.Samples) -> Iterator[Line]:
         parts = (
             assignments(sample) if len(sample) <= 2 * _LONG_SAMPLE else [*assignments(nonzero), ", and all others 0"]
         )
-        yield Line(parts, 1, f"{i}.")
+        yield Line(parts, 1, f"{i}.", "item")
     yield from _closing(samples)
 
 
@@ -181,12 +191,14 @@ def _listing(listing: results.Cycles) -> Iterator[Line]:
     yield _detects(listing, subject, ":" if listing.cycles else ".", undecided)
     for i, cycle in enumerate(listing.cycles, 1):
         zero = assignments(cycle.exact) if cycle.exact else _floats(cycle.zero, 15)
-        yield Line([*zero, *([] if cycle.stable_if or cycle.undecided_if else [f": {cycle.stability}"])], 1, f"{i}.")
+        yield Line(
+            [*zero, *([] if cycle.stable_if or cycle.undecided_if else [f": {cycle.stability}"])], 1, f"{i}.", "item"
+        )
         if cycle.enclosure and not (cycle.exact and all(value.is_Integer for value in cycle.exact.values())):
             decimals = [*_floats(cycle.zero, 15), ", "] if cycle.exact else []
             yield Line([*decimals, f"certified to within {_error_bound(cycle)}"], 3)
         if cycle.eigenvalues:
-            yield Line([", ".join(decimal(z, 6) for z in cycle.eigenvalues)], 3, "eigenvalues")
+            yield Line(relations(decimal(z, 6) for z in cycle.eigenvalues), 3, "eigenvalues")
         if cycle.exists_if:
             yield Line(relations(cycle.exists_if, " and "), 3, "exists when")
         if cycle.stable_if:
@@ -209,9 +221,10 @@ def _expansion(expansion: results.Expansion) -> Iterator[Line]:
     step = EPS ** sp.Rational(1, expansion.root)
     for i, cycle in enumerate(expansion.cycles, 1):
         condition: list[Part] = [", when ", *relations(cycle.exists_if, " and ")] if cycle.exists_if else []
-        yield Line([*assignments(cycle.zero), *condition], 1, f"{i}.")
+        yield Line([*assignments(cycle.zero), *condition], 1, f"{i}.", "item")
         yield from (
-            Line([Series(name, terms, step)], 3) for name, terms in (*cycle.orbit.items(), ("period", cycle.period))
+            Line([Series(name, terms, step)], 3, role="definition")
+            for name, terms in (*cycle.orbit.items(), ("period", cycle.period))
         )
     if expansion.cycles:
         yield Line([Math(sp.Symbol("theta")), " is the angle in the rotating plane."], role="remark")
@@ -226,15 +239,15 @@ def _verification(verification: results.Verification) -> Iterator[Line]:
     yield Line([*subject, *_at_values(verification), f" (order {verification.order})", ":" if cycles else "."])
     for i, cycle in enumerate(cycles, 1):
         if cycle.period is None:
-            yield Line([*_floats(cycle.zero), f": not found; {cycle.reason}"], 1, f"{i}.")
+            yield Line([*_floats(cycle.zero), f": not found; {cycle.reason}"], 1, f"{i}.", "item")
             continue
         stability = "neutral within the accuracy" if cycle.stability == "undecided" else cycle.stability
         predicted = "" if cycle.agrees else f", but predicted {cycle.predicted_stability}"
-        yield Line([*_floats(cycle.zero), f": confirmed, {stability}{predicted}"], 1, f"{i}.")
+        yield Line([*_floats(cycle.zero), f": confirmed, {stability}{predicted}"], 1, f"{i}.", "item")
         point = dict(zip(verification.variables, cycle.point, strict=True))
         yield Line(_floats(point, 8), 3, "point      ")
         yield Line([decimal(cycle.period)], 3, "period     ")
-        yield Line([", ".join(decimal(z, 9 if not z.imag else 8) for z in cycle.multipliers)], 3, "multipliers")
+        yield Line(relations(decimal(z, 8 if z.imag else 9) for z in cycle.multipliers), 3, "multipliers")
         yield Line([f"{cycle.residual:.0e}; distance from the prediction {cycle.distance:.1e}"], 3, "residual   ")
     yield from _closing(verification)
 

@@ -15,7 +15,18 @@ from zhdsl import results
 from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.render.document import declarations
 
-_FOR_DISPLAY = {"question", "provisos", "brief", "brief_border", "definitions", "labels", "caption", "facts", "sampled"}
+_FOR_DISPLAY = {
+    "symbols",
+    "question",
+    "provisos",
+    "brief",
+    "brief_border",
+    "definitions",
+    "labels",
+    "caption",
+    "facts",
+    "sampled",
+}
 _FLOAT_RANGE = Fraction(1, 10**300), 10**300
 
 

@@ -1,186 +1,144 @@
-"""Results and reports in LaTeX, and results in Markdown with LaTeX formulas."""
-
-from __future__ import annotations
+"""Results in LaTeX that an author would keep: a theorem, lists and aligned equations. It needs only `amsmath`."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Sequence
+from itertools import groupby, takewhile
 
-import sympy as sp
-
-from zhdsl.artifacts import Report
-from zhdsl.facts import MeaningOfCount
 from zhdsl.render.document import describe
-from zhdsl.render.latex_frame import ENDING, PREAMBLE
-from zhdsl.render.latex_math import latex_of, symbol_latex
-from zhdsl.render.parts import Code, Equation, Line, Math, Series, joined
-from zhdsl.render.remarks import words
-from zhdsl.results import Answer, Result, Value
+from zhdsl.render.latex_math import formula_latex, latex_of, symbol_latex
+from zhdsl.render.latex_rows import WIDTH, estimated_width, rows
+from zhdsl.render.latex_text import escape, prose, typewriter
+from zhdsl.render.parts import Code, Line, Math
+from zhdsl.results import Result, Value
 
-# TeX holds a paragraph in memory whole.
+# TeX holds a paragraph or a display in memory whole.
 _MOST_TERMS = 3000
-_ESCAPES = {
-    **{c: f"\\{c}" for c in "&%$#_{}"},
-    **{c: f"${c}$" for c in "<>|"},
-    "\\": r"\textbackslash{}",
-    "^": r"\^{}",
-    "~": r"\~{}",
-    '"': "''",
-    "`": "{`}",
-}
-
-
-def escape(prose: str) -> str:
-    return "".join(_ESCAPES.get(c, c) if " " <= c <= "~" else f"[U+{ord(c):04X}]" for c in prose)
-
-
-def _typewriter(code: str) -> str:
-    spelled = "".join(rf"\symbol{{{ord(c)}}}" if c in _ESCAPES else escape(c) for c in code)
-    return r"\texttt{" + spelled.replace("*", r"*\allowbreak{}") + "}"
-
-
-def _formula(part: Math | Equation | Series) -> str:
-    if isinstance(part, Math):
-        return latex_of(part.value)
-    name = symbol_latex(part.name.rstrip("'"))
-    name = (
-        r"\mathrm{period}"
-        if isinstance(part, Series) and part.name == "period"
-        else f"{{{name}}}'"
-        if part.name[-1] == "'"
-        else name
-    )
-    if isinstance(part, Equation):
-        return f"{name} = {latex_of(part.value)}"
-    eps = part.step
-    terms = [
-        rf"{latex_of(eps**power)}\,\bigl({latex_of(term)}\bigr)"
-        if power and term.is_Add
-        else latex_of(term * eps**power)
-        for power, term in enumerate(part.terms)
-        if term != 0
-    ]
-    return f"{name} = " + " + ".join([*terms, f"O({latex_of(eps ** len(part.terms))})"]).replace("+ -", "- ")
-
-
-def _paragraph(line: Line) -> str:
-    pieces = [rf"\textbf{{{escape(line.title)}}} "] if line.title else []
-    for part in line.parts:
-        if isinstance(part, str):
-            pieces.append(_typewriter(part) if line.role in ("source", "verbatim") else escape(part))
-        elif isinstance(part, Code):
-            pieces.append(_typewriter(part.text))
-        elif (formula := _formula(part)).count(" + ") + formula.count(" - ") > _MOST_TERMS:
-            pieces.append(f"(more than {_MOST_TERMS} terms: too long to set)")
-        else:
-            pieces.append(rf"$\displaystyle {formula}$")
-    box = 0.55 * len(line.label) + 0.6 if line.label else 0
-    label = rf"\makebox[{box:.2f}em][r]{{{escape(line.label.strip())}\hspace{{0.6em}}}}" if line.label else ""
-    size = r"\small" if line.role == "remark" and not line.label else ""
-    hang = box or 2 * (line.indent > 0 or line.role == "formula")
-    # TeX reads at most 200,000 characters of one input line.
-    body = re.sub(r"(.{100,}?) (?=[-+] )", "\\1\n", "".join(pieces))
-    return rf"{{\raggedright{size}\leftskip={line.indent}em\hangindent={hang:.2f}em\noindent {label}{body}\par}}"
-
-
-def _paragraphs(lines: Iterable[Line]) -> str:
-    return "\n".join([*map(_paragraph, lines), r"\medskip"])
+_TOO_LONG = f"more than {_MOST_TERMS} terms: too long to set"
+# Past this width, a formula within a line leaves too few places to break it for straight margins.
+_WIDE = 25
+_ROWS_ON_A_PAGE = 12
+_DECLARE_THEOREM = r"\ifdefined\theorem\else\newtheorem{theorem}{Theorem}\fi"
 
 
 def render_latex(result: Result) -> str:
-    """Paragraphs that need only `amsmath`."""
-    return _paragraphs(describe(result))
+    """For a document that has the environment `theorem`."""
+    return set_lines(describe(result))
 
 
-def formula_or_paragraphs(result: Result) -> str:
-    """What `latex(...)` gives: a bare formula for a value."""
+def latex_fragment(result: Result) -> str:
+    """What `latex(...)` gives: a bare formula for a value, and otherwise text for any document."""
     if isinstance(result, Value):
         return result.content if isinstance(result.content, str) else latex_of(result.content)
-    return render_latex(result)
+    body = render_latex(result)
+    return f"{_DECLARE_THEOREM}\n{body}" if body.startswith(r"\begin{theorem}") else body
 
 
-def _section(title: str, lines: Iterable[Line]) -> str:
-    return rf"\subsection*{{{escape(title)}}}" + "\n" + _paragraphs(lines)
+def notebook_latex(result: Result) -> str:
+    if isinstance(result, Value) and not isinstance(result.content, str):
+        return rf"$\displaystyle {latex_of(result.content)}$".replace(r"\allowbreak", "")
+    return latex_fragment(result)
 
 
-def _system_lines(report: Report) -> Iterator[Line]:
-    yield from (Line([Equation(f"{name}'", side)], 2) for name, side in report.equations.items())
-    if report.perturbation:
-        yield Line(["with the parameters perturbed as"])
-        yield from (Line([Equation(*item)], 2) for item in report.perturbation.items())
+def set_lines(described: Iterable[Line]) -> str:
+    lines = list(described)
+    if not lines or not lines[0].title:
+        return _blocks(lines) + "\n"
+    statement = list(takewhile(lambda line: line.role != "remark", lines))
+    theorem = _environment("theorem", _blocks(statement), f"[{escape(lines[0].title)}]")
+    return "\n\n".join(filter(None, [theorem, _blocks(lines[len(statement) :])])) + "\n"
 
 
-def _change_lines(report: Report) -> Iterator[Line]:
-    yield from (Line([Math(equation)], 2) for equation in report.change)
-    radius, theta = sp.symbols("R theta")
-    polar = [radius * sp.cos(theta), radius * sp.sin(theta), *map(sp.Symbol, report.unknowns[1:])]
-    scaled = (Equation(name, size * x) for name, size, x in zip(report.coordinates, report.sizes, polar, strict=False))
-    yield Line(
-        [
-            "puts the linear part in real Jordan form, with frequency ",
-            Math(report.frequency),
-            ". Then ",
-            *joined(scaled),
-            ".",
-        ]
-    )
+def _environment(name: str, body: str, option: str = "") -> str:
+    return "\n".join([rf"\begin{{{name}}}{option}", body, rf"\end{{{name}}}"])
 
 
-def _function_lines(report: Report) -> Iterator[Line]:
-    if report.assumptions:
-        yield Line(["Assume ", *joined(map(Math, report.assumptions)), "."])
-    for step in report.steps:
-        if not any(step.function):
-            yield Line([Equation(f"f{step.order}", sp.S.Zero)], 2)
+def _kind(line: Line) -> str:
+    if line.role in ("source", "verbatim"):
+        return "code"
+    if line.role == "formula" or (line.role == "definition" and line.indent == 1):
+        return "display"
+    return "list" if line.indent else "paragraph"
+
+
+def _blocks(lines: Sequence[Line]) -> str:
+    pieces: list[str] = []
+    for kind, group in groupby(lines, _kind):
+        if kind == "paragraph":
+            for line in group:
+                goes_on = _inline(line)[:1].islower() and pieces and pieces[-1].endswith("}")
+                pieces += [_paragraph(line)] if goes_on or not pieces else ["", _paragraph(line)]
+        else:
+            pieces.append({"code": _code, "display": _display, "list": _list}[kind](list(group)))
+    return "\n".join(pieces)
+
+
+def _is_too_long(formula: str) -> bool:
+    return formula.count(" + ") + formula.count(" - ") > _MOST_TERMS
+
+
+def _inline(line: Line) -> str:
+    pieces = []
+    for part in line.parts:
+        if isinstance(part, str):
+            pieces.append(prose(part))
+        elif isinstance(part, Code):
+            pieces.append(typewriter(part.text))
+        else:
+            formula = formula_latex(part)
+            pieces.append(f"({_TOO_LONG})" if _is_too_long(formula) else f"${formula}$")
+    # Short lines are easier to edit, and TeX reads at most 200,000 characters of one.
+    return re.sub(r"(.{90,}?) (?=[-+$a-z])", "\\1\n", "".join(pieces))
+
+
+def _is_wide(lines: Sequence[Line]) -> bool:
+    parts = (part for line in lines for part in line.parts if not isinstance(part, str))
+    return any(isinstance(part, Code) or estimated_width(formula_latex(part)) > _WIDE for part in parts)
+
+
+def _paragraph(line: Line) -> str:
+    words = " ".join(filter(None, [escape(line.label), _inline(line)]))
+    return rf"{{\raggedright {words}\par}}" if _is_wide([line]) else words
+
+
+def _code(lines: Sequence[Line]) -> str:
+    shown = [r"\quad" * line.indent + typewriter("".join(map(str, line.parts))) for line in lines]
+    return _environment("flushleft", "\\\\\n".join(shown))
+
+
+def _display(lines: Sequence[Line]) -> str:
+    found = []
+    for line in lines:
+        (part,) = line.parts
+        assert not isinstance(part, str | Code)
+        if isinstance(part, Math):
+            label = line.label.rstrip(":")
+            name = symbol_latex(label) if label[:1].isalpha() else label
+            formula = rf"{name}\colon\quad &{formula_latex(part)}" if name else f"&{formula_latex(part)}"
+        else:
+            formula = formula_latex(part, equals="&=")
+        if _is_too_long(formula):
+            formula = formula.partition("&")[0] + rf"&\quad\text{{({_TOO_LONG})}}"
+        first, *others = rows(formula, WIDTH - 3 * line.indent)
+        found += [first, *(rf"&\quad {row}" for row in others)]
+    display = _environment("align*", " \\\\\n".join(found))
+    return display if len(found) <= _ROWS_ON_A_PAGE else f"{{\\allowdisplaybreaks\n{display}}}"
+
+
+def _list(lines: Sequence[Line]) -> str:
+    """A line with the role `item` starts an entry, and those after it go on with it."""
+    # Cases begin with their count, which a number beside it would obscure.
+    is_numbered = lines[0].label.endswith(".")
+    pieces = [r"\raggedright" if is_numbered else r"\renewcommand{\labelenumi}{(\roman{enumi})}\raggedright"]
+    for is_display, group in groupby(lines, lambda line: line.role == "definition"):
+        if is_display:
+            pieces.append(_display(list(group)))
             continue
-        for index, component in zip((1, *range(3, len(step.function) + 2)), step.function, strict=True):
-            yield Line([Equation(f"f{step.order}_{index}", component)], 2)
-        if step.vanishes_if:
-            yield Line(
-                ["This vanishes identically when ", *joined(map(Math, step.vanishes_if)), ", as is now assumed."]
-            )
-
-
-def render_setting(report: Report, with_system: bool = True) -> str:
-    """The system, the change of variables and the averaged functions."""
-    sections = []
-    if with_system:
-        sections += [
-            rf"\section*{{Limit cycles of {_typewriter(report.name)}}}",
-            _section("The system", _system_lines(report)),
-        ]
-        sections += [_section("The change of variables", _change_lines(report))] if report.change else []
-    sections += [_section("The averaged functions", _function_lines(report))] if report.steps else []
-    return "\n".join([*sections, r"\subsection*{Results}"])
-
-
-def render_report(report: Report) -> str:
-    answers = [render_latex(result) for result in report.results]
-    if asked := [result.question for result in report.results if isinstance(result, Answer)]:
-        answers.append(_paragraphs([Line(words(MeaningOfCount(asked[0].positive)), role="remark")]))
-    return "\n".join([PREAMBLE, render_setting(report), *(answers or ["Nothing has been asked yet."]), ENDING, ""])
-
-
-def _markdown_text(prose: str) -> str:
-    return re.sub(r"[^\w\s,.:;()=']|_", lambda match: f"&#{ord(match[0])};", prose).replace(
-        "&#36;", "<span>&#36;</span>"
-    )
-
-
-def render_markdown(result: Result) -> str:
-    lines = []
-    for line in describe(result):
-        pieces = ["&emsp;" * line.indent, f"**{_markdown_text(line.title)}** " if line.title else ""]
-        pieces.append(_markdown_text(line.label).replace(" ", "&nbsp;") + " " * bool(line.label))
-        for part in line.parts:
-            if isinstance(part, Code) or (isinstance(part, str) and line.role in ("source", "verbatim")):
-                pieces.append(f"<code>{_markdown_text(part if isinstance(part, str) else part.text)}</code>")
-            elif isinstance(part, str):
-                pieces.append(_markdown_text(part))
+        for line in group:
+            label = "" if re.fullmatch(r"\d+\.", line.label) else " ".join(line.label.split())
+            words = " ".join(filter(None, [escape(label).replace("e.g.", "e.g.\\"), _inline(line)]))
+            if line.role == "item":
+                pieces.append(rf"\item {words}")
             else:
-                pieces.append(
-                    rf"$\displaystyle {_formula(part)}$".replace(r"\allowbreak", "")
-                    .replace("<", r"\lt")
-                    .replace(">", r"\gt")
-                )
-        lines.append("".join(pieces))
-    return "  \n".join(lines)
+                pieces[-1] += r"\newline" if line.role != "example" else ";"
+                pieces.append(words)
+    return _environment("enumerate", "\n".join(pieces))

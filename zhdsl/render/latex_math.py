@@ -11,6 +11,7 @@ from sympy.printing.latex import LatexPrinter
 
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.notation import collected, text
+from zhdsl.render.parts import EPS, Equation, Math, Series
 from zhdsl.syntax.vocabulary import GREEK
 
 _UNBROKEN = 55
@@ -21,29 +22,65 @@ _RELATIONS = {"==": "=", "!=": r"\neq", "<=": r"\leq", ">=": r"\geq"}
 def symbol_latex(name: str) -> str:
     if match := re.fullmatch(r"f\[(\d+)\]", name):
         return f"f_{{{match[1]}}}"
+    if name.endswith("'"):
+        return symbol_latex(name.rstrip("'")) + "'" * name.count("'")
     index = name.lstrip(ascii_letters)
-    stem = name.removesuffix(index)
-    head = (
-        r"\varepsilon"
-        if stem == "eps"
-        else rf"\{stem}"
-        if stem in GREEK
-        else stem
-        if len(stem) == 1
-        else rf"\mathit{{{stem}}}"
-    )
+    head = _letter(name.removesuffix(index))
     if not index:
         return head
-    if index.isdigit() or re.fullmatch(r"\d+(_[A-Za-z0-9]+)+", index):
-        return f"{head}_{{{index.replace('_', ',')}}}"
+    if re.fullmatch(r"_?\d+(_[A-Za-z0-9]+)*", index):
+        return f"{head}_{{{index.lstrip('_').replace('_', ',')}}}"
     if re.fullmatch(r"_[A-Za-z][A-Za-z0-9]*", index):
-        return rf"{head}_{{\mathit{{{index[1:]}}}}}"
+        return f"{head}_{{{_letter(index[1:])}}}"
     return r"\mathit{" + re.sub(r"[^A-Za-z0-9_]", "", name).replace("_", r"\_") + "}"
+
+
+def _letter(stem: str) -> str:
+    if stem in GREEK:
+        return r"\varepsilon" if stem == "eps" else rf"\{stem}"
+    accented = re.fullmatch(r"(\w+)(bar|tilde|hat)", stem)
+    if accented and (len(accented[1]) == 1 or accented[1] in GREEK):
+        return rf"\{accented[2]}{{{_letter(accented[1])}}}"
+    return stem if len(stem) == 1 else rf"\mathit{{{stem}}}"
+
+
+def _rising(total: sp.Expr) -> list[sp.Expr]:
+    """The terms of a sum, with the higher powers of eps last."""
+
+    def power(term: sp.Expr) -> sp.Expr:
+        exponent = sp.Add(*(f.as_base_exp()[1] for f in sp.Mul.make_args(term) if f.as_base_exp()[0] == EPS))
+        return exponent if exponent.is_Rational else sp.S.Zero
+
+    terms = total.as_ordered_terms()
+    return sorted(terms, key=power) if total.has(EPS) else terms
 
 
 class _Printer(LatexPrinter):
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
-        return symbol_latex(symbol.name)
+        name = symbol_latex(symbol.name)
+        # TeX takes a prime for a superscript, and refuses a second one.
+        return f"{{{name}}}" if name.endswith("'") else name
+
+    def _as_ordered_terms(self, total: sp.Expr, order: Any = None) -> list[sp.Expr]:
+        return _rising(total)
+
+    def _print_Mul(self, product: sp.Expr) -> str:
+        """With the power of eps in front, as a series has it."""
+        number, rest = product.as_coeff_Mul()
+        others, small = rest.as_independent(EPS, as_Add=False)
+        base, power = small.as_base_exp()
+        if base != EPS or not power.is_positive or others == 1 or not number.is_Integer or sp.denom(others) != 1:
+            return super()._print_Mul(product)
+        factors = rf"\left({self._print(others)}\right)" if others.is_Add else self._print(others)
+        return f"{self._print(number * small)} {factors}"
+
+    def _print_Pow(self, power: sp.Expr) -> str:
+        if power.base.is_Symbol and power.base.name.endswith("'") and power.exp.is_Integer and power.exp > 0:
+            return f"({self._print(power.base)})^{{{power.exp}}}"
+        return super()._print_Pow(power)
+
+    def _print_atan(self, angle: sp.Expr, exp: Any = None) -> str:
+        return r"\arctan" + (f"^{{{exp}}}" if exp else "") + rf"\left({self._print(angle.args[0])}\right)"
 
     def _print_Exp1(self, _: sp.Expr, exp: Any = None) -> str:
         return r"\mathrm{e}"
@@ -89,7 +126,8 @@ def _product(expression: sp.Expr) -> str:
 
 def latex_of(value: Any) -> str:
     if isinstance(value, str):
-        return re.sub(r"e([-+])0*(\d+)", lambda m: rf"\times 10^{{{m[1].strip('+')}{m[2]}}}", value)
+        decimal = re.sub(r"e\+?(-?)0*(\d+)", r"\\times 10^{\1\2}", value)
+        return re.sub(r"(?<![\d.])1\\times ", "", decimal)
     if isinstance(value, list | tuple):
         rows = value if value and all(isinstance(row, list | tuple) and row for row in value) else ()
         if 0 < len(rows) <= 10 and all(len(row) == len(rows) and len(text(row)) < 80 for row in rows):
@@ -104,7 +142,7 @@ def latex_of(value: Any) -> str:
     if value.is_Integer:
         return r"\allowbreak ".join(re.findall(r".{1,10}", plain))
     if value.is_Add:
-        terms = [latex_of(term) for term in value.as_ordered_terms()]
+        terms = [latex_of(term) for term in _rising(value)]
         return " ".join([terms[0], *(term if term.startswith("-") else f"+ {term}" for term in terms[1:])])
     if value.is_Mul or value.is_Rational or (value.is_Pow and value.exp.is_negative):
         return _product(value)
@@ -113,3 +151,20 @@ def latex_of(value: Any) -> str:
     if isinstance(value, sp.Function):
         return rf"\operatorname{{{value.func.__name__.lower()}}}({', '.join(map(latex_of, value.args))})"
     return _Printer().doprint(value)
+
+
+def formula_latex(part: Math | Equation | Series, equals: str = "=") -> str:
+    if isinstance(part, Math):
+        return latex_of(part.value)
+    name = r"\mathrm{period}" if isinstance(part, Series) and part.name == "period" else symbol_latex(part.name)
+    if isinstance(part, Equation):
+        return f"{name} {equals} {latex_of(part.value)}"
+    terms = []
+    for power, term in enumerate(part.terms):
+        size = part.step**power
+        if power and term.is_Add:
+            terms.append(rf"{latex_of(size)}\,\bigl({latex_of(term)}\bigr)")
+        elif term != 0:
+            terms.append(latex_of(term * size))
+    terms.append(f"O({latex_of(part.step ** len(part.terms))})")
+    return f"{name} {equals} " + " + ".join(terms).replace("+ -", "- ")

@@ -10,14 +10,15 @@ from collections.abc import Sequence
 from itertools import chain, count
 from pathlib import Path
 
-from zhdsl.algebra.arithmetic.notation import counted
 from zhdsl.artifacts import Artifact, OrbitPlot, RegionPlot, Report
 from zhdsl.errors import ZhError
 from zhdsl.facts import Fact
 from zhdsl.processes import python_module
-from zhdsl.render.latex import formula_or_paragraphs, render_report
+from zhdsl.render.latex import latex_fragment
+from zhdsl.render.latex_report import render_report
 from zhdsl.render.text import sentence
 from zhdsl.results import Note, Result
+from zhdsl.wording import counted
 from zhdsl.writing import write_whole
 
 _IMAGES = ("png", "svg", "pdf")
@@ -27,7 +28,7 @@ class FileOutput:
     """Writes files. A plot without a file name opens a window if it can."""
 
     def latex(self, result: Result) -> str:
-        return formula_or_paragraphs(result)
+        return latex_fragment(result)
 
     def sentence(self, fact: Fact) -> str:
         return sentence(fact)
@@ -50,9 +51,7 @@ class FileOutput:
             raise ZhError(f'"{path}" is not the name of an image file', 'end it in ".png", ".svg" or ".pdf"')
         from zhdsl.render.plots import image
 
-        missing = sum(curve.numerical is None for curve in artifact.curves) if isinstance(artifact, OrbitPlot) else 0
-        warning = f" {missing} of the cycles could not be found, and only the prediction is drawn." if missing else ""
-        return _written(path, image(artifact, form), f"Wrote {path}.{warning}")
+        return _written(path, image(artifact, form), f"Wrote {path}.{what_is_missing(artifact)}")
 
     def show(self, plot: OrbitPlot | RegionPlot) -> Note | None:
         """The window has a process of its own, so that it neither blocks the session nor ends with it."""
@@ -67,7 +66,7 @@ class FileOutput:
                 opened = process.stdout.readline()
         except OSError:
             return None
-        return Note(message="The plot is in its own window.") if opened else None
+        return Note(message=f"The plot is in its own window.{what_is_missing(plot)}") if opened else None
 
 
 class NoOutput(FileOutput):
@@ -78,6 +77,15 @@ class NoOutput(FileOutput):
 
     def deliver(self, artifact: Artifact, path: str | None) -> Note:
         return Note(message="")
+
+
+def what_is_missing(plot: OrbitPlot | RegionPlot) -> str:
+    if not isinstance(plot, OrbitPlot):
+        return ""
+    if not plot.curves:
+        return " There was nothing to draw: averaging detects no cycle at these values."
+    missing = sum(curve.numerical is None for curve in plot.curves)
+    return f" {missing} of the cycles could not be found, and only the prediction is drawn." if missing else ""
 
 
 def _written(path: str, content: bytes, message: str) -> Note:

@@ -48,8 +48,14 @@ class Line:
     indent: int = 0
     label: str = ""
     role: str = "prose"
-    """`prose`, `remark` or `formula`; `verbatim` text may be wrapped but not set, and `source` is left whole."""
+    """`prose` or `remark`; a `formula` alone; a `definition`, which names its formula; an `item` of a list, or the
+    `example` for one; `verbatim` text, which may be wrapped but not set; `source`, which is left whole."""
     title: str = ""
+    """The name of the theorem that this line opens."""
+
+    @property
+    def heading(self) -> str:
+        return f"Theorem ({self.title})." if self.title else ""
 
 
 def joined(items: Iterable[Part], separator: str = ", ") -> list[Part]:

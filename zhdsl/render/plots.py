@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from io import BytesIO
 from itertools import cycle
-from textwrap import fill
 from typing import Any
 
 import matplotlib as mpl
@@ -17,16 +16,18 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from zhdsl.algebra.arithmetic.notation import counted, text
+from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.artifacts import OrbitPlot, RegionPlot
 from zhdsl.render.latex_math import symbol_latex
 from zhdsl.render.text import unicode_math
 from zhdsl.results import Question
+from zhdsl.wording import counted
 
 _PALETTE = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
 _FILLS = ["#E8E8E8", "#56B4E9", "#E69F00", "#009E73", "#F0E442", "#CC79A7", "#0072B2", "#D55E00"]
 _LINE_STYLES = {"stable": "-", "saddle": "--", "repelling": ":", "undecided": "-."}
 _GRID = 600
+_TITLE_WIDTH = 70
 STYLE = {
     "font.size": 10,
     "mathtext.fontset": "cm",
@@ -42,10 +43,17 @@ def _label(name: str) -> str:
 
 
 def _title(question: Question) -> str:
-    values = ", ".join(
-        unicode_math(f"{name} = {text(value)}").replace(" ", "\xa0") for name, value in question.values.items()
-    )
-    return fill(f"{question.system}: {values}" if 0 < len(values) < 200 else question.system, 70)
+    lines, length = [question.title], len(question.title)
+    values = {name: unicode_math(text(value)) for name, value in question.values.items()}
+    if not 0 < sum(len(name) + len(value) + 5 for name, value in values.items()) < 200:
+        return question.title
+    for i, (name, value) in enumerate(values.items()):
+        lines[-1] += "," if i else ":"
+        if (length := length + len(name) + len(value) + 5) > _TITLE_WIDTH:
+            lines.append("")
+            length = len(name) + len(value) + 5
+        lines[-1] += f" {_label(name)} = {value}"
+    return "\n".join(lines)
 
 
 def _shown_axes(plot: OrbitPlot) -> list[int]:
@@ -73,6 +81,8 @@ def _draw_orbits(figure: Figure, plot: OrbitPlot) -> None:
         ]
     if plot.curves:
         handles.append(Line2D([], [], color="grey", linewidth=5, alpha=0.35, label="predicted"))
+    else:
+        figure.text(0.5, 0.55, "no cycle at these values", ha="center", fontsize=12)
     if plot.equilibria:
         handles += axes.plot(*np.array(plot.equilibria)[:, shown].T, "kx", markersize=6, label="equilibrium")
     for letter, index in zip("xyz", shown, strict=False):

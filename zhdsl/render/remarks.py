@@ -8,8 +8,8 @@ from typing import Any
 import sympy as sp
 
 from zhdsl import facts
-from zhdsl.algebra.arithmetic.notation import counted, in_words
-from zhdsl.render.parts import EPS, Code, Math, Part, assignments, joined, relations
+from zhdsl.render.parts import EPS, Code, Equation, Math, Part, assignments, joined, relations
+from zhdsl.wording import counted, in_words
 
 POSITIVE_EPS = Math(sp.Gt(EPS, 0))
 
@@ -61,6 +61,12 @@ def _lower_order(fact: facts.LowerOrderDecides) -> list[Part]:
 def _next_order(fact: facts.NextOrder) -> list[Part]:
     opening: list[Part] = ["A higher order counts only where ", function(fact.order), " vanishes identically; "]
     return [*opening, *_going_on(fact.order, fact.vanishing, f"average to order {fact.order + 1}; ")]
+
+
+def _vanishes_when(fact: facts.VanishesWhen) -> list[Part]:
+    if not fact.conditions:
+        return [function(fact.order), " vanishes identically already."]
+    return [Equation(f"f[{fact.order}]", sp.S.Zero), " when ", *relations(fact.conditions), "."]
 
 
 def _reduced(fact: facts.Reduced) -> list[Part]:
@@ -131,6 +137,7 @@ _WORDING: dict[type, Callable[[Any], list[Part]]] = {
         " runs backwards: stability goes with positive eigenvalues.",
     ],
     facts.LowerOrderDecides: _lower_order,
+    facts.VanishesWhen: _vanishes_when,
     facts.Reduced: _reduced,
     facts.NotReduced: _not_reduced,
     facts.GapInReduction: lambda fact: [

@@ -71,7 +71,7 @@ def _part(part: Part, style: TextStyle) -> str:
 
 
 def _line(line: Line, style: TextStyle, label_width: int) -> str:
-    body = " ".join(filter(None, [line.title, "".join(_part(part, style) for part in line.parts)]))
+    body = " ".join(filter(None, [line.heading, "".join(_part(part, style) for part in line.parts)]))
     lead = "  " * line.indent + (f"{line.label:<{label_width}} " if line.label else "")
     if line.role == "source" or (line.role == "formula" and style.width is None):
         shown = lead + body
@@ -88,8 +88,8 @@ def _line(line: Line, style: TextStyle, label_width: int) -> str:
         )
     shown = shown.replace(_GLUE, " ")
     if style.colour and line.title:
-        shown = shown.replace(line.title, f"\x1b[1m{line.title}\x1b[0m", 1)
-    return f"\x1b[2m{shown}\x1b[0m" if style.colour and line.role == "remark" else shown
+        shown = shown.replace(line.heading, f"\x1b[1m{line.heading}\x1b[0m", 1)
+    return f"\x1b[2m{shown}\x1b[0m" if style.colour and line.role in ("remark", "example") else shown
 
 
 def render_text(result: Result, style: TextStyle | None = None) -> str:

@@ -8,7 +8,16 @@ from collections.abc import Callable, Iterable, Iterator
 from prompt_toolkit.completion import CompleteEvent, Completer, Completion, PathCompleter
 from prompt_toolkit.document import Document
 
-from zhdsl.syntax.vocabulary import CLAUSE_WORDS, FUNCTIONS, GREEK, KINDS, METHOD_NAMES, STATEMENTS
+from zhdsl.syntax.vocabulary import (
+    CLAUSE_WORDS,
+    FUNCTIONS,
+    GREEK,
+    KINDS,
+    METHOD_NAMES,
+    SESSION_WORDS,
+    STATEMENTS,
+    TOPICS,
+)
 
 _OPENINGS = {
     "average": "average to order ",
@@ -19,6 +28,18 @@ _OPENINGS = {
     "load": 'load "',
     "save": 'save "',
 }
+
+
+_QUERIES = r"(?:count|list|expand|verify|plot|(?:conditions?|samples?) +for +(?:at +\w+ +)?\w+)"
+# What alone can come after the start of a statement, the likeliest first.
+_NEXT = [
+    (r"bound", ["cycles"]),
+    (r"plot", ["cycles", "regions", *sorted(KINDS)]),
+    (_QUERIES, ["cycles", *sorted(KINDS)]),
+    (rf"{_QUERIES} +(?:{'|'.join(KINDS)})", ["cycles"]),
+    (rf"{_QUERIES} +(?:\w+ +)?cycles?", ["with", "where", "to"]),
+    (r"help", [*STATEMENTS, *SESSION_WORDS, *TOPICS]),
+]
 
 
 class ZhCompleter(Completer):
@@ -32,22 +53,23 @@ class ZhCompleter(Completer):
             return
         word = (re.search(r"\\?\w*$", line) or [""])[0]
         options: dict[str, str] = {}
-        if not word.startswith("\\"):
-            options |= dict.fromkeys(self.names(), "this problem")
-            before = line.removesuffix(word)
-            if re.search(r"(^|[;{])\s*$", before):
-                options |= {_OPENINGS.get(name, name): "statement" for name in STATEMENTS if name != "generic"}
-            elif before.split() == ["help"]:
-                options |= dict.fromkeys([*STATEMENTS, *FUNCTIONS], "topic")
-            else:
+        before = line.removesuffix(word)
+        statement = re.split(r"[;{]", before)[-1].strip()
+        following = next((words for start, words in _NEXT if re.fullmatch(start, statement)), None)
+        if following and statement != "help":
+            options = dict.fromkeys(following, "keyword")
+        elif following:
+            options = dict.fromkeys([*following, *FUNCTIONS, *self.names()], "topic")
+        elif not word.startswith("\\"):
+            options = dict.fromkeys(self.names(), "this problem")
+            if statement:
                 options |= dict.fromkeys(sorted({*CLAUSE_WORDS, *KINDS, "generic"} - {"cycle"}), "keyword")
-            options |= {
-                f"{name}(": entry.usage
-                for name, entry in FUNCTIONS.items()
-                if name not in options or "help" not in before
-            }
+            else:
+                openings = (_OPENINGS.get(name, name) for name in (*STATEMENTS, *SESSION_WORDS) if name != "generic")
+                options |= dict.fromkeys(openings, "statement")
+            options |= {f"{name}(": entry.usage for name, entry in FUNCTIONS.items()}
             options |= dict.fromkeys([*METHOD_NAMES, "pi"], "built-in")
         matches = {text: meaning for text, meaning in options.items() if text.startswith(word)}
-        if word and not matches:
+        if word and not matches and not following:
             matches = {letter: name for name, letter in GREEK.items() if name.startswith(word.lstrip("\\"))}
         yield from (Completion(text, -len(word), display_meta=meaning) for text, meaning in matches.items())

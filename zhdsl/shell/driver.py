@@ -14,7 +14,7 @@ from threading import Thread
 from typing import IO, Any, TextIO
 
 from zhdsl.errors import Source, Span, ZhError
-from zhdsl.processes import python_module
+from zhdsl.processes import Child
 from zhdsl.render.errors import error_json, error_text
 
 _TICK = 0.1
@@ -89,29 +89,17 @@ class Driver:
         """The statements that ran to their end, from which a lost session can be brought back."""
         self._interrupted = False
         self._last_block = ""
-        self._lifeline: int | None = None
-        """While this end of a pipe is open, the worker's guard sleeps."""
         self._start()
 
     def _start(self) -> None:
-        watched, self._lifeline = os.pipe() if hasattr(os, "fork") else (None, None)
-        self._process = python_module("zhdsl.shell.worker", pipe=watched)
-        if watched is not None:
-            os.close(watched)
+        self._child = Child("zhdsl.shell.worker")
+        self._process = self._child.process
         self._pid = self._process.pid
         self._replies: SimpleQueue[dict[str, Any]] = SimpleQueue()
         Thread(target=_relay, args=(self._process.stdout, self._replies), daemon=True).start()
 
     def close(self) -> None:
-        with suppress(OSError):
-            if hasattr(os, "killpg"):
-                os.killpg(self._process.pid, signal.SIGKILL)
-            else:
-                self._process.kill()
-        self._process.wait()
-        if self._lifeline is not None:
-            os.close(self._lifeline)
-            self._lifeline = None
+        self._child.end()
 
     def _request(self, source: Source, replay: bool = False) -> None:
         terminal = sys.stdout.isatty()

@@ -1,20 +1,17 @@
-"""The `%%zh` cell magic."""
+"""The magics `%%zh` and `%zh`."""
 
-from __future__ import annotations
-
+import re
 from typing import Any
 
 from IPython.core.magic import no_var_expand
 from IPython.display import display
 
-from zhdsl.api import Session
-from zhdsl.artifacts import OrbitPlot, RegionPlot
 from zhdsl.errors import ZhError
 from zhdsl.render.errors import error_text
-from zhdsl.render.latex import formula_or_paragraphs, render_latex, render_markdown
-from zhdsl.render.output import FileOutput
-from zhdsl.render.text import render_text
 from zhdsl.results import Note, Result, Value
+from zhdsl.shell.remote import RemoteSession
+
+_HELP = re.compile(r"(\s*(?:\w+\s*=\s*)?%zh\s+(?:.*;\s*)?)(\w+)\?\s*")
 
 
 class ScriptError(Exception):
@@ -24,32 +21,65 @@ class ScriptError(Exception):
         return [str(self)]
 
 
-class _InlineOutput(FileOutput):
-    def show(self, plot: OrbitPlot | RegionPlot) -> Note:
-        from zhdsl.render.plots import image
+class _Typeset(list[Any]):
+    """A list of SymPy objects, which a notebook would show as plain text."""
 
-        display({"image/png": image(plot, "png", dpi=110), "text/plain": "<plot>"}, raw=True)
-        return Note(message="")
+    def __init__(self, result: Value) -> None:
+        super().__init__(result.value)
+        self._repr_markdown_ = result._repr_markdown_
+        self._repr_latex_ = result._repr_latex_
 
 
-def _bundle(result: Result) -> dict[str, str]:
-    if isinstance(result, Note) or (isinstance(result, Value) and isinstance(result.content, str)):
-        return {"text/plain": render_text(result)}
-    latex = f"$\\displaystyle {formula_or_paragraphs(result)}$" if isinstance(result, Value) else render_latex(result)
-    return {"text/plain": render_text(result), "text/markdown": render_markdown(result), "text/latex": latex}
+def _is_text(result: Result) -> bool:
+    return isinstance(result, Note) or (isinstance(result, Value) and isinstance(result.content, str))
+
+
+def _show(result: Result) -> None:
+    bundle = {"text/plain": str(result)}
+    if not _is_text(result):
+        bundle |= {"text/markdown": result._repr_markdown_(), "text/latex": result._repr_latex_()}
+    if bundle["text/plain"]:
+        display(bundle, raw=True)
+
+
+def _returned(result: Result) -> Any:
+    """What `%zh` gives: a SymPy value or an answer, either of which the notebook shows by itself."""
+    if not isinstance(result, Value):
+        return result
+    if result.remarks:
+        display({"text/plain": "\n".join(result.remarks)}, raw=True)
+    return _Typeset(result) if isinstance(result.value, list) else result.value
+
+
+def _our_help(lines: list[str]) -> list[str]:
+    """IPython takes any line that ends in `?` for a request of its own help."""
+    return [f"{match[1]}help {match[2]}\n" if (match := _HELP.fullmatch(line)) else line for line in lines]
 
 
 def register(shell: Any) -> None:
     """All cells share one session, which Python code can reach as `zh_session`."""
-    session = shell.user_ns["zh_session"] = Session(_InlineOutput())
+    session = RemoteSession(lambda png: display({"image/png": png, "text/plain": "<plot>"}, raw=True))
+    shell.user_ns["zh_session"] = session
 
-    def zh(line: str, cell: str | None = None) -> None:
-        """Run zhdsl statements: `%%zh` for a cell, `%zh` for one line."""
+    def zh(line: str, cell: str | None = None) -> Any:
+        """Run zhdsl statements: `%%zh` for a cell, `%zh` for one line, whose last result is returned."""
+        last = None
         try:
             for result in session.stream(line if cell is None else cell):
-                if not isinstance(result, Note) or result.message:
-                    display(_bundle(result), raw=True)
+                if last:
+                    _show(last)
+                last = result if cell is None and not isinstance(result, Note) else None
+                if not last:
+                    _show(result)
         except ZhError as error:
+            if last:
+                _show(last)
             raise ScriptError(error_text(error)) from None
+        except KeyboardInterrupt:
+            session.close()
+            raise ScriptError("Interrupted. The session is as it was before that statement.") from None
+        return last and _returned(last)
 
     shell.register_magic_function(no_var_expand(zh), "line_cell")
+    if _our_help not in shell.input_transformers_cleanup:
+        shell.input_transformers_cleanup.append(_our_help)

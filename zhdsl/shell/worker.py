@@ -20,9 +20,11 @@ from zhdsl.algebra.arithmetic.notation import listed
 from zhdsl.errors import Source, ZhError
 from zhdsl.interpreter.interpreter import Interpreter
 from zhdsl.interpreter.reporting import describe_problem
-from zhdsl.render import latex
+from zhdsl.processes import start_guard
 from zhdsl.render.errors import error_json, error_text
 from zhdsl.render.json_lines import render_json
+from zhdsl.render.latex import render_latex
+from zhdsl.render.latex_report import render_setting
 from zhdsl.render.output import FileOutput, NoOutput
 from zhdsl.render.text import TextStyle, render_text, unicode_math
 from zhdsl.results import Answer, Result
@@ -60,20 +62,6 @@ class _Standby:
             os.kill(pid, signal.SIGKILL)
             os.waitpid(pid, 0)
             os.close(alive)
-
-
-def _start_guard(lifeline: int) -> None:
-    """Fork a process that ends all of this group once the front end is gone, even if that was killed outright.
-
-    Only the front end holds the other end of the pipe `lifeline`, and it never writes.
-    """
-    if not os.fork():
-        os.close(0)
-        os.close(1)
-        while os.read(lifeline, 1):
-            pass
-        os.killpg(0, signal.SIGKILL)
-    os.close(lifeline)
 
 
 class Worker:
@@ -139,9 +127,9 @@ class Worker:
         parts = []
         if isinstance(result, Answer) and context.problem != self.typeset:
             is_new = self.typeset is None or self.typeset.model != context.problem.model
-            parts.append(latex.render_setting(describe_problem(context), is_new))
+            parts.append(render_setting(describe_problem(context), is_new))
             self.typeset = context.problem
-        return "\n".join([*parts, latex.render_latex(result)])
+        return "\n".join([*parts, render_latex(result)])
 
     def status(self, request: dict[str, Any]) -> dict[str, Any]:
         state = self.interpreter.context.state
@@ -171,7 +159,7 @@ def _advice(node: ir.Statement) -> str:
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if sys.argv[1:]:
-        _start_guard(int(sys.argv[1]))
+        start_guard(int(sys.argv[1]))
     worker = Worker()
     lark_parser()
     # The modules never die, so the collector need not look at them again.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Callable
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
@@ -12,14 +13,29 @@ from lark import Token, Transformer, v_args
 from zhdsl import limits
 from zhdsl.errors import Span, ZhError
 from zhdsl.syntax import ir
-from zhdsl.syntax.normalise import Normalised
-from zhdsl.syntax.vocabulary import STATEMENTS
+from zhdsl.syntax.characters import ascii_form
+from zhdsl.syntax.transcript import Transcript
+from zhdsl.syntax.vocabulary import ALIASES, STATEMENTS
 
-current_text: ContextVar[Normalised] = ContextVar("current_text")
+current_text: ContextVar[Transcript] = ContextVar("current_text")
 
-_ALIASES = {"epsilon": "eps", "varepsilon": "eps"}
 _OPERATORS = {"==": "=", ":=": "=", "<>": "!="}
-_MEANINGFUL = {"NAME", "LAST", "NUMBER", "STRING", "KIND", "RELATION", "PLUS", "MINUS", "STAR", "SLASH", "AND", "OR"}
+_MEANINGFUL = {
+    "NAME",
+    "CALLED",
+    "AT_LEAST",
+    "LAST",
+    "NUMBER",
+    "STRING",
+    "KIND",
+    "RELATION",
+    "PLUS",
+    "MINUS",
+    "STAR",
+    "SLASH",
+    "AND",
+    "OR",
+}
 _VERBS = {"COUNT", "LIST", "BOUND", "EXPAND", "VERIFY", "PLOT", "CONDITIONS", "SAMPLES"}
 _CLAUSES = {"where": "where", "values": "with", "order": "to order", "path": 'to "FILE"', "kind": "a kind of cycle"}
 _EXTRA_CLAUSES = {"expand": {"order"}, "plot": {"path"}, "regions": {"path"}}
@@ -50,7 +66,8 @@ def _spanned(method: Callable[..., Any], rule: str, children: list[Any], _meta: 
 
 
 def _name(token: Token) -> ir.Name:
-    return ir.Name(_span(token), _ALIASES.get(token, str(token)))
+    name = "".join(token.split()) if token[-1] == "'" else str(token)
+    return ir.Name(_span(token), ALIASES.get(name, name))
 
 
 def _chain(node: type[ir.Chain], span: Span, parts: tuple[Any, ...]) -> ir.Chain:
@@ -64,6 +81,18 @@ def _all_of(items: _Part) -> ir.Expression:
 
 def _with(value: ir.Expression, clause: _Part | None) -> ir.Expression:
     return ir.Substitution(value.span.to(clause.span), value, clause.content) if clause else value
+
+
+def _is_signed(line: ir.Expression) -> bool:
+    return ascii_form(line.span.text[0]) in ("+", "-")
+
+
+def _continued(equation: ir.Equation, lines: list[ir.Expression]) -> ir.Equation:
+    """A line that starts with a sign and has no `=` goes on with the equation before it."""
+    if not lines:
+        return equation
+    right = ir.Sum(equation.right.span.to(lines[-1].span), (equation.right, *lines), ("+",) * len(lines))
+    return ir.Equation(equation.span.to(right.span), equation.left, right)
 
 
 def _query(span: Span, verb: str, kind: Token | None, clauses: tuple[_Part, ...], **given: Any) -> ir.Query:
@@ -86,7 +115,12 @@ class Builder(Transformer):
         return statements
 
     def system(self, span: Span, name: Token | None, parameters: _Part | None, equations: _Part) -> ir.Node:
-        return ir.System(span, str(name or "system"), parameters.content if parameters else (), equations.content)
+        title = typed = unicodedata.normalize("NFC", _span(name).text) if name else "system"
+        if name and any(unicodedata.name(letter, "").startswith("GREEK") for letter in typed):
+            title = str(name)
+        return ir.System(
+            span, str(name or "system"), title, parameters.content if parameters else (), equations.content
+        )
 
     def generic(self, span: Span, name: Token, sizes: _Part) -> ir.Node:
         return ir.Generic(span, str(name), sizes.content)
@@ -121,23 +155,34 @@ class Builder(Transformer):
     def items(self, span: Span, *items: ir.Node) -> ir.Node:
         return _Part(span, items)
 
-    equations = assignment_block = assignments = items
+    assignment_block = assignments = items
+
+    def equations(self, span: Span, *lines: ir.Equation | ir.Expression) -> ir.Node:
+        found: list[ir.Equation] = []
+        continuations: list[list[ir.Expression]] = []
+        for line in lines:
+            if isinstance(line, ir.Equation):
+                found.append(line)
+                continuations.append([])
+            elif found and _is_signed(line):
+                continuations[-1].append(line)
+            elif not (isinstance(line, ir.Group) and isinstance(line.operand, ir.Number)):
+                # A number in parentheses is the equation's label in a paper.
+                raise ZhError("this is not an equation", "an equation is written `x' = ...`", line.span)
+        return _Part(span, tuple(map(_continued, found, continuations)))
+
+    def equation(self, span: Span, left: ir.Expression, right: ir.Expression | None = None) -> ir.Node:
+        return ir.Equation(span, left, right) if right else left
 
     def assignment(self, span: Span, name: Token, value: ir.Expression) -> ir.Node:
         return ir.Assignment(span, _name(name), value)
 
-    equation = assignment
-
-    def leibniz_equation(self, span: Span, top: Token, _: Token, bottom: Token, value: ir.Expression) -> ir.Node:
-        if top[0] != "d" or not top[1:2].isalpha() or bottom not in ("dt", "dtau", "ds"):
-            raise ZhError(f"`{top}/{bottom}` is not a time derivative", "write `x' = ...` or `dx/dt = ...`", _span(top))
-        return ir.Assignment(span, ir.Name(_span(top), _ALIASES.get(top[1:], top[1:])), value)
-
     def query(self, span: Span, verb: Token, kind: Token | None, *clauses: _Part) -> ir.Node:
         return _query(span, verb.type.lower(), kind, clauses)
 
-    def numbered_query(self, span: Span, verb: Token, number: ir.Node, kind: Token | None, *clauses: _Part) -> ir.Node:
-        return _query(span, verb.type.lower(), kind, clauses, number=number)
+    def numbered_query(self, span: Span, verb: Token, limit: Token | None, number: ir.Node, *rest: Any) -> ir.Node:
+        comparison = "=" if limit is None else ">=" if limit.endswith("least") else "<="
+        return _query(span, verb.type.lower(), rest[0], rest[1:], number=number, comparison=comparison)
 
     def region_query(self, span: Span, _: Token, kind: Token | None, *parts: Any) -> ir.Node:
         return _query(span, "regions", kind, parts[2:], axes=parts[:2])
@@ -179,11 +224,14 @@ class Builder(Transformer):
         return ir.Save(span, path[1:-1])
 
     def help(self, span: Span, topic: Token | None = None) -> ir.Node:
-        return ir.Help(span, _name(topic).name if topic else None)
+        name = topic.strip('"') if topic else ""
+        return ir.Help(span, ALIASES.get(name, name) or None)
 
     def show(self, span: Span, value: ir.Expression, clause: _Part | None) -> ir.Node:
         match value:
-            case ir.Comparison(operands=(ir.Name() as target, bound), operators=("=",)):
+            case ir.Comparison(
+                operands=((ir.Name() as target) | ir.Group(operand=ir.Name() as target), bound), operators=("=",)
+            ):
                 return ir.Bind(span, target, _with(bound, clause))
         return ir.Show(span, _with(value, clause))
 
@@ -202,7 +250,13 @@ class Builder(Transformer):
         return _chain(ir.Sum, span, parts)
 
     def product(self, span: Span, *parts: Any) -> ir.Node:
-        return _chain(ir.Product, span, parts)
+        spelled: list[Any] = []
+        for part in parts:
+            spelled += [" ", part.content] if isinstance(part, _Part) else [part]
+        return _chain(ir.Product, span, tuple(spelled))
+
+    def beside(self, span: Span, factor: ir.Expression) -> ir.Node:
+        return _Part(span, factor)
 
     def signed(self, span: Span, sign: Token, operand: ir.Expression) -> ir.Node:
         return ir.Negative(span, operand) if sign == "-" else replace(operand, span=span)
@@ -226,7 +280,7 @@ class Builder(Transformer):
         return ir.Number(span, (whole + decimals).lstrip("0") or "0", int(power or 0) - len(decimals))
 
     def name(self, span: Span, token: Token) -> ir.Node:
-        return ir.Name(span, _ALIASES.get(token, str(token)))
+        return _name(token)
 
     def call(self, span: Span, name: Token, items: _Part | None, clause: _Part | None) -> ir.Node:
         if items is None:
@@ -235,7 +289,8 @@ class Builder(Transformer):
 
     def parentheses(self, span: Span, items: _Part, clause: _Part | None) -> ir.Node:
         inner = items.content[0] if len(items.content) == 1 else ir.Items(span, items.content)
-        return replace(_with(inner, clause), span=span)
+        inner = _with(inner, clause)
+        return replace(inner, span=span) if isinstance(inner, ir.Chain | ir.Group) else ir.Group(span, inner)
 
     def brackets(self, span: Span, items: _Part | None) -> ir.Node:
         return ir.Items(span, items.content if items else ())

@@ -19,6 +19,7 @@ class ZhLexer(RegexLexer):
     tokens: ClassVar[dict[str, list[Any]]] = {
         "root": [
             (r"\s+", Whitespace),
+            (r"\\(?:[A-Za-z]+|.)", Name.Builtin),
             (r"#.*", Comment.Single),
             (r'["“][^"”\n]*["”]?', String),
             (words(FUNCTIONS, suffix=r"(?=\()"), Name.Builtin),
@@ -27,12 +28,12 @@ class ZhLexer(RegexLexer):
             (words(KINDS, suffix=r"\b"), Keyword.Type),
             (words(STATEMENTS, suffix=r"\b(?![ \t]*:?=)"), Keyword),
             (words(KEYWORDS - STATEMENTS.keys() | {"zero-Hopf"}, suffix=r"\b(?![ \t]*:?=)"), Keyword),
-            (r"(?:parameter|condition|sample|region|point|limit)\b(?![ \t]*:?=)", Keyword),
+            (r"(?:parameter|condition|sample|region|point|limit|undo|restart)\b(?![ \t]*:?=)", Keyword),
             (r"(?:eps|epsilon|varepsilon|theta|pi|R|X[3-9]|X[1-9]\d+|_)\b|[εϵθπ]", Name.Constant),
             (r"[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+", Number),
             (r"(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?", Number),
             (r"[^\W\d][^\W⁰¹²³⁴⁵⁶⁷⁸⁹]*", Name),
-            (r"\.\.|:=|[-+*/^=<>!'?−·×⋅≤≥≠′’√]", Operator),
+            (r"\.\.|:=|[-+*/^=<>!'?−·×⋅≤≥≠′″‴’√˙¨&$|@:\u0307\u0308]", Operator),
             (r"[][(){},;.]", Punctuation),
             (r".", Text),
         ]

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, fields, replace
+from typing import Any, TypeVar
 
 from zhdsl.errors import Span
 
@@ -11,6 +12,9 @@ from zhdsl.errors import Span
 @dataclass(frozen=True, slots=True)
 class Node:
     span: Span
+
+
+AnyNode = TypeVar("AnyNode", bound=Node)
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,7 +50,7 @@ class Sum(Chain):
 
 @dataclass(frozen=True, slots=True)
 class Product(Chain):
-    pass
+    """The operator of a factor that stands beside the last is a blank."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,6 +65,13 @@ class Logic(Chain):
 
 @dataclass(frozen=True, slots=True)
 class Negative(Expression):
+    operand: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Group(Expression):
+    """Parentheses that keep `(xy)^2` from being `x*y^2`. They are gone once the statement has been read."""
+
     operand: Expression
 
 
@@ -116,10 +127,20 @@ class Statement(Node):
 
 
 @dataclass(frozen=True, slots=True)
+class Equation(Node):
+    left: Expression
+    right: Expression
+
+
+@dataclass(frozen=True, slots=True)
 class System(Statement):
     name: str
+    title: str
+    """The name with its accents."""
     parameters: tuple[Name, ...]
-    equations: tuple[Assignment, ...]
+    equations: tuple[Equation, ...]
+    highest: tuple[Name, ...] = ()
+    """The highest derivative of each unknown function, once the statement has been read."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -181,6 +202,8 @@ class Query(Statement):
     """The first word; `regions` for `plot regions`."""
     kind: str | None = None
     number: Expression | None = None
+    comparison: str = "="
+    """Of the count with `number`."""
     axes: tuple[Axis, ...] = ()
     where: Expression | None = None
     values: tuple[Assignment, ...] = ()
@@ -232,6 +255,16 @@ class Help(Statement):
 
 
 @dataclass(frozen=True, slots=True)
+class Undo(Statement):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Restart(Statement):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
 class Bind(Statement):
     target: Name
     value: Expression
@@ -242,7 +275,17 @@ class Show(Statement):
     value: Expression
 
 
+UNDOABLE = (
+    *(System, Generic, Perturb, Equilibrium, Coordinates, Scale, Average, Assume, Forget, Parameters),
+    *(Bind, Loop, Restart),
+)
+"""The statements that change the problem or the names."""
+
+
 def children(node: Node) -> Iterator[Node]:
+    if isinstance(node, Chain):
+        yield from node.operands
+        return
     for field in fields(node):
         value = getattr(node, field.name)
         yield from (item for item in (value if isinstance(value, tuple) else (value,)) if isinstance(item, Node))
@@ -262,3 +305,29 @@ def conjuncts(relations: tuple[Expression, ...]) -> Iterator[Expression]:
             yield from conjuncts(relation.operands)
         else:
             yield relation
+
+
+def rebuilt(node: AnyNode, change: Callable[[Any], Any]) -> AnyNode:
+    """`node` with each child changed."""
+    changes: dict[str, Any] = {}
+    for field in fields(node):
+        value = getattr(node, field.name)
+        if isinstance(value, Node):
+            changes[field.name] = change(value)
+        elif isinstance(value, tuple) and value and isinstance(value[0], Node):
+            changes[field.name] = tuple(map(change, value))
+    return replace(node, **changes)
+
+
+def descendants(node: Node) -> Iterator[Node]:
+    """`node` and all below it, from left to right."""
+    pending = [node]
+    while pending:
+        node = pending.pop()
+        yield node
+        if not isinstance(node, Name | Number):
+            pending += reversed(list(children(node)))
+
+
+def is_equation(relation: Expression) -> bool:
+    return isinstance(relation, Comparison) and set(relation.operators) == {"="}

@@ -10,11 +10,20 @@ from zhdsl import limits
 from zhdsl.errors import ZhError
 from zhdsl.family import Family
 from zhdsl.syntax import ir
-from zhdsl.syntax.normalise import too_deep
+from zhdsl.syntax.derivatives import state_variables
 from zhdsl.syntax.scope import Scope, check_declarable, is_slow_coordinate, nearest
-from zhdsl.syntax.vocabulary import FUNCTIONS, METHOD_NAMES, SEQUENCES, STATEMENTS
+from zhdsl.syntax.splitting import splits
+from zhdsl.syntax.vocabulary import FUNCTIONS, GREEK, METHOD_NAMES, SEQUENCES, STATEMENTS
+from zhdsl.wording import counted, in_words
 
 _DECLARE = "declare it with `parameters`"
+_INSTEAD = {
+    **dict.fromkeys(("subs", "eval", "substitute", "replaceall"), "substitute using `with`, as in `f[1].R with R = 2`"),
+    **dict.fromkeys(("asin", "arcsin"), "write `atan(x/sqrt(1 - x^2))`; or `a*sin(x)`, if that is meant"),
+    **dict.fromkeys(("acos", "arccos"), "write `pi/2 - atan(x/sqrt(1 - x^2))`; or `a*cos(x)`, if that is meant"),
+    "cot": "write `cos(x)/sin(x)`",
+    "sec": "write `1/cos(x)`",
+}
 _SIZES = ("dimension", "degree", "order")
 _NEEDS_SYSTEM = (
     ir.Perturb,
@@ -45,10 +54,10 @@ class _Context:
         self.advice = advice
         self.introduces = introduces
         self.new: dict[str, None] = {}
+        self.undeclared: dict[str, ir.Name] | None = None
+        """If it is set, unknown names are gathered here, to be reported together."""
 
-    def check(self, node: ir.Node, depth: int = 0) -> None:
-        if depth > 4 * limits.NESTING:
-            raise too_deep(node.span)
+    def check(self, node: ir.Node) -> None:
         inner: Iterable[ir.Node] = ()
         match node:
             case ir.Name():
@@ -67,16 +76,16 @@ class _Context:
                 raise self._not_a_function(node.target, node.index, "[]")  # type: ignore[arg-type]
             case ir.Substitution():
                 _check_distinct([value.target for value in node.values])
-                anywhere(self.scope).check_all([node.target, *(value.target for value in node.values)], depth + 1)
+                anywhere(self.scope).check_all([node.target, *(value.target for value in node.values)])
                 inner = [value.value for value in node.values]
             case _:
                 inner = ir.children(node)
-        self.check_all(inner, depth + 1)
+        self.check_all(inner)
 
-    def check_all(self, nodes: Iterable[ir.Node | None], depth: int = 0) -> None:
+    def check_all(self, nodes: Iterable[ir.Node | None]) -> None:
         for node in nodes:
             if node:
-                self.check(node, depth)
+                self.check(node)
 
     def _name(self, node: ir.Name) -> None:
         name, scope = node.name, self.scope
@@ -93,10 +102,11 @@ class _Context:
         if scope.is_declared(name) or name in METHOD_NAMES or name in scope.unknowns:
             allowed = ", ".join(["parameters", *sorted(self.also - {"pi", "_"})])
             raise ZhError(f"`{name}` cannot stand here", f"here you may use numbers, {allowed}", node.span)
+        if self.undeclared is not None:
+            self.undeclared.setdefault(name, node)
+            return
         if not self.introduces:
             raise scope.unknown(node, self.advice)
-        if glued := re.fullmatch(r"eps([A-Za-z]\w*)|(\w+\d|[A-Za-z])eps", name):
-            raise ZhError("a product needs `*`", f"write `eps*{glued[1] or glued[2]}`", node.span)
         self.new[name] = None
 
     def _call(self, node: ir.Call) -> Sequence[ir.Node]:
@@ -124,18 +134,14 @@ class _Context:
 
     def _not_a_function(self, head: ir.Name, argument: ir.Node, brackets: str) -> ZhError:
         name, inside = head.name, argument.span.text
-        if name in self.scope.variables and inside == "t":
-            return ZhError(
-                f"`{name}` is written without its time",
-                f"write `{name}`, not `{name}{brackets[0]}t{brackets[1]}`",
-                head.span,
-            )
         if name in SEQUENCES and not self.scope.is_declared(name):
             return ZhError(f"`{name}` takes square brackets", f"write `{name}[{inside[:40]}]`", head.span)
         if self.scope.is_declared(name) or name in self.also or name in METHOD_NAMES or self.scope.is_free_symbol(name):
             return ZhError(
                 f"`{name}` is not a function, and a product needs `*`", f"write `{name}*({inside[:60]})`", head.span
             )
+        if name.lower() in _INSTEAD:
+            return ZhError(f"there is no function `{name}`", _INSTEAD[name.lower()], head.span)
         if name.lower() == "piecewise":
             return ZhError(
                 "piecewise fields are outside the method",
@@ -178,18 +184,63 @@ def _with_parameters(scope: Scope, names: Iterable[str]) -> Scope:
 
 
 def _system(scope: Scope, node: ir.System) -> Scope:
-    variables = [equation.target for equation in node.equations]
-    names = _check_distinct([*variables, *node.parameters], check_declarable)
+    _check_equations(node)
+    variables = state_variables(node.highest)
+    for name in (*node.parameters, *(name for name in variables if name.name[-1] != "'")):
+        check_declarable(name)
+    names = _check_distinct([*variables, *node.parameters])
     if not 2 <= len(variables) <= limits.DIMENSION:
         raise ZhError(
             f"a system of dimension {len(variables)} is past the limit",
-            f"give from 2 to {limits.DIMENSION} equations",
+            f"give from 2 to {limits.DIMENSION} equations; one of order n counts as n",
             node.span,
         )
     scope = Scope(True, names[: len(variables)], names[len(variables) :], bindings=scope.bindings.difference(names))
-    advice = f"list it among the parameters: `system {node.name}({', '.join([*scope.parameters[:6], '{name}'])})`"
-    _Context(scope, [*scope.variables, "eps"], advice).check_all(equation.value for equation in node.equations)
+    context = _Context(scope, [*scope.variables, *(name.name for name in node.highest), "eps"])
+    context.undeclared = {}
+    context.check_all(node.equations)
+    if context.undeclared:
+        raise _undeclared(scope, node, list(context.undeclared.values()))
     return scope
+
+
+def _check_equations(node: ir.System) -> None:
+    """There must be one for each function whose derivative occurs."""
+    if len(node.equations) == len(node.highest) > 0:
+        return
+    for equation in node.equations:
+        if not any(isinstance(n, ir.Name) and n.name[-1] == "'" for n in ir.descendants(equation)):
+            raise ZhError("this equation has no derivative", "an equation is written `x' = ...`", equation.span)
+    lefts = [equation.left for equation in node.equations if isinstance(equation.left, ir.Name)]
+    _check_distinct([ir.Name(left.span, left.name.rstrip("'")) for left in lefts])
+    functions = in_words(name.name.rstrip("'") for name in node.highest)
+    message = f"there {'is' if len(node.equations) == 1 else 'are'} {counted(len(node.equations), 'equation')}"
+    raise ZhError(f"{message} for {functions or 'no function'}", "give one for each function whose derivative occurs")
+
+
+def _undeclared(scope: Scope, node: ir.System, unknown: list[ir.Name]) -> ZhError:
+    if special := [name for name in unknown if name.name == "t" or name.name in FUNCTIONS]:
+        unknown = special[:1]
+    names = [name.name for name in unknown]
+    # A name that is a product of others needs no declaration of its own.
+    needed = dict.fromkeys(part for name in names for part in _parameters_in(name, scope))
+    parameters = [*scope.parameters, *needed]
+    shown = ", ".join(parameters if len(parameters) <= 40 else ["...", *list(needed)[:40]])
+    header = f"`system {node.name}({shown})`"
+    if len(unknown) == 1:
+        return scope.unknown(unknown[0], f"list it among the parameters: {header}")
+    return ZhError(
+        f"unknown names {in_words(f'`{name}`' for name in names)}", f"list the parameters: {header}", unknown[0].span
+    )
+
+
+def _parameters_in(name: str, scope: Scope) -> list[str]:
+    """The `a` of `axy`, where x and y are variables; otherwise the name itself."""
+    for cut in range(1, min(len(name), 12)):
+        stem = name[:cut].rstrip("0123456789_")
+        if (len(stem) == 1 or stem in GREEK) and name not in GREEK and splits(name[cut:], scope.variables.__contains__):
+            return [name[:cut]]
+    return [name]
 
 
 class _AnyFamily:
@@ -238,7 +289,7 @@ def _coordinates(scope: Scope, node: ir.Coordinates) -> Scope:
 
 def _assume(scope: Scope, node: ir.Assume) -> Scope:
     equations = _Context(scope, introduces=True)
-    equations.check_all(r for r in node.relations if isinstance(r, ir.Comparison) and set(r.operators) == {"="})
+    equations.check_all(relation for relation in node.relations if ir.is_equation(relation))
     scope = _with_parameters(scope, equations.new)
     _Context(scope, advice="declare it first, by `system`, `perturb` or `parameters`").check_all(node.relations)
     return scope
@@ -268,6 +319,8 @@ def check_statement(scope: Scope, node: ir.Statement) -> Scope:
     match node:
         case ir.System():
             return _system(scope, node)
+        case ir.Restart():
+            return Scope()
         case ir.Generic():
             return _generic(scope, node)
         case ir.Perturb():

@@ -1,179 +1,177 @@
-"""From text as people type and paste it to the ASCII that the grammar reads, keeping each character's place."""
+r"""From text as people type and paste it to the ASCII that the grammar reads, keeping each character's place.
 
-from __future__ import annotations
+The result has no comments, and a line end only where it ends a statement.
+
+>>> normalise(Source("", r"ẍ + \frac{a}{2}x² = 0")).text
+"x'' + ((a)/(2))x^2 = 0"
+"""
 
 import re
 import unicodedata
-from bisect import bisect_right
 
 from zhdsl import limits
-from zhdsl.errors import Source, Span, ZhError
+from zhdsl.errors import Source, ZhError
+from zhdsl.syntax.characters import spell
+from zhdsl.syntax.latex_source import argument, bar, transcribe_latex
+from zhdsl.syntax.other_systems import transcribe_derivative
+from zhdsl.syntax.transcript import Bracket, Role, Transcript, too_deep
 
-_SIGNS = {
-    **dict.fromkeys("−–—‐‑‒", "-"),
-    **dict.fromkeys("·×⋅∙∗•", "*"),
-    **dict.fromkeys("′’‘´ʹ", "'"),
-    **dict.fromkeys("≤⩽≦", "<="),
-    **dict.fromkeys("≥⩾≧", ">="),
-    **dict.fromkeys("÷∕⁄", "/"),
-    **dict.fromkeys("\u200b\u200c\u200d\u2060\ufeff\xad\x1a", ""),
-    **dict.fromkeys("\f\v", " "),
-    "≠": "!=",
-    "≔": "=",
-    "≡": "=",
-    "∧": " and ",
-    "∨": " or ",
-    "¬": " not ",
-    "√": "sqrt",
-}
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_DOTS = {"\u0307": "'", "\u0308": "''", "\u20db": "'''", "˙": "'", "¨": "''"}
 _PIECE = re.compile(
     rf"""(?P<comment>\#[^\n]*|\x1b\[[0-9;]*[mK])
-       | (?P<title>(?<=\bsystem[ \t])[ \t]*\w*[À-ÖØ-öø-ž]\w*)
+       | (?P<system>\bsystem\b(?![ \t]*+[-+*/^=:?),;\n'])
+                   (?:[ \t]++[A-Za-z0-9_]*+[À-ÖØ-öø-ž\u0300-\u036f][\w\u0300-\u036f]*)?)
        | (?P<string>["“”„][^"“”\n]*["“”])
        | (?P<newline>\n)
+       | (?P<derivative>(?:\b[Dd]iff\(|\bD[(\[]|\bDerivative\[|\(D@@))
+       | (?P<latex>\\|_(?=[{{\\])|(?<!')'++_|\^(?=\{{|\\prime))
        | (?P<bracket>[][(){{}}])
+       | (?P<bar>(?<!\|)\|(?!\|))
+       | (?P<layout>[&$~%]|:(?!=))
        | (?P<raised>[⁺⁻]?[{_RAISED}]+)
        | (?P<radical>√[ ]*(?:[0-9.]+|[^\W\d_{_RAISED}][0-9₀-₉]*))
-       | (?P<dotted>(?:[ẋẏżẇṙṡṗṅṁȧḃċḋėḟġḣȯ]|\u0307)[0-9₀-₉]*)
+       | (?P<dotted>[ẋẏżẇṙṡṗṅṁȧḃċḋėḟġḣȯẍÿẅüḧ\u0307\u0308\u20db](?:_?[0-9₀-₉]+)?)
+       | (?P<loose_dot>[˙¨])
        | (?P<other>[^\t -~])""",
     re.VERBOSE,
 )
-_CONTINUES = re.compile(r"(?:[-+*/^,=<>]|\b(?:and|or|not|with|where))\Z")
 _OPENS_BLOCK = re.compile(r"[ \t]*\{")
+_OPENS_EQUATIONS = re.compile(r"[ \t]*\\begin")
 _DEEP = re.compile(rf"(?:(?:\^|\*\*)[ (]*[\w.]+ *){{{limits.NESTING + 1}}}|(?:[-+] *|not +){{{limits.NESTING + 1}}}")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
 
-def too_deep(span: Span) -> ZhError:
-    return ZhError(
-        f"this is nested past the limit of {limits.NESTING} levels", "name inner parts with `name = ...`", span
-    )
-
-
-def ascii_form(character: str) -> str | None:
-    if character in _SIGNS:
-        return _SIGNS[character]
-    plain = unicodedata.normalize("NFKC", character)
-    if "⁄" in plain:
-        return f"({plain.replace('⁄', '/')})"
-    if plain.isascii():
-        return plain if plain.isprintable() and not set(plain) & set('()[]{}#"') else None
-    words = unicodedata.name(plain[0], "").split()
-    if len(plain) == 1 and words[:1] == ["GREEK"] and "LETTER" in words and "WITH" not in words:
-        name = words[-1].lower().replace("lamda", "lambda")
-        return name.title() if "CAPITAL" in words else "eps" if name == "epsilon" else name
-    return None
-
-
-class Normalised:
-    """`text` has no comments, and a line end only where it ends a statement."""
-
-    def __init__(self, source: Source) -> None:
-        self.source = source
-        self.open: list[Span] = []
-        """The brackets that are never closed."""
-        self._parts: list[str] = []
-        self._length = 0
-        self._tail = ""
-        """The last few characters written, without the blanks after them."""
-        self._anchors: list[tuple[int, int, int]] = [(0, 0, -1)]
-        """A place in `text`, its place in the source, and for a replaced piece the source's end."""
-        done = 0
-        for match in _PIECE.finditer(source.text):
-            self._write(source.text[done : match.start()])
-            self._replace(match, self._translate(match))
-            done = match.end()
-        self._write(source.text[done:])
-        self.text = "".join(self._parts)
-        self._starts = [anchor[0] for anchor in self._anchors]
-        if deep := _DEEP.search(self.text):
-            raise too_deep(self.span(deep.start(), deep.start() + 1))
-
-    @property
-    def is_unfinished(self) -> bool:
-        return bool(self.open or _CONTINUES.search(self._tail))
-
-    def _write(self, piece: str) -> None:
-        self._parts.append(piece)
-        self._length += len(piece)
-        if stripped := piece.rstrip(" \t"):
-            self._tail = (self._tail + stripped)[-8:]
-
-    def _replace(self, match: re.Match[str], piece: str) -> None:
-        if len(piece) != len(match[0]):
-            self._anchors += [(self._length, match.start(), match.end()), (self._length + len(piece), match.end(), -1)]
-        self._write(piece)
-
-    def _translate(self, match: re.Match[str]) -> str:
-        piece = match[0]
-        span = Span(self.source, *match.span())
-        match match.lastgroup:
-            case "comment":
-                return ""
-            case "title":
-                # Elsewhere an accent may tell two names apart; in `system Rössler` it is safe to drop.
-                return unicodedata.normalize("NFKD", piece).encode("ascii", "ignore").decode()
-            case "string":
-                return f'"{piece[1:-1]}"'
-            case "newline":
-                inside = bool(self.open) and self.open[-1].text != "{"
-                continued = inside or _CONTINUES.search(self._tail) or _OPENS_BLOCK.match(self.source.text, match.end())
-                return " " if continued else piece
-            case "bracket":
-                self._bracket(span)
-                return piece
-            case "raised":
-                power = self._spell(piece.replace("⁻", "-"), span)
-                return f"^{power}" if power.isdigit() else f"^({power})"
-            case "radical":
-                return f"sqrt({self._spell(piece[1:].strip(), span)})"
-            case "dotted":
-                return self._spell(unicodedata.normalize("NFD", piece).replace("\u0307", ""), span) + "'"
-        return self._spell(piece, span)
-
-    def _spell(self, piece: str, span: Span) -> str:
-        forms = [ascii_form(character) for character in piece]
-        if None in forms:
-            stray = piece[forms.index(None)]
-            shown = f"`{stray}`" if stray.isprintable() and stray != "\ufffd" else f"U+{ord(stray):04X}"
-            hint = (
-                "names use Latin or Greek letters, digits and `_`"
-                if stray.isprintable()
-                else "save the script as plain text"
-            )
-            raise ZhError(f"the character {shown} has no meaning here", hint, span)
-        return "".join(form or "" for form in forms)
-
-    def _bracket(self, span: Span) -> None:
-        if span.text in _CLOSERS:
-            self.open.append(span)
-            if len(self.open) > limits.NESTING:
-                raise too_deep(span)
-        elif not self.open:
-            raise ZhError(f"this `{span.text}` closes nothing", "remove it, or add its opening bracket", span)
-        elif span.text != _CLOSERS[self.open[-1].text]:
-            raise self.unclosed()
-        else:
-            self.open.pop()
-
-    def unclosed(self) -> ZhError:
-        opener = self.open[-1]
-        return ZhError(f"this `{opener.text}` is never closed", f"add `{_CLOSERS[opener.text]}`", opener)
-
-    def span(self, start: int, end: int) -> Span:
-        """The part of the source that became text[start:end]."""
-        if len(self._anchors) == 1:
-            return Span(self.source, start, end)
-        mine, theirs, replaced = self._anchors[bisect_right(self._starts, start) - 1]
-        first = theirs if replaced >= 0 else theirs + start - mine
-        mine, theirs, replaced = self._anchors[bisect_right(self._starts, max(end - 1, start)) - 1]
-        return Span(self.source, first, replaced if replaced >= 0 else theirs + end - mine)
+def normalise(source: Source) -> Transcript:
+    out = Transcript(source)
+    while match := _PIECE.search(source.text, out.at):
+        out.copy(match.start())
+        _transcribe(out, match)
+    out.copy(len(source.text))
+    if deep := _DEEP.search(out.text):
+        raise too_deep(out.span(deep.start(), deep.start() + 1))
+    return out
 
 
 def is_unfinished(text: str) -> bool:
     """Whether a bracket is open or an operator trails, so that more lines must follow."""
     try:
-        return Normalised(Source("", text)).is_unfinished
+        out = normalise(Source("", text))
     except ZhError:
         return False
+    return bool(out.open) or out.is_continued
+
+
+def _transcribe(out: Transcript, match: re.Match[str]) -> None:
+    piece, end = match[0], match.end()
+    span = out.upto(end)
+    match match.lastgroup:
+        case "comment":
+            out.put("", end)
+        case "system":
+            out.awaits_equations = out.innermost in (None, Role.BLOCK) and out.tail[-1:] in ("", ";", "\n", "{")
+            out.copy(match.start() + len(piece) - len(piece.removeprefix("system").lstrip()))
+            # Elsewhere an accent may tell two names apart; in `system Rössler` it is safe to drop.
+            out.put(unicodedata.normalize("NFKD", out.upto(end).text).encode("ascii", "ignore").decode(), end)
+        case "string":
+            out.put(f'"{piece[1:-1]}"', end)
+        case "newline":
+            _end_line(out, end)
+        case "derivative":
+            if not transcribe_derivative(out):
+                _one_character(out)
+        case "latex":
+            if not transcribe_latex(out):
+                _one_character(out)
+        case "bracket":
+            _one_character(out)
+        case "bar":
+            bar(out, match)
+        case "layout":
+            _layout(out, piece, end)
+        case "raised":
+            power = spell(piece.replace("⁻", "-"), span)
+            # Without the blank, x²e2 would hold the number 2e2.
+            blank = " " if out.source.text[end : end + 1] in ("e", "E") else ""
+            out.put(f"^{power}{blank}" if power.isdigit() else f"^({power})", end)
+        case "radical":
+            blank = " " if out.tail[-1:].isalpha() else ""
+            out.put(f"{blank}sqrt({spell(piece[1:].strip(), span)})", end)
+        case "dotted":
+            letters = unicodedata.normalize("NFD", piece)
+            (dot,) = _DOTS.keys() & set(letters)
+            out.put(spell(letters.replace(dot, ""), span) + _DOTS[dot], end)
+        case "loose_dot":
+            _loose_dot(out, piece, end)
+        case _:
+            out.put(spell(piece, span), end)
+
+
+def _end_line(out: Transcript, end: int) -> None:
+    text = out.source.text
+    opens = _OPENS_EQUATIONS.match(text, end) and out.awaits_equations
+    opens = opens or (_OPENS_BLOCK.match(text, end) and out.innermost is not Role.EQUATIONS)
+    if opens or out.innermost is Role.ENVIRONMENT:
+        out.put(" ", end)
+        return
+    out.end_line(end, "\n")
+    if out.tail.endswith("\n"):
+        out.awaits_equations = False
+
+
+def _one_character(out: Transcript) -> None:
+    end = out.at + 1
+    character = out.source.text[out.at]
+    if character == "{":
+        _brace(out, end)
+    elif character in _CLOSERS:
+        out.push(character, Bracket(out.upto(end), _CLOSERS[character], _CLOSERS[character]))
+    elif character in _CLOSERS.values():
+        if closing := out.pop(character, end).next_argument:
+            argument(out, "(", closing)
+    else:
+        out.copy(end)
+
+
+def _brace(out: Transcript, end: int) -> None:
+    """A brace opens a block where a statement can have one. Elsewhere it groups, as in LaTeX."""
+    span = out.upto(end)
+    if out.tail.endswith("^"):
+        out.push("(", Bracket(span, "}", ")"))
+    elif out.innermost not in (None, Role.BLOCK) or out.is_continued:
+        out.push("(", Bracket(span, "}", ")", Role.GROUP))
+    else:
+        out.push("{", Bracket(span, "}", "}", Role.EQUATIONS if out.awaits_equations else Role.BLOCK))
+        out.awaits_equations = False
+
+
+def _layout(out: Transcript, sign: str, end: int) -> None:
+    text = out.source.text
+    in_latex = any(bracket.role is Role.ENVIRONMENT for bracket in out.open)
+    if sign == ":":
+        # It ends a statement in Maple.
+        out.put(";", end)
+    elif sign == "%" and in_latex:
+        line_end = text.find("\n", end)
+        out.put(" ", len(text) if line_end < 0 else line_end)
+    elif in_latex or sign == "$" or (sign == "&" and out.innermost is Role.EQUATIONS and text[end : end + 1] != "&"):
+        out.put(" ", end)
+    else:
+        out.copy(end)
+
+
+def _loose_dot(out: Transcript, dot: str, end: int) -> None:
+    """Copied from a PDF, the dot of a derivative lands before or after its letter, and an index after it."""
+    text, primes = out.source.text, _DOTS[dot]
+    before = re.search(r"([^\W\d_][\d₀-₉]*)( ?)\Z", text[max(out.at - 6, 0) : out.at])
+    after = re.compile(rf"( ?)([^\W\d_{_RAISED}](?:_?[0-9₀-₉]+)?)").match(text, end)
+    if before and after and before[2] == after[1]:
+        left, right = before[1], after[2]
+        hint = f"write `{left}{primes} {right}` or `{left} {right}{primes}`"
+        raise ZhError(f"this dot may belong to {left} or to {right}", hint, out.upto(end))
+    if after and (not before or before[2]):
+        out.put(f" {spell(after[2], out.upto(after.end()))}{primes}", after.end())
+    elif index := re.compile(r"[0-9₀-₉]+| [0-9]+(?= ?=)").match(text, end):
+        out.put(spell(index[0].strip(), out.upto(index.end())) + primes, index.end())
+    else:
+        out.put(primes, end)

@@ -16,7 +16,7 @@ from zhdsl.files import bundled
 from zhdsl.syntax import ir
 from zhdsl.syntax.builder import Builder, current_text
 from zhdsl.syntax.diagnostics import explain
-from zhdsl.syntax.normalise import Normalised
+from zhdsl.syntax.normalise import normalise
 
 
 def grammar() -> str:
@@ -40,7 +40,7 @@ def lark_parser() -> Lark:
 
 
 def parse(source: Source) -> tuple[ir.Statement, ...]:
-    text = Normalised(source)
+    text = normalise(source)
     if text.open:
         raise text.unclosed()
     token = current_text.set(text)

@@ -10,7 +10,8 @@ from difflib import get_close_matches
 from zhdsl.errors import ZhError
 from zhdsl.family import Family
 from zhdsl.syntax import ir
-from zhdsl.syntax.vocabulary import FUNCTIONS, GREEK, METHOD_NAMES, SEQUENCES, STATEMENTS
+from zhdsl.syntax.splitting import splits
+from zhdsl.syntax.vocabulary import FUNCTIONS, GREEK, METHOD_NAMES, SEQUENCES, SESSION_WORDS, STATEMENTS
 
 
 def is_slow_coordinate(name: str) -> bool:
@@ -47,8 +48,7 @@ class Scope:
         return [*self.variables, *self.parameters, *self.coordinates, *sorted(self.bindings)]
 
     def unknown(self, node: ir.Name, advice: str) -> ZhError:
-        """The error for a name that means nothing. `advice` is the hint of last resort, and may hold {name}."""
-        advice = advice.format(name=node.name)
+        """The error for a name that means nothing. `advice` is the hint of last resort."""
         name = node.name
         known = [*self.names, "eps", "pi", *self.unknowns]
         if name in FUNCTIONS or name in SEQUENCES or name in STATEMENTS:
@@ -58,13 +58,15 @@ class Scope:
                 if len(name) > 1
                 else f"{advice}; for the built-in, write `{entry.usage}`"
             )
-        elif factors := _as_product(name, known if self.has_system else [*known, *"xyzuvw"]):
-            hint = f"a product needs `*`: write `{'*'.join(factors)}`"
+        elif name[-1] == "'":
+            hint = "equations belong inside `system NAME { ... }`; outside it, only the variables have a meaning"
+        elif not self.has_system and (ways := splits(name, lambda part: part in known or part in list("xyzuvw"))):
+            hint = f"for a product, write `{'*'.join(ways[0])}`"
         elif isinstance(self.family, Family) and re.match(r"c\d+_", name):
             hint = "coefficients are c<equation>_<power of eps>_<each variable's exponent>, within the family's sizes"
         elif name == "t" and self.has_system:
             hint = f"the system must not depend on time; if t is a parameter, {advice}"
-        elif near := nearest(name, [*known, *FUNCTIONS, *STATEMENTS]):
+        elif near := nearest(name, [*known, *FUNCTIONS, *STATEMENTS, *SESSION_WORDS]):
             hint = f"did you mean `{near}`?"
         else:
             hint = advice
@@ -74,29 +76,23 @@ class Scope:
 def nearest(name: str, options: list[str]) -> str | None:
     folded = {option.lower(): option for option in reversed(options)}
     synonyms = {
-        "ln": "log",
         "evalf": "numeric",
         "n": "numeric",
-        "sgn": "sign",
         "numer": "numerator",
         "denom": "denominator",
     }
     if len(name) > 1 and synonyms.get(name.lower()) in options:
         return synonyms[name.lower()]
-    return next((folded[match] for match in get_close_matches(name[:40].lower(), folded, 1, 0.6)), None)
-
-
-def _as_product(name: str, known: list[str]) -> list[str] | None:
-    """The fewest known names that spell `name`."""
-    best: dict[int, list[str]] = {0: []}
-    for end in range(1, min(len(name), 40) + 1):
-        options = [[*best[start], name[start:end]] for start in best if name[start:end] in known]
-        if options:
-            best[end] = min(options, key=len)
-    return best.get(len(name))
+    return next((folded[match] for match in get_close_matches(name[:40].lower(), folded, 1, 0.7)), None)
 
 
 def check_declarable(node: ir.Name) -> None:
+    if node.name[-1] == "'":
+        hint = "equations belong inside `system NAME { ... }`; the name of a parameter has no prime"
+        raise ZhError(f"`{node.name}` is a derivative, and cannot be declared", hint, node.span)
+    if node.name == "eps":
+        typed = node.span.text.strip()
+        hint = f"if `{typed}` is the small parameter, just use it; if it is another, give it another name, such as `e0`"
+        raise ZhError(f"`{typed}` is the small parameter of the method, and cannot be declared", hint, node.span)
     if node.name in METHOD_NAMES or is_slow_coordinate(node.name) or node.name == "_":
-        hint = "it needs no declaration; use it as it is" if node.name == "eps" else "choose another name"
-        raise ZhError(f"`{node.name}` belongs to the method, and cannot be declared", hint, node.span)
+        raise ZhError(f"`{node.name}` belongs to the method, and cannot be declared", "choose another name", node.span)

@@ -13,6 +13,7 @@ from zhdsl.files import read_source
 from zhdsl.syntax import ir
 from zhdsl.syntax.names import check_statement
 from zhdsl.syntax.parser import parse
+from zhdsl.syntax.reading import read_statement
 from zhdsl.syntax.scope import Scope
 
 
@@ -37,18 +38,29 @@ def load(node: ir.Load, loading: tuple[str, ...]) -> tuple[tuple[ir.Statement, .
 def check_script(source: Source) -> None:
     """Raises the first fault in syntax or names."""
     allow_deep_nesting()
-    _check(parse(source), Scope(), ())
+    _check(parse(source), Scope(), (), [])
 
 
-def _check(statements: Iterable[ir.Statement], scope: Scope, loading: tuple[str, ...]) -> Scope:
+def nothing_to_undo() -> ZhError:
+    return ZhError("there is nothing to undo here", "`undo` takes back a declaration or a binding, outside loops")
+
+
+def _check(statements: Iterable[ir.Statement], scope: Scope, loading: tuple[str, ...], earlier: list[Scope]) -> Scope:
     for node in statements:
         try:
+            node, _ = read_statement(scope, node)
+            if isinstance(node, ir.UNDOABLE):
+                earlier.append(scope)
             scope = check_statement(scope, node)
-            if isinstance(node, ir.Loop):
-                scope = _check(node.body, scope, loading)
+            if isinstance(node, ir.Undo):
+                if not earlier:
+                    raise nothing_to_undo()
+                scope = earlier.pop()
+            elif isinstance(node, ir.Loop):
+                scope = _check(node.body, scope, loading, [])
             elif isinstance(node, ir.Load):
                 loaded, chain = load(node, loading)
-                scope = _check(loaded, scope, chain)
+                scope = _check(loaded, scope, chain, earlier)
         except ZhError as error:
             raise error.at(node.span) from None
     return scope

@@ -61,11 +61,13 @@ STATEMENTS = {
         f"count stable cycles {_AT}",
     ),
     "conditions": Entry(
-        "conditions for N [KIND] cycles [where ...] [with ...]", "When there are exactly N.", "conditions for 3 cycles"
+        "conditions for [at least] N [KIND] cycles [where ...] [with ...]",
+        "When there are exactly N, or at least or at most N.",
+        "conditions for 3 cycles",
     ),
     "samples": Entry(
-        "samples for N [KIND] cycles [where ...] [with ...]",
-        "Parameter values that give exactly N, each checked by an exact count.",
+        "samples for [at least] N [KIND] cycles [where ...] [with ...]",
+        "Parameter values that give that many, each checked by an exact count.",
         "samples for 3 cycles",
     ),
     "bound": Entry("bound cycles [with ...]", "The BKK bound on the number of cycles.", "bound cycles"),
@@ -170,6 +172,7 @@ FUNCTIONS = {
     "sin": Entry("sin(e)", "The sine.", "sin(pi/6)"),
     "cos": Entry("cos(e)", "The cosine.", "cos(pi/6)"),
     "tan": Entry("tan(e)", "The tangent.", "tan(pi/4)"),
+    "atan": Entry("atan(e)", "The inverse tangent.", "atan(1)"),
     "exp": Entry("exp(e)", "The exponential function.", "exp(0)"),
     "log": Entry("log(e)", "The natural logarithm.", "log(1)"),
     "tanh": Entry("tanh(e)", "The hyperbolic tangent.", "tanh(0)"),
@@ -183,6 +186,16 @@ FUNCTIONS = {
     "min": Entry("min(a, b, ...)", f"The least. {_PIECEWISE}", "min(1, 2)", (2, 20)),
 }
 
+ELEMENTARY = ("sqrt", "sin", "cos", "tan", "atan", "exp", "log", "tanh", "sinh", "cosh", "abs", "sign", "heaviside")
+"""The functions whose argument may stand without parentheses, as in `sin x`."""
+FUNCTION_SYNONYMS = {
+    **{name.title(): name for name in (*ELEMENTARY, "max", "min", "floor")},
+    **{"ln": "log", "arctan": "atan", "ArcTan": "atan", "sgn": "sign", "signum": "sign", "HeavisideTheta": "heaviside"},
+    **{"max": "max", "min": "min"},
+}
+"""As LaTeX, Maple and Mathematica have them."""
+ALIASES = {"epsilon": "eps", "varepsilon": "eps"}
+
 SEQUENCES = {
     "f": Entry(
         "f[k]",
@@ -191,6 +204,23 @@ SEQUENCES = {
     ),
     "F": Entry("F[k]", "The eps^k term of the standard form.", "F[1]"),
     "y": Entry("y[k]", "The integral function of order k; f[k] is y[k]/k! at theta = 2*pi.", "y[1]"),
+}
+
+SESSION_WORDS = {
+    "undo": Entry("undo", "Takes back the last statement that changed the problem or a name.", "forget; undo"),
+    "restart": Entry("restart", "Drops the problem and every name.", "restart"),
+}
+"""Statements of one word, which a declared name hides."""
+
+TOPICS = {
+    "with": "`with p = VALUE, ...` after a query fixes parameters for that statement, at rational or real algebraic "
+    "values. After an expression it substitutes: `f[1].R with R = 2`.",
+    "where": "`where COND` keeps the zeros that meet polynomial inequalities in R, X3, ..., "
+    "joined by `and`, `or`, `not`.",
+    "kind": "KIND is `stable`, `saddle`, `repelling`, or `unstable` for the last two together.",
+    "border": "The border of an answer is a list of polynomials in the parameters. The answer claims nothing where one "
+    "of them vanishes: there cycles may merge, escape or change their stability. To count at such values, give them "
+    "using `with`, or `assume` that the polynomial is 0.",
 }
 
 METHOD_NAMES = {
@@ -212,6 +242,8 @@ CLAUSE_WORDS = {
     "or",
     "not",
     "points",
+    "at least",
+    "at most",
     "zero-hopf",
 }
 KINDS = {"stable", "unstable", "saddle", "repelling"}

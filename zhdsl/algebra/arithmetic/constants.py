@@ -16,6 +16,7 @@ _BALL_FUNCTIONS = {
     sp.cos: arb.cos,
     sp.tan: arb.tan,
     sp.cot: arb.cot,
+    sp.atan: arb.atan,
     sp.exp: arb.exp,
     sp.log: arb.log,
     sp.tanh: arb.tanh,

@@ -92,6 +92,9 @@ class Frac:
     def __hash__(self) -> int:
         return hash((self.num, self.den))
 
+    def __reduce__(self) -> Any:
+        return Frac, (self.num, self.den)
+
     def __repr__(self) -> str:
         return repr(self.num) if self.den is ONE else f"({self.num})/({self.den})"
 

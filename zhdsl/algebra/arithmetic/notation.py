@@ -95,14 +95,6 @@ def listed(values: Iterable[Any]) -> str:
     return ", ".join(map(text, values))
 
 
-def in_words(items: Iterable[Any], conjunction: str = "and") -> str:
-    """`a, b and c`; a long list is cut short."""
-    words = [str(item) for item in items]
-    if len(words) > 12:
-        words[10:] = [f"{len(words) - 10} more"]
-    return f"{', '.join(words[:-1])} {conjunction} {words[-1]}" if len(words) > 1 else "".join(words)
-
-
 def _grouped(poly: Poly, group: Sequence[str], names: Mapping[str, sp.Expr] | None) -> sp.Expr:
     """Terms with the same monomial in `group` together, each coefficient factored."""
     terms = []
@@ -133,7 +125,3 @@ def tidy(poly: Poly, names: Mapping[str, sp.Expr] | None = None) -> sp.Expr:
     groups = [[name for name in variables if name != inner], *([name] for name in variables if len(poly) < 30)]
     best = min((_grouped(poly, group, names) for group in groups), key=lambda form: len(text(form)))
     return best if len(text(best)) < 0.8 * len(text(expanded)) else expanded
-
-
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count} {noun}" if count == 1 else f"{count} {plural or noun + 's'}"

@@ -171,6 +171,10 @@ class Poly:
     def __repr__(self) -> str:
         return str(self.raw)
 
+    def __reduce__(self) -> Any:
+        """FLINT's polynomials cannot be pickled, but their terms can."""
+        return _from_terms, (self.variables, self.terms())
+
     @property
     def variables(self) -> frozenset[str]:
         if self._variables is None:
@@ -364,6 +368,10 @@ def _read_term(text: str, ring: Ring) -> tuple[Monomial, fmpq]:
             name, _, power = piece.partition("^")
             monomial.append((ring.names[ring.index[name]], int(power or 1)))
     return tuple(monomial), coefficient
+
+
+def _from_terms(variables: frozenset[str], terms: list[tuple[Monomial, fmpq]]) -> Poly:
+    return Ring.of(variables).build(terms)
 
 
 def distinct_factors(polys: Iterable[Poly]) -> list[Poly]:

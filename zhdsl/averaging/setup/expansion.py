@@ -30,7 +30,7 @@ from zhdsl.errors import ZhError
 
 _EPS = sp.Symbol(EPS)
 # SymPy writes tan(x + pi/2) as -cot(x).
-_ANALYTIC = (sp.sin, sp.cos, sp.tan, sp.cot, sp.exp, sp.log, sp.tanh)
+_ANALYTIC = (sp.sin, sp.cos, sp.tan, sp.cot, sp.exp, sp.log, sp.tanh, sp.atan)
 
 
 @lru_cache(maxsize=256)

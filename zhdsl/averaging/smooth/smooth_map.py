@@ -94,6 +94,10 @@ class SmoothReturnMap(ReturnMap):
         origin = dict.fromkeys(scaled.names, Frac.of(0))
         return [entry.substitute(origin) for entry in scaled.position]
 
+    def scaled_coordinates(self) -> list[Frac]:
+        state = [Frac.variable(name) for name in self.unknowns]
+        return list(cartesian(self._scaled_through(1), state).values())
+
     def on_section(self, scaled: Sequence[float]) -> list[float]:
         return [scaled[0], *scaled[2 : self._frame.dimension]]
 

@@ -9,7 +9,6 @@ from functools import cached_property
 from zhdsl import facts
 from zhdsl.algebra.arithmetic.auxiliary import Auxiliary
 from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.algebra.arithmetic.notation import in_words
 from zhdsl.algebra.arithmetic.polynomial import Poly, variables_of
 from zhdsl.algebra.arithmetic.signs import Sign, clauses, rewrite
 from zhdsl.algebra.classification.branches import solution_branches
@@ -21,6 +20,7 @@ from zhdsl.cycles.zeros import Zero
 from zhdsl.errors import ZhError
 from zhdsl.queries.common.query import Query
 from zhdsl.queries.common.remarks import zero_set
+from zhdsl.wording import in_words
 
 
 class ZerosAtValues:

@@ -20,6 +20,7 @@ from zhdsl.errors import ZhError
 from zhdsl.queries.common.direct import DirectCount, as_values, count_directly, free_parameters
 from zhdsl.queries.common.problem import frozen, spelled
 from zhdsl.queries.common.query import Query
+from zhdsl.queries.common.wanted import is_wanted
 from zhdsl.results import Case, Classification
 
 Point = dict[str, sp.Expr]
@@ -78,7 +79,7 @@ def _stated(cases: Sequence[Case], balls: Mapping[sp.Symbol, arb]) -> list[int]:
 def _compare(theorem: Classification, values: Point, direct: DirectCount) -> None:
     balls = _balls(theorem, values)
     stated = _stated(theorem.cases, balls)
-    expected = [direct.count] if theorem.asked in (None, direct.count) else []
+    expected = [direct.count] if is_wanted(direct.count, theorem.asked, theorem.comparison) else []
     if stated == expected and sum(_stated(theorem.undecided, balls)) == direct.undecided:
         return
     if stated == expected:

@@ -10,7 +10,6 @@ import sympy as sp
 
 from zhdsl.algebra.arithmetic.conversion import relation_to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.algebra.arithmetic.notation import in_words
 from zhdsl.algebra.arithmetic.polynomial import variables_of
 from zhdsl.algebra.arithmetic.signs import TRUE, Formula, Sign, atoms, clauses, holds, polynomials_of, reduced
 from zhdsl.algebra.classification.branches import SolutionBranch, solution_branches
@@ -20,6 +19,7 @@ from zhdsl.cycles.equations import BifurcationEquations
 from zhdsl.cycles.stability import STABLE, UNDECIDED, sharpest_criterion
 from zhdsl.errors import ZhError
 from zhdsl.queries.common.query import Query
+from zhdsl.wording import in_words
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from zhdsl.algebra.arithmetic.notation import in_words, text
+from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.averaging.assumptions import Assumption
 from zhdsl.averaging.model import Model
+from zhdsl.wording import in_words
 
 Values = tuple[tuple[str, sp.Expr], ...]
 

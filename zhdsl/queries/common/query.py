@@ -13,7 +13,7 @@ from flint import fmpq
 from zhdsl.algebra.arithmetic.auxiliary import Auxiliary, auxiliaries, plain_names
 from zhdsl.algebra.arithmetic.conversion import relation_to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.algebra.arithmetic.notation import in_words, text, tidy
+from zhdsl.algebra.arithmetic.notation import text, tidy
 from zhdsl.algebra.arithmetic.polynomial import Poly, variables_of
 from zhdsl.algebra.arithmetic.signs import TRUE, Formula, Sign, atoms, reduced, rewrite, without_poles
 from zhdsl.algebra.classification.branches import CountingProblem
@@ -30,6 +30,7 @@ from zhdsl.queries.common.problem import Problem, Values, frozen
 from zhdsl.queries.common.remarks import method_facts
 from zhdsl.queries.common.workspace import Workspace, only
 from zhdsl.results import Question
+from zhdsl.wording import in_words
 
 _SHOWN_VALUES = 4
 
@@ -162,6 +163,7 @@ class Query:
         """The fields of `Answer`."""
         question = Question(
             system=self.problem.model.name,
+            title=self.problem.model.title or self.problem.model.name,
             stability=self.kind,
             where=self.where_stated,
             values=dict(self.values),

@@ -1,0 +1,87 @@
+"""A report: the problem, each step of the method under the assumptions that held then, and the answers."""
+
+from collections.abc import Iterable, Iterator
+from itertools import starmap
+from typing import Any
+
+import sympy as sp
+
+from zhdsl.artifacts import Report, Step
+from zhdsl.facts import MeaningOfCount
+from zhdsl.render.latex import render_latex, set_lines
+from zhdsl.render.latex_frame import ENDING, PREAMBLE
+from zhdsl.render.latex_text import escape
+from zhdsl.render.parts import Equation, Line, Math, assignments, relations
+from zhdsl.render.remarks import function, words
+from zhdsl.results import Answer
+from zhdsl.syntax.scope import is_slow_coordinate
+
+
+def render_report(report: Report) -> str:
+    answers = [render_latex(result) for result in report.results]
+    if asked := [result.question for result in report.results if isinstance(result, Answer)]:
+        answers.append(set_lines([Line(words(MeaningOfCount(asked[0].positive)))]))
+    return "\n".join(
+        [PREAMBLE, render_setting(report), "\n\\medskip\n".join(answers) or "Nothing has been asked yet.", ENDING, ""]
+    )
+
+
+def render_setting(report: Report, with_system: bool = True) -> str:
+    """The system, the change of variables and the averaged functions."""
+    sections = []
+    if with_system:
+        sections.append(rf"\section*{{Limit cycles of the {escape(report.name)} system}}")
+        sections.append(_section("The system", _system_lines(report)))
+    if report.steps:
+        first = report.steps[0]
+        sections.append(_section("The change of variables", _setting_lines(first)))
+        lines = [*_function_lines(first)]
+        for step in report.steps[1:]:
+            lines += [*_setting_lines(step), *_function_lines(step)]
+        sections.append(_section("The averaged functions", lines))
+    return "\n".join([*sections, r"\subsection*{Results}"])
+
+
+def _section(title: str, lines: Iterable[Line]) -> str:
+    return rf"\subsection*{{{escape(title)}}}" + "\n" + set_lines(lines)
+
+
+def _shown(name: str, value: Any) -> Line:
+    return Line([Equation(name, value)], 1, role="definition")
+
+
+def _system_lines(report: Report) -> Iterator[Line]:
+    yield Line(["Consider the system"])
+    for name, side in report.equations.items():
+        # An equation of higher order needs no line to say that x' is the derivative of x.
+        if side != sp.Symbol(f"{name}'"):
+            yield _shown(f"{name}'", side)
+    if report.perturbation:
+        yield Line(["with the parameters perturbed as"])
+        yield from starmap(_shown, report.perturbation.items())
+
+
+def _setting_lines(step: Step) -> Iterator[Line]:
+    if step.assumptions:
+        yield Line(["Assume ", *relations(step.assumptions), "."])
+    if change := step.change:
+        yield Line(["The change of variables"])
+        yield from (_shown(equation.lhs.name, equation.rhs) for equation in change.equations)
+        yield Line(
+            [
+                *("puts the linear part in real Jordan form, with frequency ", Math(change.frequency), ". Then "),
+                *assignments(change.scaled),
+                ".",
+            ]
+        )
+
+
+def _function_lines(step: Step) -> Iterator[Line]:
+    if not any(step.function):
+        yield Line([function(step.order), " vanishes identically."])
+        return
+    yield Line([f"The averaged function of order {step.order} is"])
+    for i, (unknown, component) in enumerate(zip(step.unknowns, step.function, strict=True), 1):
+        yield _shown(f"f{step.order}_{unknown[1:] if is_slow_coordinate(unknown) else i}", component)
+    if step.vanishes_if:
+        yield Line(["It vanishes identically when ", *relations(step.vanishes_if), ", as is now assumed."])

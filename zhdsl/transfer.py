@@ -1,0 +1,25 @@
+"""Values as bytes, to pass between zhdsl's own processes. Nothing is stored in this form."""
+
+import io
+import pickle
+from typing import Any
+
+import sympy as sp
+
+
+def _as_it_was(kind: type, arguments: tuple[sp.Basic, ...]) -> sp.Basic:
+    return kind(*arguments, evaluate=False)
+
+
+class _Pickler(pickle.Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        # SymPy would evaluate them anew, and turn `x = x` into True.
+        if isinstance(value, sp.Add | sp.Mul | sp.Pow | sp.Rel):
+            return _as_it_was, (type(value), value.args)
+        return NotImplemented
+
+
+def packed(value: Any) -> bytes:
+    buffer = io.BytesIO()
+    _Pickler(buffer, pickle.HIGHEST_PROTOCOL).dump(value)
+    return buffer.getvalue()
