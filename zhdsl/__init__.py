@@ -13,6 +13,8 @@ from zhdsl.results import (
     Cycle,
     Cycles,
     Expansion,
+    GreatestCount,
+    Maximum,
     Note,
     Orbit,
     OrbitSeries,
@@ -21,6 +23,7 @@ from zhdsl.results import (
     Result,
     Samples,
     Value,
+    VanishingBranch,
     Verification,
 )
 
@@ -35,6 +38,8 @@ __all__ = [
     "Cycle",
     "Cycles",
     "Expansion",
+    "GreatestCount",
+    "Maximum",
     "Note",
     "Orbit",
     "OrbitSeries",
@@ -44,6 +49,7 @@ __all__ = [
     "Samples",
     "Session",
     "Value",
+    "VanishingBranch",
     "Verification",
     "ZhError",
     "run",

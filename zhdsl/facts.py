@@ -168,6 +168,17 @@ class CaseMayBeEmpty(Fact):
     count: int
 
 
+@dataclass(frozen=True)
+class LongTheorem(Fact):
+    parameters: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class MaximumOpen(Fact):
+    is_too_large: bool
+    """Whether some branch could not be followed."""
+
+
 # Why there is no cycle, and what to try
 
 

@@ -1,11 +1,11 @@
-"""The names and terms of `generic(...)`, shared by the name check and the mathematics."""
+"""The names and terms of `generic(...)` and `perturbation(...)`, shared by the name check and the mathematics."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, product
 from math import comb
 
 from zhdsl import limits
@@ -67,3 +67,16 @@ class Family:
         if not match:
             return name == "b"
         return int(match[1]) <= self.dimension and (int(match[2]), sum(map(int, match[3]))) in self._grades(None)
+
+
+def perturbation_terms(stem: str, dimension: int, degree: int, order: int) -> Iterator[tuple[str, tuple[int, ...]]]:
+    """Each coefficient of `perturbation(...)`: its name, and the powers of eps and of the variables."""
+    if (size := order * comb(degree + dimension, degree)) > limits.GENERIC_PARAMETERS:
+        raise ZhError(
+            f"this needs {size:,} coefficients; the limit is {limits.GENERIC_PARAMETERS:,}",
+            "lower the degree or the order",
+        )
+    for j, total in product(range(1, order + 1), range(degree + 1)):
+        for factors in combinations_with_replacement(range(dimension), total):
+            powers = tuple(map(factors.count, range(dimension)))
+            yield f"{stem}_{j}_{''.join(map(str, powers))}", (j, *powers)

@@ -4,9 +4,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from zhdsl.results import Result
+
 Listener = Callable[[str, str], None]
 
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_keeper: ContextVar[Callable[[Result], None] | None] = ContextVar("keeper", default=None)
 _advice: ContextVar[str] = ContextVar("advice", default="")
 
 
@@ -34,3 +37,18 @@ def advising(advice: str) -> Iterator[None]:
         yield
     finally:
         _advice.reset(token)
+
+
+def offer(result: Result) -> None:
+    """As much of the answer as is known, to be shown if the work is cut short."""
+    if keeper := _keeper.get():
+        keeper(result)
+
+
+@contextmanager
+def keeping(keeper: Callable[[Result], None]) -> Iterator[None]:
+    token = _keeper.set(keeper)
+    try:
+        yield
+    finally:
+        _keeper.reset(token)

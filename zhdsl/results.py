@@ -177,6 +177,44 @@ class Bound(Answer):
 
 
 @dataclass(frozen=True, kw_only=True)
+class GreatestCount:
+    """Of all the orders up to `order`."""
+
+    order: int
+    reached: int
+    bound: int
+    sample: Mapping[str, Expr] | None
+    """None if no function up to this order was seen not to vanish."""
+    deciding_order: int | None
+    """At the sample."""
+    branch: str
+    """The label of the branch on which the sample lies."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class VanishingBranch:
+    label: str
+    """Such as `1.2`, for the second branch of the first."""
+    vanishing_order: int
+    """The functions up to this order vanish on it."""
+    conditions: tuple[Basic, ...]
+    """What it adds to the branch above it."""
+    solved_for: tuple[str, ...]
+    """Further parameters, which conditions too long to show determine."""
+    bounds: Mapping[int, int]
+    """On the count of each order that had to be bounded on it."""
+    is_split: bool
+    """Whether its own branches follow."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Maximum(Answer):
+    kind = "maximum"
+    orders: tuple[GreatestCount, ...]
+    tree: tuple[VanishingBranch, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Cycle:
     zero: Mapping[str, Any]
     """Floats; or, where parameters are free, closed forms."""
@@ -263,9 +301,15 @@ class PointFamily:
     nilpotent: bool
     hopf: bool = False
     """Whether there is no zero eigenvalue, which makes it a plain Hopf point."""
+    forgets: bool = False
+    """Whether its `assumptions` take the place of those that it was found under."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Points(Result):
     kind = "points"
     families: tuple[PointFamily, ...]
+    equilibrium: tuple[Expr, ...] | None = None
+    """The declared one, to which the search kept."""
+    assumptions: tuple[Basic, ...] = ()
+    """Those that the search kept to, with the given values."""

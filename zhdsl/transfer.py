@@ -11,11 +11,17 @@ def _as_it_was(kind: type, arguments: tuple[sp.Basic, ...]) -> sp.Basic:
     return kind(*arguments, evaluate=False)
 
 
+def _root(poly: sp.PurePoly, index: int) -> sp.CRootOf:
+    return sp.CRootOf._new(poly, index)
+
+
 class _Pickler(pickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
         # SymPy would evaluate them anew, and turn `x = x` into True.
         if isinstance(value, sp.Add | sp.Mul | sp.Pow | sp.Rel):
             return _as_it_was, (type(value), value.args)
+        if isinstance(value, sp.CRootOf):
+            return _root, (value.poly, value.index)
         return NotImplemented
 
 

@@ -1,14 +1,16 @@
 """One suite over every way of classifying. Small problems would take only the first, so each is forced."""
 
+from dataclasses import replace
 from random import Random
 
 import pytest
 from families import Family, audit, family
 from support import error_of, last
 
+from zhdsl.algebra.arithmetic.effort import TooLarge
 from zhdsl.algebra.classification import branches, classifier, compounds
-from zhdsl.algebra.classification.cells import TooLarge
 from zhdsl.algebra.classification.sign_table import SignTableBuilder
+from zhdsl.algebra.classification.sign_tree import SignTree
 from zhdsl.cycles import analysis
 from zhdsl.queries import classify
 
@@ -93,6 +95,36 @@ def test_routes_on_random_families(force, form, method, seed):
     force(form, method, eager=True)
     shapes = ["planar", "mirror", "even", "factorable", "apart", "curve"]
     assert audit(family(random, shapes, most=3, selects=0), "count", random)
+
+
+@pytest.fixture
+def by_tree(monkeypatch):
+    def route(forms):
+        return forms.named, SignTree(forms.named.branches, forms.named.domain, [], most=10**4)
+
+    monkeypatch.setattr(classifier, "choose_route", route)
+    monkeypatch.setattr(classify, "check", lambda *_: [])
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+@pytest.mark.parametrize(("kind", "where"), [("", ""), ("stable", ""), ("", "where R > 1")])
+def test_the_tree_of_signs_gives_the_direct_counts(by_tree, kind, where, name):
+    problem, _ = PROBLEMS[name]
+    assert audit(replace(problem, kind=kind, where=where), "count", Random(name), tries=16) >= 4
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("seed", range(12))
+def test_the_tree_of_signs_on_random_families(by_tree, seed):
+    random = Random(seed)
+    problem = family(random, ["mirror", "even", "fold", "factorable", "neutral"], most=4, selects=1.5, assumes=0)
+    assert audit(problem, "count", random, tries=20)
+
+
+def test_a_case_that_cells_show_to_be_empty_is_left_out(force):
+    force("relaxed", "signatures", eager=False)
+    problem = rotating("r^2 + (a + b)*r + a + b - 1 - c^2 - (a + b)^2")
+    assert [case.count for case in last(problem.declarations + "count cycles").cases] == [1]
 
 
 def lose_the_mirror_image(monkeypatch):

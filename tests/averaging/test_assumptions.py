@@ -2,6 +2,9 @@ import pytest
 import sympy as sp
 from support import JERK, JERK_SYSTEM, ROOT, THREE_CYCLES, error_of, last, session
 
+import zhdsl
+from zhdsl.algebra.arithmetic.notation import listed, text
+
 
 def with_coefficient(coefficient, second="0"):
     """f[1] vanishes exactly when both polynomials in a, b, c do."""
@@ -117,3 +120,12 @@ def test_declarations_come_in_any_order():
     lines = JERK_SYSTEM.strip().splitlines()
     shuffled = "\n".join([lines[0], lines[3], lines[1], lines[2]])
     assert last(f"{shuffled}\nassume f[1] = 0; count cycles {THREE_CYCLES}").count == 3
+
+
+@pytest.mark.long
+def test_the_branches_of_a_large_family_are_short_and_can_be_pasted():
+    start = "system g = generic(dimension=3, degree=2, order=3); assume f[1] = 0\n"
+    branches = last(start + "solve f[2] = 0").branches
+    assert len(branches) == 3 and max(len(text(relation)) for branch in branches for relation in branch) < 240
+    for branch in branches:
+        assert zhdsl.run(f"{start}assume {listed(branch)}; assert f[2] = 0")

@@ -7,6 +7,8 @@ import sympy as sp
 from scipy.integrate import solve_ivp
 from support import JERK_SYSTEM, eps, error_of, last, monomials, session, system_text
 
+from zhdsl.averaging.setup import abbreviation
+
 R, X3, beta, a1, a2, b1, b2 = sp.symbols("R X3 beta a1 a2 b1 b2")
 
 
@@ -143,3 +145,10 @@ def test_coordinates_may_move_with_eps():
 
 def test_orders_above_the_declared_one_are_refused():
     assert "average to order 3" in error_of(JERK_SYSTEM + "f[3]").hint
+
+
+def test_names_for_long_coefficients_change_nothing(monkeypatch):
+    script = "system s(a, b) { x' = -y + x^2/(a + b) + eps*a*x; y' = x + x*z/(a*b + 1); z' = y^2/a - z^2 }; f[3]"
+    plain = last(script).content
+    monkeypatch.setattr(abbreviation, "_LONG_TERMS", 0)
+    assert last(script).content == plain

@@ -17,6 +17,7 @@ SECTIONS = {
     "counting": solving.counting_table,
     "volume": solving.volume_table,
     "growth": growth.growth_table,
+    "targets": growth.target_table,
     "scripts": growth.script_table,
 }
 

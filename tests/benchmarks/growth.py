@@ -1,6 +1,6 @@
 """zhdsl alone: how its cost grows, and what whole scripts take."""
 
-from measure import call, program, statements
+from measure import HERE, call, program, statements, verdict
 from support import COMMAND, JERK, JERK_SYSTEM, ROOT, THREE_CYCLES
 
 
@@ -41,3 +41,11 @@ def script_table():
         runs = sorted((program([*COMMAND, "run", "-"], script, 600) for _ in range(3)), key=lambda run: run.seconds)
         yield name, runs[1]
     yield "`zhdsl check examples/jerk.zh`", program([*COMMAND, "check", "-"], scripts["`examples/jerk.zh`"], 60)
+
+
+def target_table():
+    yield "Script in `tests/benchmarks/scripts`", "Whole process"
+    for path in sorted((HERE / "scripts").glob("*.zh")):
+        run = program([*COMMAND, "run", "-", "--json"], path.read_text(encoding="utf-8"), 600)
+        verdict(bool(run.answer) and '"kind": "error"' not in run.answer)
+        yield f"`{path.stem}`", run

@@ -219,3 +219,21 @@ def test_a_found_point_leads_to_a_cycle(system, family, values):
 
 def test_a_system_without_zero_hopf_points():
     assert last("system s(a) { x' = a*x + y^2; y' = -y; z' = z }; find zero-hopf points").families == ()
+
+
+CHEN = "system s(a, b, c, d) { x' = a*(y - x); y' = d*x - x*z + c*y; z' = x*y - b*z }\n"
+
+
+def test_the_search_keeps_to_what_is_declared():
+    everywhere = last(CHEN + "find zero-hopf points").families
+    at_origin = last(CHEN + "equilibrium (0, 0, 0); find zero-hopf points").families
+    assert 0 < len(at_origin) <= len(everywhere) and all(family.equilibrium == (0, 0, 0) for family in at_origin)
+    assert not last(CHEN + "equilibrium (0, 0, 0); assume b > 0; find zero-hopf points").families
+    assert not last(CHEN + "equilibrium (0, 0, 0); find zero-hopf points with b = 1").families
+
+
+def test_a_family_found_under_assumptions_can_be_pasted():
+    ours = session("system s(a, b) { x' = -y; y' = b*x; z' = a + z^2 }; assume b > 4")
+    (family,) = last("find zero-hopf points", ours).families
+    ours.run("\n".join(declarations(family)))
+    assert "contradict" in error_of("count cycles with omega = 1", ours).message

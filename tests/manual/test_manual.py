@@ -19,7 +19,9 @@ from zhdsl.render.text import render_text
 from zhdsl.syntax.vocabulary import FUNCTIONS, SEQUENCES, SESSION_WORDS, STATEMENTS
 
 MANUAL = ROOT / "docs" / "manual"
-BLOCK = re.compile(r"(?:<!-- (examples/\w+\.zh) -->\n)?```zh\n(.*?)```\n(?:\n```text\n.*?```\n)?", re.S)
+BLOCK = re.compile(
+    r"(?:<!-- (examples/\w+\.zh)(?:, without its output)? -->\n)?```zh\n(.*?)```\n(?:\n```text\n.*?```\n)?", re.S
+)
 DECIMAL = re.compile(r"-?\d+\.\d+(?:e[-+]\d+)?")
 
 LIMITS = {
@@ -68,7 +70,8 @@ def with_real_output(page):
             assert "# refused" in script, error
             shown.append(error_text(error))
         output = ("\n\n" if any("\n" in text for text in shown) else "\n").join(shown)
-        marker = f"<!-- {match[1]} -->\n" if match[1] else ""
+        marker = match[0].partition("```")[0]
+        shown = [] if "without its output" in marker else shown
         return f"{marker}```zh\n{script}```\n" + (f"\n```text\n{output}\n```\n" if shown else "")
 
     return BLOCK.sub(block, re.sub(rf"<!-- ({'|'.join(TABLES)}) -->\n(?:\n(?:\|.*\n)+)?", table, page))

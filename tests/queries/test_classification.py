@@ -4,6 +4,11 @@ import pytest
 import sympy as sp
 from support import JERK, ROOT, counts_at, eps, error_of, last, random_field, session, system_text, with_values
 
+from zhdsl.algebra.arithmetic.fraction import Frac
+from zhdsl.algebra.arithmetic.signs import Sign
+from zhdsl.algebra.classification import domain
+from zhdsl.algebra.classification.domain import Domain
+
 
 def check_against_direct_counts(ours, names, query, random, tries=15, fixed=""):
     theorem, compared = last(f"{query} {fixed}", ours), 0
@@ -150,3 +155,26 @@ def test_samples_have_their_count(declarations, query):
 def test_transcendental_functions_of_parameters_are_undecided():
     error = error_of("system s(p) { x' = -y + eps*x*(x^2 - sin(p)); y' = x }; scale 1; count cycles")
     assert "undecided" in error.message and "give p a value" in error.hint
+
+
+def test_a_combination_is_never_defined_through_another():
+    theorem = last(
+        "system s(a, b, c, d, p, q) { x' = -y + eps*x*(a*b + c + (a*b + c - d*p)*x^2 + (d*p + q^2 + a)*x^4); y' = x }\n"
+        "scale 1; count cycles"
+    )
+    assert theorem.definitions
+    assert all(value.free_symbols.isdisjoint(theorem.definitions) for value in theorem.definitions.values())
+    assert all(value.is_Add for value in theorem.definitions.values())
+
+
+def test_guesses_do_not_change_what_a_domain_knows(monkeypatch):
+    a, b, c = map(Frac.variable, "abc")
+    values = [a * a - a * b + b * b + c * c, a * b - c, a + b - 1]
+
+    def signs():
+        region = Domain().restricted([Sign(a * b - 1, ">"), Sign(a, ">")])
+        return [region.sign(value) for value in values], region.restricted([Sign(a + b - 1, "<")])
+
+    plain = signs()
+    monkeypatch.setattr(domain, "_MANY_NAMES", 0)
+    assert signs() == plain == ([1, None, 1], None)

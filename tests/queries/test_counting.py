@@ -164,3 +164,10 @@ def test_a_dense_system_with_27_zeros():
 
 def residuals(ours, cycle):
     return [component.subs(cycle.zero).subs(eps, 0).evalf() for component in last("f[2]", ours).value]
+
+
+def test_a_list_does_not_factor_its_coefficients():
+    cubic = "z^3 - (10^40 + 121)*(10^41 + 109)*(z + 1)"
+    system = f"system s {{ x' = -y + eps*x*(1 - x^2 - y^2); y' = x; z' = eps*({cubic}) }}; scale 1\n"
+    assert len(last(system + "list cycles").cycles) == len(last(f"solve({cubic} = 0, z)").value) == 3
+    assert float(last(f"root({cubic}, 2)").value) == pytest.approx(-1)

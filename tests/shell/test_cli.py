@@ -123,7 +123,12 @@ def test_nothing_is_computed_twice(monkeypatch):
     assert len(built) == before
 
 
-@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
+SLOW = {"generic_maxima", "generic_bounds", "lorenz_table"}
+
+
+@pytest.mark.parametrize(
+    "path", [pytest.param(p, id=p.stem, marks=[pytest.mark.long] if p.stem in SLOW else []) for p in EXAMPLES]
+)
 def test_the_examples_run_and_their_assertions_hold(path):
     results = zhdsl.run(path)
     assert results and "assert" in path.read_text(encoding="utf-8")

@@ -54,6 +54,10 @@ class Section:
         """The rates of the invariants, given those of the unknowns."""
         return list(field)
 
+    def leading_term(self, component: int, powers: tuple[int, ...]) -> tuple[int, ...] | None:
+        """A monomial of the map in the invariants; None if it cancels wherever all the lower orders vanish."""
+        return powers
+
     def fold_condition(self, condition: Sign) -> Formula:
         """The same condition within the region, on the invariants alone."""
         return condition

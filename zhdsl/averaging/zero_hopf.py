@@ -29,13 +29,17 @@ from zhdsl.algebra.solving.closure import in_description
 from zhdsl.algebra.solving.decomposition import Branch
 from zhdsl.averaging.assumptions import describe_branch
 from zhdsl.averaging.model import Model
+from zhdsl.averaging.short_relations import ImplicitForm, is_lengthy
 from zhdsl.errors import ZhError
 from zhdsl.family import Family
 from zhdsl.results import PointFamily
 
 
-def zero_hopf_points(model: Model, parameters: Sequence[str]) -> list[PointFamily]:
-    """Every family of equilibria and `parameters` of the bare system with eigenvalues +-ib and otherwise 0."""
+def zero_hopf_points(model: Model, parameters: Sequence[str], given: Sequence[Sign] = ()) -> list[PointFamily]:
+    """Every family of equilibria and `parameters` of the bare system with eigenvalues +-ib and otherwise 0.
+
+    Only where the relations `given` hold, and at the model's equilibrium if it has one.
+    """
     if isinstance(model.equations, Family):
         raise ZhError(
             "a generic family has its zero-Hopf point at the origin already", "use this on a system of your own"
@@ -51,12 +55,27 @@ def zero_hopf_points(model: Model, parameters: Sequence[str]) -> list[PointFamil
     linear = matrices.mapped(from_sympy, sp.Matrix(sides).jacobian(sp.symbols(model.variables)).tolist())
     _, trace, square, *rest = matrices.characteristic(linear)
     relations = [*(Sign(value, "=") for value in (*field, trace, *rest)), Sign(square, ">")]
+    relations += given
+    for variable, entry in zip(model.variables, model.equilibrium or (), strict=False):
+        relations.append(Sign(Frac.variable(variable) - from_sympy(entry.subs(sp.Symbol(EPS), 0)), "="))
     used = [name for name in parameters if any(side.has(sp.Symbol(name)) for side in model.equations)]
     preference = [*reversed(model.variables), *used]
+    equations = [relation.value.num for relation in relations if relation.operator == "="]
+
     parts = EVERYTHING.components(relations, preference, inside=in_description)
-    families = [
-        _Describer(model, used, part, linear, square, {*parameters, *model.variables}).family() for part in parts
-    ]
+    simple = [part for part in parts if not any(map(is_lengthy, part.solved.values()))]
+    families: list[PointFamily] = []
+    implicit: list[tuple[ImplicitForm, bool]] = []
+    for part in parts:
+        describer = _Describer(model, used, part, linear, square, {*parameters, *model.variables})
+        if part in simple:
+            families.append(describer.solved_family())
+        elif not any(form.holds_on(part) and nilpotent == describer.is_nilpotent for form, nilpotent in implicit):
+            form = ImplicitForm.of(part, equations, simple)
+            is_own = not any(form.holds_on(other) for other in parts if len(other.bound) < len(part.bound))
+            families.append(describer.implicit_family(form, given) if is_own else describer.solved_family())
+            if is_own:
+                implicit.append((form, describer.is_nilpotent))
     return sorted(
         families, key=lambda family: (family.nilpotent, len(text([*family.equilibrium, *family.perturbation.values()])))
     )
@@ -73,6 +92,7 @@ class _Describer:
         self.part = part
         self.taken = taken
         self.square = part.reduce(square)
+        self.stated_square = square
         self.is_hopf = len(model.variables) == 2
         self.slow_forms = matrices.kernel(matrices.transpose(linear), part.reduce)
         self.renamed = {name: sp.Symbol(self._fresh(name, 0)) for name in (*model.variables, *parameters)}
@@ -112,9 +132,26 @@ class _Describer:
                 return change, [Sign(omega, ">"), *(Sign(c.value.substitute(change), c.operator) for c in others)]
         return {}, list(self.part.conditions)
 
-    def family(self) -> PointFamily:
+    @property
+    def is_nilpotent(self) -> bool:
+        return len(self.slow_forms) < len(self.model.variables) - 2
+
+    def solved_family(self) -> PointFamily:
         change, conditions = self._frequency_as_parameter()
-        values = {n: self.part.reduce(Frac.variable(n)).substitute(change) for n in self.renamed}
+        values = {name: self.part.reduce(Frac.variable(name)).substitute(change) for name in self.renamed}
+        relations = describe_branch(Domain(Branch({}, self.part.triangular), self.part.conditions), Branch())
+        return self._family(values, relations, conditions, self.square.substitute(change))
+
+    def implicit_family(self, form: ImplicitForm, given: Sequence[Sign]) -> PointFamily:
+        values = {name: form.values.get(name, Frac.variable(name)) for name in self.renamed}
+        square = self.stated_square.substitute(form.values)
+        inequalities = [Sign(c.value.substitute(form.values), c.operator) for c in given if c.operator != "="]
+        conditions = [Sign(square, ">"), *inequalities, *form.inequations]
+        return self._family(values, list(map(relation_to_sympy, form.equations)), conditions, square)
+
+    def _family(
+        self, values: dict[str, Frac], relations: list[sp.Basic], conditions: list[Sign], square: Frac
+    ) -> PointFamily:
         conditions += [Sign(Frac(value.den), "!=") for value in values.values()]
         known = EVERYTHING
         for condition in (c for c in conditions if plain_names(c.variables)):
@@ -122,7 +159,6 @@ class _Describer:
             known = Domain(known.branch, (*known.conditions, *known.simplified(condition)))
         perturbation = {name: to_sympy(values[name], self.renamed) + self._perturbing(name) for name in self.parameters}
         equilibrium = tuple(to_sympy(values[name], self.renamed) for name in self.model.variables)
-        relations = describe_branch(Domain(Branch({}, self.part.triangular), self.part.conditions), Branch())
         relations += [relation_to_sympy(c) for c in known.conditions if plain_names(c.variables)]
         symbols = {sp.Symbol(name): symbol for name, symbol in self.renamed.items()}
         assumptions = tuple(dict.fromkeys(r.func(r.lhs.xreplace(symbols), r.rhs, evaluate=False) for r in relations))
@@ -133,7 +169,7 @@ class _Describer:
             perturbation=perturbation,
             equilibrium=equilibrium,
             assumptions=assumptions,
-            frequency_squared=to_sympy(self.square.substitute(change), self.renamed),
-            nilpotent=len(self.slow_forms) < len(self.model.variables) - 2,
+            frequency_squared=to_sympy(square, self.renamed),
+            nilpotent=self.is_nilpotent,
             hopf=self.is_hopf,
         )

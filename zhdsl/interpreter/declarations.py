@@ -31,6 +31,7 @@ from zhdsl.queries.common.vanishing import added_relations, spelled_out, vanishi
 from zhdsl.results import Result
 from zhdsl.syntax import ir
 from zhdsl.syntax.names import family_scope
+from zhdsl.syntax.perturbations import perturbation_calls
 from zhdsl.wording import in_words
 
 
@@ -84,7 +85,14 @@ def system(context: Context, node: ir.System) -> None:
             )
         return check_expansion(expression)
 
-    evaluate = Evaluator(context)
+    evaluate, scope = Evaluator(context), context.state.scope
+    coefficients = [name for call in perturbation_calls(node, scope) for name, _ in evaluate.perturbation(call)]
+    if clash := set(coefficients).intersection(variables):
+        raise ZhError(f"`{min(clash)}` is both a variable and a coefficient", "give `perturbation` another name")
+    parameters = tuple(dict.fromkeys([*scope.parameters, *coefficients]))
+    context.update(
+        scope=replace(scope, parameters=parameters, family=(), bindings=scope.bindings.difference(coefficients))
+    )
     sides = [(evaluate.checked(eq.left, side), evaluate.checked(eq.right, side)) for eq in node.equations]
     rates = solve_for_derivatives(sides, highest, [equation.span for equation in node.equations])
     field = tuple(rates.get(f"{name}'", sp.Symbol(f"{name}'")) for name in variables)

@@ -18,6 +18,7 @@ from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.polynomial import variables_of
 from zhdsl.algebra.classification.domain import EVERYTHING, Domain
 from zhdsl.errors import ZhError
+from zhdsl.family import perturbation_terms
 from zhdsl.interpreter.functions import FUNCTIONS
 from zhdsl.interpreter.method import METHOD_FUNCTIONS, sequence
 from zhdsl.interpreter.relations import compare, relation
@@ -27,6 +28,7 @@ from zhdsl.interpreter.values import Vector, each, exact, scalar, value_of, whol
 from zhdsl.queries.common.problem import frozen
 from zhdsl.results import Value
 from zhdsl.syntax import ir
+from zhdsl.syntax.perturbations import perturbation_of
 from zhdsl.syntax.vocabulary import SEQUENCES
 
 
@@ -114,6 +116,10 @@ class Evaluator:
             case "series", (ir.Name(name=stem), length):
                 orders = range(1, self.checked(length, whole, "the order", 0, limits.ORDER) + 1)
                 return sp.Add(*(sp.Symbol("eps") ** i * sp.Symbol(f"{stem}{i}") for i in orders))
+            case "perturbation", _:
+                symbols = [sp.Symbol(name) for name in ("eps", *state.scope.variables)]
+                terms = self.perturbation(node)
+                return sp.Add(*(sp.Mul(sp.Symbol(c), *map(sp.Pow, symbols, powers)) for c, powers in terms))
             case "latex", (ir.Name(name="_"),) if state.last:
                 return self.context.output.latex(state.last)
             case "latex", (argument,):
@@ -122,6 +128,13 @@ class Evaluator:
         if name in METHOD_FUNCTIONS:
             return METHOD_FUNCTIONS[name](self.context, *arguments)
         return each(_finite, FUNCTIONS[name](*arguments))
+
+    def perturbation(self, node: ir.Call) -> list[tuple[str, tuple[int, ...]]]:
+        sizes = perturbation_of(node)
+        # An exponent is one digit of a coefficient's name.
+        degree = self.checked(sizes.degree, whole, "the degree", 0, 9)
+        order = self.checked(sizes.order, whole, "the order", 1, limits.ORDER)
+        return list(perturbation_terms(sizes.stem, len(self.context.state.scope.variables), degree, order))
 
     def _index(self, node: ir.Index) -> Any:
         match node.target:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from itertools import combinations
 from typing import Any
 
 import sympy as sp
@@ -12,11 +13,14 @@ from flint import acb, ctx
 from zhdsl import limits
 from zhdsl.algebra.arithmetic import decimals, matrices
 from zhdsl.algebra.arithmetic.auxiliary import PI, auxiliaries, symbols_inside
+from zhdsl.algebra.arithmetic.balls import precisions
 from zhdsl.algebra.arithmetic.constants import enclose
-from zhdsl.algebra.arithmetic.conversion import ROOT_VARIABLE, is_long, poly_to_sympy, to_sympy
+from zhdsl.algebra.arithmetic.conversion import is_long, poly_to_sympy, to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.polynomial import variables_of
 from zhdsl.algebra.solving.mixed_volume import mixed_volume
+from zhdsl.algebra.solving.points import coordinate_to_sympy
+from zhdsl.algebra.solving.real_solutions import real_solutions
 from zhdsl.errors import ZhError
 from zhdsl.interpreter.sizes import check_expansion, check_power
 from zhdsl.interpreter.values import Vector, each, exact, scalar, square_matrix, symbol, variables_in, vector, whole
@@ -196,10 +200,16 @@ def _root(value: Any, index: Any) -> Any:
     if len(poly.variables) != 1 or auxiliaries(poly.variables) or poly.total_degree > limits.DEGREE:
         hint = f"give it rational coefficients and a degree up to {limits.DEGREE}, as in `root(t^3 - 2, 1)`"
         raise ZhError("`root` needs a polynomial in one variable", hint)
-    roots = sp.Poly(poly_to_sympy(poly, dict.fromkeys(poly.variables, ROOT_VARIABLE))).sqf_part().real_roots()
+    roots = real_solutions([poly], list(poly.variables))
     if not roots:
         raise ZhError("this polynomial has no real root", "check its signs")
-    return roots[whole(index, "the number of the root", 1, len(roots)) - 1]
+    (name,) = poly.variables
+    values = [coordinate_to_sympy(root.exact, name) for root in roots]
+    bits = next(
+        b for b in precisions() if not any(enclose(x, b).overlaps(enclose(y, b)) for x, y in combinations(values, 2))
+    )
+    values.sort(key=lambda root: enclose(root, bits).mid())
+    return values[whole(index, "the number of the root", 1, len(roots)) - 1]
 
 
 def _exp(value: sp.Expr) -> sp.Expr:

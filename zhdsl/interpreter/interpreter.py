@@ -129,17 +129,17 @@ class Interpreter:
 
     def _announce(self, result: Result) -> Result:
         context = self.context
-        shown = self._worded(result)
+        shown = self.worded(result)
         if not isinstance(result, Note):
             context.update(last=shown)
         if not isinstance(result, Note | Value):
             context.update(answers=(*context.state.answers, shown))
         if isinstance(result, Count | Classification | Cycles) and not context.state.explained:
             context.update(explained=True)
-            return self._worded(replace(result, facts=(*result.facts, MeaningOfCount(result.question.positive))))
+            return self.worded(replace(result, facts=(*result.facts, MeaningOfCount(result.question.positive))))
         return shown
 
-    def _worded(self, result: Result) -> Result:
+    def worded(self, result: Result) -> Result:
         if isinstance(result, Answer | Value):
             return replace(result, remarks=tuple(map(self.context.output.sentence, result.facts)))
         return result

@@ -9,10 +9,11 @@ import sympy as sp
 
 from zhdsl import limits
 from zhdsl.algebra.arithmetic.auxiliary import auxiliaries, symbols_inside
+from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.polynomial import variables_of
 from zhdsl.algebra.arithmetic.series import EPS
-from zhdsl.algebra.arithmetic.signs import TRUE, Formula, atoms
+from zhdsl.algebra.arithmetic.signs import TRUE, Formula, Sign, atoms
 from zhdsl.averaging.zero_hopf import zero_hopf_points
 from zhdsl.errors import ZhError
 from zhdsl.interpreter.declarations import check_not_perturbed, in_parameters
@@ -29,6 +30,7 @@ from zhdsl.queries.common.vanishing import added_relations, vanishing_assumption
 from zhdsl.queries.count import count_cycles
 from zhdsl.queries.expand import expand_cycles
 from zhdsl.queries.listing import list_cycles
+from zhdsl.queries.maximize import maximize_cycles
 from zhdsl.queries.regions import region_plot
 from zhdsl.queries.sample import samples_for
 from zhdsl.results import Branches, Points, Result
@@ -112,6 +114,7 @@ _ANSWERS: dict[str, Any] = {
     "conditions": conditions_for,
     "samples": samples_for,
     "bound": bound_cycles,
+    "maximize": maximize_cycles,
     "list": list_cycles,
     "expand": expand_cycles,
 }
@@ -126,9 +129,27 @@ def solve(context: Context, node: ir.Solve) -> Result:
     return Branches(order=j, branches=tuple(added_relations(context.workspace, context.problem, [assumption])))
 
 
-def find(context: Context, _: ir.Find) -> Result:
-    model = context.problem.model
-    names = context.problem.parameters
-    return Points(
-        families=context.workspace.remember(("points", model, names), lambda: tuple(zero_hopf_points(model, names)))
+def find(context: Context, node: ir.Find) -> Result:
+    model, names = context.problem.model, context.problem.parameters
+    # The search is in the parameters before any perturbation.
+    expansions = (value.free_symbols - {sp.Symbol(name)} for name, value in model.perturbation)
+    own = {symbol.name for side in model.bare_field(1) for symbol in side.free_symbols}
+    later = {symbol.name for symbols in expansions for symbol in symbols} - own
+    assumptions = [
+        a for a in context.problem.assumptions if not a.order and later.isdisjoint(variables_of(a.relations))
+    ]
+    given = [relation for assumption in assumptions for relation in assumption.relations]
+    values = {}
+    for value in node.values:
+        if value.target.name in later:
+            hint = "`find` looks at the system before its perturbation; give values to the system's own parameters"
+            raise ZhError(f"`{value.target.name}` belongs to the perturbation", hint, value.target.span)
+        values[value.target.name] = Evaluator(context).checked(value.value, _constant, context)
+    given += [Sign(Frac.variable(name) - exact(value), "=") for name, value in values.items()]
+    families = context.workspace.remember(
+        ("points", model, names, *given), lambda: zero_hopf_points(model, names, given)
     )
+    if assumptions:
+        families = [replace(family, forgets=True) for family in families]
+    stated = [*(a.statement for a in assumptions), *(sp.Eq(sp.Symbol(n), v, evaluate=False) for n, v in values.items())]
+    return Points(families=tuple(families), equilibrium=model.equilibrium, assumptions=tuple(stated))

@@ -107,6 +107,8 @@ def value_of(result: results.Result) -> Any:
             return sp.Integer(result.bound)
         case results.Classification():
             return Vector(sp.Integer(case.count) for case in result.cases)
+        case results.Maximum():
+            return Vector(sp.Integer(row.reached) for row in result.orders)
         case results.Samples():
             return sp.Integer(len(result.samples))
         case results.Verification():

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 
@@ -15,6 +16,7 @@ from zhdsl.algebra.arithmetic.signs import polynomials_of
 from zhdsl.algebra.classification.classifier import Classifier
 from zhdsl.cycles.selection import SelectionByStability
 from zhdsl.cycles.stability import UNDECIDED, Criterion
+from zhdsl.parallel import parallel_map
 from zhdsl.queries.bound import border_of_bound
 from zhdsl.queries.common.advice import why_no_cycles
 from zhdsl.queries.common.checking import Point, check, is_on_border
@@ -24,6 +26,8 @@ from zhdsl.queries.common.query import Query
 from zhdsl.queries.common.wanted import is_wanted
 from zhdsl.results import Classification
 from zhdsl.wording import in_words
+
+_MANY_CLAUSES = 50
 
 
 def conditions_for(query: Query, number: int, comparison: str = "=") -> Classification:
@@ -66,10 +70,12 @@ def classify(query: Query, asked: int | None = None, comparison: str = "=") -> C
         theorem = _statement(query, classifier, asked, comparison)
         # A count that is not asked for is checked too, if a sample of it is sure to be found.
         numbers = classifier.counts if classifier.is_sharp else [case.count for case in theorem.cases]
-        samples = {number: _sample(query, classifier, theorem, number) for number in numbers}
+        samples = dict(zip(numbers, parallel_map(partial(_sample, query, classifier, theorem), numbers), strict=True))
         direct = check(query, theorem, [sample for sample in samples.values() if sample is not None])
     cases = tuple(replace(case, sample=samples[case.count]) for case in theorem.cases)
     found: list[facts.Fact] = [facts.CaseMayBeEmpty(case.count) for case in cases if case.sample is None]
+    if sum(len(case.condition) for case in cases) > _MANY_CLAUSES:
+        found.append(facts.LongTheorem(theorem.parameters))
     if any(counted.is_degenerate for counted in direct):
         found.append(facts.SometimesDegenerate())
     advice = why_no_cycles(query) if classifier.counts == [0] else []
@@ -89,10 +95,10 @@ def _statement(query: Query, classifier: Classifier, asked: int | None, comparis
     border: list[sp.Expr] = []
     cases = []
     for part, numbers in parts:
-        conditions = {number: part.condition(number) for number in numbers}
+        conditions = {number: clauses for number in numbers if (clauses := part.condition(number))}
         used = [f for condition in conditions.values() for clause in condition for atom in clause for f in atom.factors]
         polys = _border(query, part, used)
-        brief = names.spell(part, distinct_factors([*polys, *used]))
+        brief = names.spell(part, {poly: 1 + used.count(poly) for poly in distinct_factors([*polys, *used])})
         border += [brief[poly] for poly in polys]
         cases.append(tuple(names.case(number, condition, brief) for number, condition in conditions.items()))
     brief_border = tuple(dict.fromkeys(border))

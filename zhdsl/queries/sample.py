@@ -5,9 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import chain, islice, product
-from math import prod
-from random import Random
+from itertools import chain, islice
 
 from flint import fmpq
 from sympy import Expr
@@ -15,7 +13,7 @@ from sympy import Expr
 from zhdsl import facts, progress
 from zhdsl.algebra.arithmetic.auxiliary import transcendental_numbers
 from zhdsl.algebra.classification.cells import stand_ins, with_stand_ins
-from zhdsl.algebra.classification.prescribing import LinearFamily
+from zhdsl.algebra.classification.prescribing import prescribed_values
 from zhdsl.algebra.classification.searching import small_points, whole_points
 from zhdsl.algebra.solving.points import AlgebraicPoint
 from zhdsl.algebra.solving.real_solutions import InfinitelyMany
@@ -28,7 +26,7 @@ from zhdsl.results import Samples
 
 _WANTED, _CANDIDATES = 3, 20
 _FEW_PARAMETERS, _LARGE_FAMILY, _MANY_PARAMETERS = 4, 10, 30
-_RANDOM_POINTS, _FAMILIES, _GRIDS = 200, 6, 40
+_RANDOM_POINTS = 200
 
 
 def samples_for(query: Query, number: int, comparison: str = "=") -> Samples:
@@ -52,9 +50,9 @@ def _samples_for_exactly(query: Query, number: int) -> Samples:
         found = _searched(query, number, bound) if size > _FEW_PARAMETERS else []
         if not found and size <= _MANY_PARAMETERS:
             classifier = classifier_of(query, query.kind)
-            if number not in classifier.counts:
+            if number not in classifier.counts or not (classifier.is_sharp or classifier.condition(number)):
                 theorem = classify(query, number)
-                reason = facts.NoSampleOffBorder(tuple(classifier.counts))
+                reason = facts.NoSampleOffBorder(tuple(n for n in classifier.counts if n != number))
                 undecided = max((case.count for case in theorem.undecided), default=0)
                 common = query.common(reason)
                 return Samples(count=number, samples=(), border=theorem.border, undecided=undecided, **common)
@@ -108,33 +106,14 @@ def _random(query: Query, parameters: Sequence[str], number: int) -> Iterator[Al
 
 
 def _prescribed(query: Query, parameters: Sequence[str], number: int, bound: int) -> Iterator[AlgebraicPoint]:
-    """Fix parameters until the rest enter linearly, then ask for zeros on a grid, `number` of them with rho > 0."""
+    """With the parameters that the assumptions constrain at one allowed point."""
     domain = query.domain
     bifurcation = query.analysis.leading
-    random = Random(0)
     base = dict.fromkeys(parameters, fmpq(0)) | (domain.sample or {})
     fixed = (domain.sample or {}) | stand_ins(transcendental_numbers(bifurcation.variables), [])
     equations = [poly.at(fixed) for poly in bifurcation.equations]
     if any(poly.variables & domain.triangular.generators for poly in equations):
         return
-    sides = [range(1, max(1, *(poly.degree(name) for poly in equations)) + 1) for name in bifurcation.unknowns]
-    shapes = sorted((s for s in product(*sides) if number <= prod(s) <= bound), key=lambda s: (-prod(s), s))[:_GRIDS]
-    for attempt in range(_FAMILIES):
-        family = LinearFamily(equations, bifurcation.unknowns, random if attempt else None)
-        for shape in shapes * (1 + _GRIDS // (4 * len(shapes) + 1)):
-            progress.report(f"prescribing {prod(shape)} zeros")
-            values = family.through(_grid(bifurcation.unknowns, shape, number, random), random)
-            if values:
-                yield from (point for point in whole_points(domain, base | values) if _has_count(query, point, number))
-
-
-def _grid(unknowns: Sequence[str], shape: Sequence[int], positive: int, random: Random) -> list[dict[str, fmpq]]:
-    """A sheared grid: the first unknown is an affine function of a point's rank, positive at the last `positive`."""
-    starts = [random.choice([1, -size, 1 - size // 2]) for size in shape[1:]]
-    first_positive = prod(shape) - positive
-    points = []
-    for rank, steps in enumerate(product(*map(range, shape))):
-        first = 2 * (rank - first_positive) + 1
-        others = [start + step for start, step in zip(starts, steps[1:], strict=True)]
-        points.append({name: fmpq(value) for name, value in zip(unknowns, [first, *others], strict=True)})
-    return points
+    positive = bifurcation.section.positive_invariants
+    for values in prescribed_values(equations, bifurcation.unknowns, positive, number, bound):
+        yield from (point for point in whole_points(domain, base | values) if _has_count(query, point, number))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import singledispatch
 
@@ -11,70 +11,32 @@ import sympy as sp
 
 from zhdsl import results
 from zhdsl.algebra.arithmetic.notation import listed, text
-from zhdsl.render.parts import EPS, Equation, Line, Math, Part, Series, assignments, decimal, joined, relations
+from zhdsl.render.maximum import describe_maximum
+from zhdsl.render.parts import EPS, Equation, Line, Math, Part, Series, assignments, decimal, relations
+from zhdsl.render.phrases import (
+    CAVEAT,
+    averaging_phrase,
+    closing,
+    cycles_phrase,
+    decimal_values,
+    detects,
+    hypotheses,
+    sample_values,
+    undecided_phrase,
+    values_phrase,
+)
 from zhdsl.render.remarks import POSITIVE_EPS, words
 from zhdsl.wording import counted
 
-_LONG_SAMPLE = 16
 _LIMITS = {"=": "", ">=": "at least ", "<=": "at most "}
-_CAVEAT = " (others may exist)"
-
-
-def _floats(values: Mapping[str, float], digits: int = 6) -> list[Part]:
-    return assignments({name: decimal(value, digits) for name, value in values.items()})
-
-
-def _cycles(count: int | None, question: results.Question, undecided: int = 0) -> list[Part]:
-    """With `undecided` cycles about, only those known to be of the kind are counted."""
-    noun = f"{question.stability} limit cycle" if question.stability and not undecided else "limit cycle"
-    parts: list[Part] = [f"{noun}s" if count is None else counted(count, noun)]
-    if question.where is not None:
-        parts += [" with ", Math(question.where)]
-    return [*parts, f" known to be {question.stability}"] if undecided else parts
-
-
-def _undecided(count: int, question: results.Question, up_to: bool = False) -> list[Part]:
-    amount = f"up to {count}" if up_to else str(count)
-    return [f", and {amount} whose stability is undecided through order {question.declared_order}"] if count else []
-
-
-def _averaging(answer: results.Answer) -> list[Part]:
-    sizes = relations(answer.question.scale)
-    return [f"averaging of order {answer.order} at scale ", *(sizes if len(sizes) == 1 else ["(", *sizes, ")"])]
-
-
-def _at_values(answer: results.Answer) -> list[Part]:
-    values = answer.question.values
-    if len(values) > _LONG_SAMPLE:
-        return [" at the given values"]
-    return [" at ", *assignments(values)] if values else []
-
-
-def _hypotheses(answer: results.Answer, with_values: bool = False) -> list[Part]:
-    """What a statement needs to be true on its own. The values settle an assumption on them alone."""
-    values = answer.question.values
-    open_assumptions = [a for a in answer.question.assumptions if not {s.name for s in a.free_symbols} <= values.keys()]
-    stated: list[Part] = [*map(Math, (*open_assumptions, *answer.provisos))]
-    if with_values:
-        stated += [Equation(*item) for item in values.items()]
-    opening: list[Part] = ["Assume ", *joined(stated), ". "] if stated else []
-    return [*opening, "Suppose that the border polynomials below do not vanish. "] if answer.border else opening
-
-
-def _detects(answer: results.Answer, what: list[Part], end: str, more: Sequence[Part] = ()) -> Line:
-    opening: list[Part] = [*_hypotheses(answer), "For small ", POSITIVE_EPS, ", ", *_averaging(answer), " detects "]
-    return Line([*opening, *what, *_at_values(answer), *more, _CAVEAT + end])
-
-
-def _closing(answer: results.Answer, border: Sequence[sp.Expr] | None = None) -> Iterator[Line]:
-    if answer.border:
-        yield Line([*relations(border or answer.border), "."], label="Border:")
-    yield from (Line(words(fact), role="remark") for fact in answer.facts)
 
 
 @singledispatch
 def describe(result: results.Result) -> Iterator[Line]:
     raise NotImplementedError
+
+
+describe.register(results.Maximum, describe_maximum)
 
 
 @describe.register
@@ -112,15 +74,15 @@ def _value(value: results.Value) -> Iterator[Line]:
 
 @describe.register
 def _count(count: results.Count) -> Iterator[Line]:
-    cycles = _cycles(count.count, count.question, count.undecided)
-    yield _detects(count, cycles, ".", _undecided(count.undecided, count.question))
-    yield from _closing(count)
+    cycles = cycles_phrase(count.count, count.question, count.undecided)
+    yield detects(count, cycles, ".", undecided_phrase(count.undecided, count.question))
+    yield from closing(count)
 
 
 @describe.register
 def _bound(bound: results.Bound) -> Iterator[Line]:
-    yield _detects(bound, ["at most ", *_cycles(bound.bound, bound.question)], ".", [", by the BKK bound"])
-    yield from _closing(bound)
+    yield detects(bound, ["at most ", *cycles_phrase(bound.bound, bound.question)], ".", [", by the BKK bound"])
+    yield from closing(bound)
 
 
 def _cases(cases: Sequence[results.Case], sampled: Sequence[str]) -> Iterator[Line]:
@@ -137,10 +99,16 @@ def _cases(cases: Sequence[results.Case], sampled: Sequence[str]) -> Iterator[Li
 @describe.register
 def _classification(theorem: results.Classification) -> Iterator[Line]:
     question = theorem.question
-    subject = [*_cycles(None, question, len(theorem.undecided)), " that ", *_averaging(theorem), " detects", _CAVEAT]
+    subject = [
+        *cycles_phrase(None, question, len(theorem.undecided)),
+        " that ",
+        *averaging_phrase(theorem),
+        " detects",
+        CAVEAT,
+    ]
     if theorem.stability_order and not theorem.undecided:
         subject.append(f", with their stability judged through order {theorem.stability_order},")
-    opening = [*_hypotheses(theorem, with_values=True), "For small ", POSITIVE_EPS, ", the number of "]
+    opening = [*hypotheses(theorem, with_values=True), "For small ", POSITIVE_EPS, ", the number of "]
     asked = f"{_LIMITS[theorem.comparison]}{theorem.asked}"
     ending = " is" if theorem.comparison == "=" else f" is {asked} in just these cases:"
     if not theorem.cases:
@@ -156,24 +124,25 @@ def _classification(theorem: results.Classification) -> Iterator[Line]:
         yield from (
             Line([Equation(symbol.name, value)], 1, role="definition") for symbol, value in theorem.definitions.items()
         )
-    yield from _closing(theorem, theorem.brief_border)
+    yield from closing(theorem, theorem.brief_border)
 
 
 @describe.register
 def _samples(samples: results.Samples) -> Iterator[Line]:
-    cycles = [_LIMITS[samples.comparison], *_cycles(samples.count, samples.question, samples.undecided)]
-    claim = [*_averaging(samples), " detects ", *cycles, *_undecided(samples.undecided, samples.question, up_to=True)]
+    cycles = [_LIMITS[samples.comparison], *cycles_phrase(samples.count, samples.question, samples.undecided)]
+    claim = [
+        *averaging_phrase(samples),
+        " detects ",
+        *cycles,
+        *undecided_phrase(samples.undecided, samples.question, up_to=True),
+    ]
     if samples.samples:
         yield Line(["Values at which ", *claim, ", each checked by an exact count:"])
     else:
-        yield Line([*_hypotheses(samples, with_values=True), "No sample at which ", *claim, "."])
+        yield Line([*hypotheses(samples, with_values=True), "No sample at which ", *claim, "."])
     for i, sample in enumerate(samples.samples, 1):
-        nonzero = {name: value for name, value in sample.items() if value != 0}
-        parts = (
-            assignments(sample) if len(sample) <= 2 * _LONG_SAMPLE else [*assignments(nonzero), ", and all others 0"]
-        )
-        yield Line(parts, 1, f"{i}.", "item")
-    yield from _closing(samples)
+        yield Line(sample_values(sample), 1, f"{i}.", "item")
+    yield from closing(samples)
 
 
 def _error_bound(cycle: results.Cycle) -> str:
@@ -186,16 +155,19 @@ def _error_bound(cycle: results.Cycle) -> str:
 @describe.register
 def _listing(listing: results.Cycles) -> Iterator[Line]:
     conditional = any(cycle.exists_if for cycle in listing.cycles)
-    subject = ["up to " if conditional else "", *_cycles(len(listing.cycles), listing.question, listing.undecided)]
-    undecided = _undecided(listing.undecided, listing.question, up_to=bool(listing.border))
-    yield _detects(listing, subject, ":" if listing.cycles else ".", undecided)
+    subject = [
+        "up to " if conditional else "",
+        *cycles_phrase(len(listing.cycles), listing.question, listing.undecided),
+    ]
+    undecided = undecided_phrase(listing.undecided, listing.question, up_to=bool(listing.border))
+    yield detects(listing, subject, ":" if listing.cycles else ".", undecided)
     for i, cycle in enumerate(listing.cycles, 1):
-        zero = assignments(cycle.exact) if cycle.exact else _floats(cycle.zero, 15)
+        zero = assignments(cycle.exact) if cycle.exact else decimal_values(cycle.zero, 15)
         yield Line(
             [*zero, *([] if cycle.stable_if or cycle.undecided_if else [f": {cycle.stability}"])], 1, f"{i}.", "item"
         )
         if cycle.enclosure and not (cycle.exact and all(value.is_Integer for value in cycle.exact.values())):
-            decimals = [*_floats(cycle.zero, 15), ", "] if cycle.exact else []
+            decimals = [*decimal_values(cycle.zero, 15), ", "] if cycle.exact else []
             yield Line([*decimals, f"certified to within {_error_bound(cycle)}"], 3)
         if cycle.eigenvalues:
             yield Line(relations(decimal(z, 6) for z in cycle.eigenvalues), 3, "eigenvalues")
@@ -208,16 +180,16 @@ def _listing(listing: results.Cycles) -> Iterator[Line]:
             yield Line(relations(cycle.undecided_if, " and "), 3, "stability undecided when")
             if not cycle.stable_if:
                 yield Line(["not stable elsewhere"], 3)
-    yield from _closing(listing)
+    yield from closing(listing)
 
 
 @describe.register
 def _expansion(expansion: results.Expansion) -> Iterator[Line]:
     conditional = any(cycle.exists_if for cycle in expansion.cycles)
-    cycles = _cycles(len(expansion.cycles), expansion.question, expansion.undecided)
-    undecided = _undecided(expansion.undecided, expansion.question, up_to=bool(expansion.border))
+    cycles = cycles_phrase(len(expansion.cycles), expansion.question, expansion.undecided)
+    undecided = undecided_phrase(expansion.undecided, expansion.question, up_to=bool(expansion.border))
     ending = ", with these series:" if expansion.cycles else "."
-    yield _detects(expansion, ["up to " if conditional else "", *cycles], ending, undecided)
+    yield detects(expansion, ["up to " if conditional else "", *cycles], ending, undecided)
     step = EPS ** sp.Rational(1, expansion.root)
     for i, cycle in enumerate(expansion.cycles, 1):
         condition: list[Part] = [", when ", *relations(cycle.exists_if, " and ")] if cycle.exists_if else []
@@ -228,28 +200,28 @@ def _expansion(expansion: results.Expansion) -> Iterator[Line]:
         )
     if expansion.cycles:
         yield Line([Math(sp.Symbol("theta")), " is the angle in the rotating plane."], role="remark")
-    yield from _closing(expansion)
+    yield from closing(expansion)
 
 
 @describe.register
 def _verification(verification: results.Verification) -> Iterator[Line]:
     cycles = verification.cycles
     confirmed = sum(cycle.status == "confirmed" for cycle in cycles)
-    subject = [f"{confirmed} of ", *_cycles(len(cycles), verification.question), " confirmed"]
-    yield Line([*subject, *_at_values(verification), f" (order {verification.order})", ":" if cycles else "."])
+    subject = [f"{confirmed} of ", *cycles_phrase(len(cycles), verification.question), " confirmed"]
+    yield Line([*subject, *values_phrase(verification), f" (order {verification.order})", ":" if cycles else "."])
     for i, cycle in enumerate(cycles, 1):
         if cycle.period is None:
-            yield Line([*_floats(cycle.zero), f": not found; {cycle.reason}"], 1, f"{i}.", "item")
+            yield Line([*decimal_values(cycle.zero), f": not found; {cycle.reason}"], 1, f"{i}.", "item")
             continue
         stability = "neutral within the accuracy" if cycle.stability == "undecided" else cycle.stability
         predicted = "" if cycle.agrees else f", but predicted {cycle.predicted_stability}"
-        yield Line([*_floats(cycle.zero), f": confirmed, {stability}{predicted}"], 1, f"{i}.", "item")
+        yield Line([*decimal_values(cycle.zero), f": confirmed, {stability}{predicted}"], 1, f"{i}.", "item")
         point = dict(zip(verification.variables, cycle.point, strict=True))
-        yield Line(_floats(point, 8), 3, "point      ")
+        yield Line(decimal_values(point, 8), 3, "point      ")
         yield Line([decimal(cycle.period)], 3, "period     ")
         yield Line(relations(decimal(z, 8 if z.imag else 9) for z in cycle.multipliers), 3, "multipliers")
         yield Line([f"{cycle.residual:.0e}; distance from the prediction {cycle.distance:.1e}"], 3, "residual   ")
-    yield from _closing(verification)
+    yield from closing(verification)
 
 
 @describe.register
@@ -277,7 +249,9 @@ def _base_first(value: sp.Expr) -> str:
 
 def declarations(family: results.PointFamily) -> list[str]:
     """The lines that state one family of zero-Hopf points."""
-    lines = [f"parameters {listed(family.parameters)}"] if family.parameters else []
+    lines = ["forget"] if family.forgets else []
+    if family.parameters:
+        lines.append(f"parameters {listed(family.parameters)}")
     if family.perturbation:
         lines.append(
             "perturb " + ", ".join(f"{name} = {_base_first(value)}" for name, value in family.perturbation.items())
@@ -291,13 +265,19 @@ def declarations(family: results.PointFamily) -> list[str]:
 @describe.register
 def _points(points: results.Points) -> Iterator[Line]:
     count = len(points.families)
+    within: list[Part] = [" at (", *relations(points.equilibrium), ")"] if points.equilibrium else []
+    if points.assumptions:
+        within += [" with ", *relations(points.assumptions)]
     if not count:
-        yield Line(["The system has no zero-Hopf point, whatever its parameters."])
+        ending = "." if points.assumptions else ", whatever its parameters."
+        yield Line(["The system has no zero-Hopf point", *within, ending])
         return
     name = (
         "Hopf points, since a planar system has no room for a zero" if points.families[0].hopf else "zero-Hopf points"
     )
-    yield Line([f"{counted(count, 'family', 'families')} of {name}. Paste the lines of one after the system:"])
+    yield Line(
+        [f"{counted(count, 'family', 'families')} of {name}", *within, ". Paste the lines of one after the system:"]
+    )
     for i, family in enumerate(points.families, 1):
         warning = "; nilpotent, so outside the method" if family.nilpotent else ""
         yield Line([f"# {i}. the frequency squared is {text(family.frequency_squared)}{warning}"], 1, role="source")

@@ -136,7 +136,9 @@ def _list(lines: Sequence[Line]) -> str:
         for line in group:
             label = "" if re.fullmatch(r"\d+\.", line.label) else " ".join(line.label.split())
             words = " ".join(filter(None, [escape(label).replace("e.g.", "e.g.\\"), _inline(line)]))
-            if line.role == "item":
+            if line.role == "branch":
+                pieces.append(rf"\item[{escape(line.label)}] {_inline(line)}")
+            elif line.role == "item":
                 pieces.append(rf"\item {words}")
             else:
                 pieces[-1] += r"\newline" if line.role != "example" else ";"

@@ -49,7 +49,8 @@ class Line:
     label: str = ""
     role: str = "prose"
     """`prose` or `remark`; a `formula` alone; a `definition`, which names its formula; an `item` of a list, or the
-    `example` for one; `verbatim` text, which may be wrapped but not set; `source`, which is left whole."""
+    `example` for one; a `branch` of a tree, under its own label;
+    `verbatim` text, which may be wrapped but not set; `source`, which is left whole."""
     title: str = ""
     """The name of the theorem that this line opens."""
 

@@ -110,6 +110,11 @@ def _no_sample_found(fact: facts.NoSampleFound) -> list[Part]:
     return ["None was found."]
 
 
+def _maximum_open(fact: facts.MaximumOpen) -> list[Part]:
+    cause = "some branches are too large to follow" if fact.is_too_large else "no sample reaches the bound"
+    return [f"Where two numbers are given, the maximum is undecided between them, because {cause}."]
+
+
 def _other_scale(fact: facts.OtherScale) -> list[Part]:
     example: list[Part] = [" at ", *assignments(fact.values)] if fact.values else []
     return ["Try ", Code(fact.statements), f", which detects {counted(fact.count, 'cycle')}", *example, "."]
@@ -173,6 +178,12 @@ _WORDING: dict[type, Callable[[Any], list[Part]]] = {
         Math(sp.Eq(sp.Symbol("R"), 0)),
         ". Some papers count those, but they are equilibria.",
     ],
+    facts.LongTheorem: lambda fact: [
+        f"For a shorter statement, give values to some of {in_words(fact.parameters)}, using ",
+        Code("with"),
+        ".",
+    ],
+    facts.MaximumOpen: _maximum_open,
     facts.OtherScale: _other_scale,
     facts.NextOrder: _next_order,
     facts.SolvedWhereNonzero: _solved_where,

@@ -33,7 +33,7 @@ _OPENINGS = {
 _QUERIES = r"(?:count|list|expand|verify|plot|(?:conditions?|samples?) +for +(?:at +\w+ +)?\w+)"
 # What alone can come after the start of a statement, the likeliest first.
 _NEXT = [
-    (r"bound", ["cycles"]),
+    (r"bound|maximize", ["cycles"]),
     (r"plot", ["cycles", "regions", *sorted(KINDS)]),
     (_QUERIES, ["cycles", *sorted(KINDS)]),
     (rf"{_QUERIES} +(?:{'|'.join(KINDS)})", ["cycles"]),

@@ -54,8 +54,12 @@ class _Activity:
         self.since = time.monotonic()
         self.visible = False
         self.began: float | None = None
+        self.partial: str | None = None
+        """As much of the answer as is known."""
 
     def note(self, message: dict[str, Any]) -> None:
+        if not message.keys().isdisjoint(["partial", "statement", "output"]):
+            self.partial = message.get("partial")
         if "statement" in message:
             self.span = Span(self.source, *message["statement"])
             self.since = time.monotonic()
@@ -138,6 +142,8 @@ class Driver:
             if ending["failure"]:
                 _show_failure(ending["failure"], self.form)
             return Status.FAILED if ending["failure"] else Status.DONE
+        if activity.partial:
+            self._print(activity.partial)
         self._recover(ending)
         if self._interrupted:
             kept = " The session is as it was before that statement." if self.interactive else ""

@@ -77,6 +77,8 @@ def register(shell: Any) -> None:
             raise ScriptError(error_text(error)) from None
         except KeyboardInterrupt:
             session.close()
+            if session.partial:
+                _show(session.partial)
             raise ScriptError("Interrupted. The session is as it was before that statement.") from None
         return last and _returned(last)
 

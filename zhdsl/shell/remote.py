@@ -10,6 +10,7 @@ import sys
 from collections.abc import Callable, Iterator, Mapping
 from typing import IO, Any
 
+from zhdsl import progress
 from zhdsl.api import Session
 from zhdsl.artifacts import OrbitPlot, RegionPlot
 from zhdsl.errors import Source, ZhError
@@ -26,6 +27,8 @@ class RemoteSession(Session):
         self._show_image = show_image
         self._child: Child | None = None
         self._state: bytes | None = None
+        self.partial: Result | None = None
+        """As much as was known of an answer that was cut short."""
 
     def _execute(self, source: Source, values: Mapping[str, Any]) -> Iterator[Result]:
         state = None
@@ -40,7 +43,9 @@ class RemoteSession(Session):
             while (reply := pickle.load(replies))[0] != "end":
                 kind, content = reply
                 if kind == "state":
-                    self._state = content
+                    self._state, self.partial = content, None
+                elif kind == "partial":
+                    self.partial = content
                 elif kind == "image":
                     self._show_image(content)
                 else:
@@ -93,8 +98,9 @@ def _serve() -> None:
         failure = None
         try:
             interpreter.take(values)
-            for result in interpreter.run(source, send_state):
-                _send(replies, ("result", result))
+            with progress.keeping(lambda result: _send(replies, ("partial", interpreter.worded(result)))):
+                for result in interpreter.run(source, send_state):
+                    _send(replies, ("result", result))
         except ZhError as error:
             failure = error
         send_state()

@@ -13,6 +13,7 @@ import json
 import os
 import signal
 import sys
+from dataclasses import replace
 from typing import Any
 
 from zhdsl import progress
@@ -103,11 +104,18 @@ class Worker:
             if request["keep"]:
                 self.standby.renew()
 
+        def keep(result: Result) -> None:
+            shown = self.interpreter.worded(replace(result, line=current.line if current else 0))
+            self.send(partial=render_latex(shown) if request["format"] == "latex" else self.render(shown, request))
+
         if request["keep"]:
             self.standby.renew()
         self.interpreter.context.output = NoOutput() if request["replay"] else FileOutput()
         try:
-            with progress.listening(lambda stage, advice: self.send(stage=stage, advice=advice)):
+            with (
+                progress.listening(lambda stage, advice: self.send(stage=stage, advice=advice)),
+                progress.keeping(keep),
+            ):
                 for result in self.interpreter.run(Source(request["name"], request["text"]), starting):
                     if not request["replay"]:
                         self.send(output=self.render(result, request), kind=result.kind)

@@ -36,7 +36,7 @@ _MEANINGFUL = {
     "AND",
     "OR",
 }
-_VERBS = {"COUNT", "LIST", "BOUND", "EXPAND", "VERIFY", "PLOT", "CONDITIONS", "SAMPLES"}
+_VERBS = {"COUNT", "LIST", "BOUND", "MAXIMIZE", "EXPAND", "VERIFY", "PLOT", "CONDITIONS", "SAMPLES"}
 _CLAUSES = {"where": "where", "values": "with", "order": "to order", "path": 'to "FILE"', "kind": "a kind of cycle"}
 _EXTRA_CLAUSES = {"expand": {"order"}, "plot": {"path"}, "regions": {"path"}}
 
@@ -96,7 +96,9 @@ def _continued(equation: ir.Equation, lines: list[ir.Expression]) -> ir.Equation
 
 
 def _query(span: Span, verb: str, kind: Token | None, clauses: tuple[_Part, ...], **given: Any) -> ir.Query:
-    allowed = {"values"} if verb == "bound" else {"values", "where", "kind"} | _EXTRA_CLAUSES.get(verb, set())
+    allowed = (
+        {"values"} if verb in ("bound", "maximize") else {"values", "where", "kind"} | _EXTRA_CLAUSES.get(verb, set())
+    )
     usage = f"the form is `{STATEMENTS['plot' if verb == 'regions' else verb].usage}`"
     for clause in (*([_Part(_span(kind), str(kind), "kind")] if kind else []), *clauses):
         if clause.role not in allowed:
@@ -205,8 +207,8 @@ class Builder(Transformer):
     def solve(self, span: Span, relation: ir.Expression) -> ir.Node:
         return ir.Solve(span, relation)
 
-    def find(self, span: Span) -> ir.Node:
-        return ir.Find(span)
+    def find(self, span: Span, clause: _Part | None) -> ir.Node:
+        return ir.Find(span, clause.content if clause else ())
 
     def report(self, span: Span, path: Token) -> ir.Node:
         return ir.Report(span, path[1:-1])

@@ -218,7 +218,7 @@ class Solve(Statement):
 
 @dataclass(frozen=True, slots=True)
 class Find(Statement):
-    pass
+    values: tuple[Assignment, ...]
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,12 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from zhdsl import limits
 from zhdsl.errors import ZhError
 from zhdsl.family import Family
 from zhdsl.syntax import ir
 from zhdsl.syntax.derivatives import state_variables
+from zhdsl.syntax.perturbations import with_coefficients
 from zhdsl.syntax.scope import Scope, check_declarable, is_slow_coordinate, nearest
 from zhdsl.syntax.splitting import splits
 from zhdsl.syntax.vocabulary import FUNCTIONS, GREEK, METHOD_NAMES, SEQUENCES, STATEMENTS
@@ -118,6 +120,14 @@ class _Context:
             raise ZhError(
                 f"wrong number of arguments for `{name}`", f"the form is `{FUNCTIONS[name].usage}`", node.span
             )
+        if name == "perturbation":
+            if self.undeclared is None:
+                raise ZhError(
+                    "`perturbation` belongs in a system's equations",
+                    f"for example, `{FUNCTIONS[name].example}`",
+                    node.span,
+                )
+            return node.arguments[1:]
         if name == "root":
             _Context(self.scope, [*self.scope.names, *self.scope.unknowns], introduces=True).check(node.arguments[0])
             return node.arguments[1:]
@@ -196,6 +206,7 @@ def _system(scope: Scope, node: ir.System) -> Scope:
             node.span,
         )
     scope = Scope(True, names[: len(variables)], names[len(variables) :], bindings=scope.bindings.difference(names))
+    scope = with_coefficients(scope, node)
     context = _Context(scope, [*scope.variables, *(name.name for name in node.highest), "eps"])
     context.undeclared = {}
     context.check_all(node.equations)
@@ -336,6 +347,9 @@ def check_statement(scope: Scope, node: ir.Statement) -> Scope:
             return _with_parameters(scope, _check_distinct(node.names, check_declarable))
         case ir.Query():
             _query(scope, node)
+        case ir.Find():
+            _check_distinct([value.target for value in node.values], partial(_check_parameter, scope))
+            _Context(scope).check_all(value.value for value in node.values)
         case ir.Equilibrium() | ir.Scale():
             _Context(scope, ["eps"]).check_all(ir.children(node))
         case ir.Loop():

@@ -16,6 +16,7 @@ from zhdsl import limits
 from zhdsl.errors import Span, ZhError
 from zhdsl.syntax import ir
 from zhdsl.syntax.derivatives import highest_derivatives, state_variables, with_primes
+from zhdsl.syntax.perturbations import perturbation_of, with_coefficients
 from zhdsl.syntax.scope import Scope, is_slow_coordinate
 from zhdsl.syntax.splitting import check_digits, likely_meaning, splits, two_readings
 from zhdsl.syntax.transcript import too_deep
@@ -77,7 +78,8 @@ def _system(scope: Scope, node: ir.System) -> tuple[_Reader, ir.System]:
     node = replace(node, equations=tuple(with_primes(equation, scope.is_declared) for equation in node.equations))
     highest = highest_derivatives(node, is_known)
     variables = tuple(name.name for name in (*state_variables(highest), *highest))
-    reader = _Reader(replace(scope, variables=variables, bindings=scope.bindings.difference(variables)))
+    scope = replace(scope, variables=variables, bindings=scope.bindings.difference(variables))
+    reader = _Reader(with_coefficients(scope, node))
     reader.is_scalar = True
     return reader, replace(node, equations=tuple(map(reader.read, node.equations)), highest=highest)
 
@@ -239,6 +241,9 @@ class _Reader:
         head = node.function
         if function := self._function(head.name):
             named = ir.Name(head.span, function)
+            if function == "perturbation":
+                sizes = perturbation_of(node)
+                return [ir.Call(node.span, named, (node.arguments[0], self.read(sizes.degree), self.read(sizes.order)))]
             # The first argument of these two has names of its own.
             kept = node.arguments[:1] if function in ("root", "series") else ()
             own = [_Reader(Scope(bindings=self.scope.bindings.union(self.scope.names))).read(item) for item in kept]

@@ -71,6 +71,11 @@ STATEMENTS = {
         "samples for 3 cycles",
     ),
     "bound": Entry("bound cycles [with ...]", "The BKK bound on the number of cycles.", "bound cycles"),
+    "maximize": Entry(
+        "maximize cycles [with ...]",
+        "For each order, the greatest number of cycles anywhere in the family: a sample, and a proved bound.",
+        "maximize cycles",
+    ),
     "list": Entry(
         "list [KIND] cycles [where ...] [with ...]",
         "Each zero with its enclosure, eigenvalues and stability; with free parameters, closed forms.",
@@ -97,8 +102,8 @@ STATEMENTS = {
         "solve f[j] = 0", "The branches on which f[j] vanishes identically, without adopting one.", "solve f[1] = 0"
     ),
     "find": Entry(
-        "find zero-hopf points",
-        "The equilibria and parameter values at which the system has one.",
+        "find zero-hopf points [with ...]",
+        "The equilibria and parameter values at which the system has one, within what is declared and assumed.",
         "find zero-hopf points",
     ),
     "for": Entry(
@@ -130,6 +135,12 @@ FUNCTIONS = {
     ),
     "formula": Entry("formula(k, n)", "The integrand of y_k for any system in n variables.", "formula(2, 2)", (2, 2)),
     "series": Entry("series(a, k)", "eps*a1 + ... + eps^k*ak.", "series(a, 2)", (2, 2)),
+    "perturbation": Entry(
+        "perturbation(p, degree=N, order=k)",
+        "In a system: every term eps^j*x^M*y^N up to these sizes, with a new coefficient p_j_MN.",
+        "system s { x' = -y + perturbation(p, degree=2, order=1); y' = x }",
+        (3, 3),
+    ),
     "expand": Entry("expand(e)", "Multiplies out.", "expand(f[2].R)"),
     "factor": Entry("factor(e)", "Factors over the rationals.", "factor(x^2 - y^2)"),
     "simplify": Entry("simplify(e)", "Looks for a shorter form.", "simplify(sin(x)^2 + cos(x)^2)"),

@@ -13,7 +13,7 @@ from hashlib import sha256
 from math import prod
 
 import sympy as sp
-from flint import fmpq
+from flint import fmpq, fmpq_poly
 
 from zhdsl.algebra.arithmetic.auxiliary import PI, Auxiliary
 from zhdsl.algebra.arithmetic.balls import endpoints
@@ -144,3 +144,15 @@ def relation_to_sympy(condition: Sign, names: Mapping[str, sp.Expr] | None = Non
     stated = stated.flipped() if poly.value < 0 else stated
     operator = "==" if stated.operator == "=" else stated.operator
     return sp.Rel(to_sympy(Frac(stated.value.num.primitive()), names), 0, operator, evaluate=False)
+
+
+def real_root_to_sympy(minimal: fmpq_poly, index: int) -> sp.Expr:
+    """A real root of an irreducible polynomial, counted from the left: rational, a quadratic surd, or numbered."""
+    coefficients = [int(c) for c in (minimal / minimal.leading_coefficient()).numer().coeffs()]
+    if len(coefficients) == 2:
+        return sp.Rational(-coefficients[0], coefficients[1])
+    if len(coefficients) == 3:
+        c, b, a = coefficients
+        return (-b + (2 * index - 1) * sp.sqrt(b * b - 4 * a * c)) / (2 * a)
+    # SymPy's public constructor would first factor the coefficients, which can take for ever.
+    return sp.CRootOf._new(sp.PurePoly(coefficients[::-1], ROOT_VARIABLE), index)

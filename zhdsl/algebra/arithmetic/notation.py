@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -26,6 +27,9 @@ class _Printer(StrPrinter):
 
     def _print_Rational(self, number: sp.Rational) -> str:
         return f"{fmpz(number.p)}/{fmpz(number.q)}"
+
+    def _print_Add(self, total: sp.Add, order: None = None) -> str:
+        return _sum_text(total)
 
     def _print_Exp1(self, _: sp.Expr) -> str:
         return "exp(1)"
@@ -67,6 +71,12 @@ class _Printer(StrPrinter):
 
     def _print_BooleanFalse(self, _: Any) -> str:
         return "false"
+
+
+@lru_cache(maxsize=2048)
+def _sum_text(total: sp.Add) -> str:
+    """A theorem repeats its polynomials, and SymPy would sort their terms anew each time."""
+    return str(StrPrinter._print_Add(_Printer({"full_prec": False}), total))
 
 
 def text(value: Any) -> str:

@@ -161,6 +161,8 @@ class Poly:
         return len(self.raw)
 
     def __eq__(self, other: object) -> bool:
+        if isinstance(other, Poly) and (other is self or len(other) != len(self)):
+            return other is self
         return isinstance(other, Poly | int) and not self - other
 
     def __hash__(self) -> int:

@@ -150,14 +150,21 @@ def roots_with_sign(equation: Poly, operator: str) -> CountingProblem:
     return CountingProblem([equation], [ROOT], [], select)
 
 
-def hermite_minors(coefficients: Sequence[Poly]) -> list[list[Frac]]:
-    """Leading minors of the Hankel matrices of a polynomial's Newton sums, for the weights 1 and x."""
+def newton_sums(coefficients: Sequence[Poly]) -> list[Frac]:
+    """The sums of the powers of a polynomial's roots, below twice its degree. Coefficients are lowest first."""
     degree = len(coefficients) - 1
     monic = [Frac(c, coefficients[-1]) for c in reversed(coefficients)]
     sums = [Frac.of(degree)]
     for k in range(1, 2 * degree):
         earlier = Frac.sum(monic[i] * sums[k - i] for i in range(1, min(k, degree + 1)))
         sums.append(-earlier - monic[k] * k if k <= degree else -earlier)
+    return sums
+
+
+def hermite_minors(coefficients: Sequence[Poly]) -> list[list[Frac]]:
+    """Leading minors of the Hankel matrices of a polynomial's Newton sums, for the weights 1 and x."""
+    degree = len(coefficients) - 1
+    sums = newton_sums(coefficients)
     hankels = ([sums[i + offset : i + offset + degree] for i in range(degree)] for offset in (0, 1))
     return [leading_minors(hankel) for hankel in hankels]
 

@@ -12,8 +12,9 @@ polynomials leave holds a sample. For open cells alone, all arithmetic is ration
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import combinations, pairwise
+from itertools import chain, combinations, groupby, pairwise
 from math import comb, prod
+from typing import Any
 
 from flint import arb, ctx, fmpq, fmpq_poly
 
@@ -22,6 +23,7 @@ from zhdsl.algebra.arithmetic.auxiliary import Auxiliary, is_transcendental_numb
 from zhdsl.algebra.arithmetic.balls import endpoints, to_rational
 from zhdsl.algebra.arithmetic.constants import enclose
 from zhdsl.algebra.arithmetic.conversion import poly_to_sympy
+from zhdsl.algebra.arithmetic.effort import TooLarge
 from zhdsl.algebra.arithmetic.number_fields import real_roots
 from zhdsl.algebra.arithmetic.polynomial import Poly, distinct_factors, name_order, variables_of
 from zhdsl.algebra.arithmetic.signs import Sign, evident_sign, holds, polynomials_of, variable_signs
@@ -29,13 +31,10 @@ from zhdsl.algebra.arithmetic.triangular import TriangularSet
 from zhdsl.algebra.solving.points import AlgebraicPoint
 from zhdsl.algebra.solving.real_solutions import exact_solutions
 from zhdsl.errors import ZhError
+from zhdsl.parallel import parallel_map
 
 _STAND_IN_BITS = 160
 _SPARSE_TERMS = 40
-
-
-class TooLarge(Exception):
-    """There would be very many cells."""
 
 
 def stand_ins(names: Iterable[Auxiliary], polys: Iterable[Poly]) -> dict[str, fmpq]:
@@ -143,8 +142,7 @@ class Cells:
             involved = [p for p in polys if name in p.variables]
             self.levels.insert(0, (name, involved))
             self.polynomials += involved
-            cells = prod(len(level) + 1 for _, level in self.levels)
-            if self.most and (cells > self.most or (names and _is_costly(involved, name, 20 * self.most))):
+            if self._is_too_large(involved, name, is_last=not names):
                 raise TooLarge
             if names or any(len(p.variables) > 1 for p in involved):
                 progress.report(f"projecting {len(involved)} polynomials, {len(names)} parameters left")
@@ -152,6 +150,16 @@ class Cells:
             else:
                 polys = [p for p in polys if name not in p.variables]
         return polys
+
+    def _is_too_large(self, involved: list[Poly], name: str, is_last: bool) -> bool:
+        if self.most is None:
+            return False
+        cells = prod(len(level) + 1 for _, level in self.levels)
+        if cells > self.most or is_last:
+            return cells > self.most
+        # Most pairs of polynomials that hold other variables too will bring one more.
+        pairs = comb(sum(len(poly.variables) > 1 for poly in involved), 2)
+        return cells * pairs > 20 * self.most or _is_costly(involved, name, 20 * self.most)
 
     def __iter__(self) -> Iterator[AlgebraicPoint]:
         generators = [name for name, _ in self.triangular.levels]
@@ -174,13 +182,14 @@ class Cells:
                 yield from self._lift(extended, depth + 1)
 
 
-def _projection(polys: list[Poly], name: str) -> Iterator[Poly]:
-    for poly in polys:
-        yield poly.initial(name)
-        if poly.degree(name) > 1:
-            yield poly.discriminant(name)
-    for first, second in combinations(polys, 2):
-        yield first.resultant(second, name)
+def _projection(polys: list[Poly], name: str) -> list[Poly]:
+    pairs = [*((poly, poly) for poly in polys if poly.degree(name) > 1), *combinations(polys, 2)]
+    found = parallel_map(lambda pair: _where_roots_meet(*pair, name), pairs)
+    return [*(poly.initial(name) for poly in polys), *chain(*found)]
+
+
+def _where_roots_meet(first: Poly, second: Poly, name: str) -> list[Poly]:
+    return (first.discriminant(name) if first == second else first.resultant(second, name)).factors()
 
 
 def _projection_cost(polys: list[Poly], name: str) -> int:
@@ -209,3 +218,21 @@ def linked(names: Iterable[str], groups: Iterable[frozenset[str]]) -> frozenset[
         pending = [group for group in pending if found.isdisjoint(group)]
         found.update(*touching)
     return frozenset(found)
+
+
+def signs_at(polys: Sequence[Poly], points: Sequence[AlgebraicPoint]) -> list[list[int]]:
+    """A row for each point. The samples of a line share all but their last coordinate, which are put in just once."""
+
+    def line_of(point: AlgebraicPoint) -> Any:
+        return point if point.algebraic or not point.rational else list(point.rational.items())[:-1]
+
+    def on_line(line: list[AlgebraicPoint]) -> list[list[int]]:
+        if len(line) == 1:
+            return [[line[0].sign(poly) for poly in polys]]
+        *fixed, (last, _) = line[0].rational.items()
+        restricted = [poly.at(dict(fixed)).univariate() for poly in polys]
+        values = ([poly(point.rational[last]) for poly in restricted] for point in line)
+        return [[(value > 0) - (value < 0) for value in row] for row in values]
+
+    lines = [list(line) for _, line in groupby(points, line_of)]
+    return list(chain(*parallel_map(on_line, lines)))

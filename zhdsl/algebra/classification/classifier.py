@@ -5,8 +5,8 @@
 3. Count at one point of each open cell (`cells.py`).
 4. Find polynomials whose signs tell the counts apart (`sign_table.py`), and a short formula (`minimising.py`).
 
-Where the cells are too many, a formula is derived for a more general problem. It is as exact, but longer, and cannot
-show that a case is empty.
+Where the cells are too many, a formula is derived for a more general problem, or by `sign_tree.py`. It is as exact, but
+longer, and may hold a case that is empty.
 
 >>> from zhdsl.algebra.classification.branches import roots_with_sign
 >>> a, z = Poly.variable("a"), Poly.variable("_z")
@@ -17,44 +17,33 @@ show that a case is empty.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
-from math import log2
-
-import sympy as sp
-from flint import fmpq
+from math import prod
 
 from zhdsl import progress
-from zhdsl.algebra.arithmetic.conversion import poly_to_sympy
+from zhdsl.algebra.arithmetic.effort import TooLarge
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.polynomial import Poly, distinct_factors, variables_of
-from zhdsl.algebra.arithmetic.signs import Formula, atoms, holds, polynomials_of
+from zhdsl.algebra.arithmetic.signs import All, Formula, Sign, atoms, holds, polynomials_of
 from zhdsl.algebra.classification.branches import CountingProblem
-from zhdsl.algebra.classification.cells import TooLarge, with_stand_ins
+from zhdsl.algebra.classification.candidates import candidates
 from zhdsl.algebra.classification.domain import Domain
-from zhdsl.algebra.classification.minimising import Table, shortest_formula
 from zhdsl.algebra.classification.restatements import Restatement, Restatements
-from zhdsl.algebra.classification.searching import nudged_points, points_on_lines, small_points
-from zhdsl.algebra.classification.sign_table import SignTable, SignTableBuilder, without_radicals
+from zhdsl.algebra.classification.sign_table import Clauses, ProductSign, SignTable, SignTableBuilder, without_radicals
+from zhdsl.algebra.classification.sign_tree import SignTree
+from zhdsl.algebra.solving.decomposition import substituted_size
 from zhdsl.algebra.solving.points import AlgebraicPoint
 
-_SMALL_POINTS, _LINES, _NUDGES = 150, 200, 60
+_UNFOLDED_TERMS = 500
+_MOST_LEAVES = 20_000
+# The effort spent on showing that a clause is empty: the terms of a polynomial in it, and the cells.
+_SHORT_TERMS, _FEW_CELLS = (3, 8, 30), 1000
 
 
-@dataclass(frozen=True)
-class ProductSign:
-    factors: tuple[Poly, ...]
-    sign: int
-
-    def relation(self, spell: Callable[[Poly], sp.Expr] = poly_to_sympy) -> sp.Basic:
-        return sp.Rel(sp.Mul(*map(spell, self.factors)), 0, ">" if self.sign > 0 else "<", evaluate=False)
-
-
-def choose_route(forms: Restatements) -> tuple[Restatement, SignTable]:
-    """By the first restatement that has few cells; else by signatures; else by cells, however many."""
+def choose_route(forms: Restatements) -> tuple[Restatement, SignTable | SignTree]:
+    """Cells give the shortest answer, if they are few. Signs without cells come next, and last any number of cells."""
     for problem in forms.worth_trying():
         builder = SignTableBuilder(problem.branches, problem.border, problem.domain)
         with suppress(TooLarge):
@@ -63,6 +52,8 @@ def choose_route(forms: Restatements) -> tuple[Restatement, SignTable]:
             break
     with suppress(TooLarge):
         return problem, builder.by_signatures()
+    with suppress(TooLarge):
+        return problem, SignTree(problem.branches, problem.domain, builder.counted, _MOST_LEAVES)
     return problem, builder.by_cells(bounded=False)
 
 
@@ -71,6 +62,9 @@ class Classifier:
 
     def __init__(self, systems: Sequence[CountingProblem], domain: Domain, taken: Iterable[str]) -> None:
         self.original = domain
+        self._conditions: dict[int, Clauses] = {}
+        self._unfolded: dict[Poly, Frac | None] = {}
+        self._can_hold: dict[tuple[Sign, ...], bool] = {}
         forms = Restatements(systems, domain, taken)
         self.problem, self.table = choose_route(forms)
         self.selections = [branch.selection for branch in forms.named.branches]
@@ -94,66 +88,67 @@ class Classifier:
     @property
     def counts(self) -> list[int]:
         """All that occur; and unless `is_sharp`, perhaps others."""
-        return sorted(set(self.table.counts.values()))
+        return sorted(self.table.numbers)
 
     @property
     def is_sharp(self) -> bool:
         return bool(self.table.cells) and not self.problem.is_relaxed
 
-    def condition(self, number: int) -> list[list[ProductSign]]:
+    def condition(self, number: int) -> Clauses:
         """An OR of ANDs that holds, off the border and its own polynomials, exactly where the count is `number`."""
-        progress.report(f"shortening the condition for {number}")
-        return _products(self.table.counts, number, self.table.columns, self._border)
+        if number not in self._conditions:
+            progress.report(f"shortening the condition for {number}")
+            clauses = self.table.condition(number, self._border)
+            if self.problem.is_relaxed or not self.table.is_exact:
+                clauses = [clause for clause in clauses if not self._is_empty(clause)]
+            self._conditions[number] = clauses
+        return self._conditions[number]
+
+    def unfolded(self, poly: Poly) -> Frac | None:
+        """In the original parameters; None if that would be long."""
+        for name, definition in reversed(list(self.compounds.items())):
+            if name in poly.variables:
+                if substituted_size(poly, name, Poly.variable(name) - definition) > _UNFOLDED_TERMS:
+                    return None
+                poly = Frac(poly).substitute({name: Frac(definition)}).num
+        return self.original.reduce(Frac(poly))
+
+    def _is_empty(self, clause: list[ProductSign]) -> bool:
+        """True only if cells show that the shorter of its conditions never hold together."""
+        for factor in {factor for atom in clause for factor in atom.factors} - self._unfolded.keys():
+            self._unfolded[factor] = self.unfolded(factor)
+        for terms in _SHORT_TERMS:
+            short = {f: value for f, value in self._unfolded.items() if value is not None and len(value) <= terms}
+            conditions = tuple(
+                Sign(prod((short[factor] for factor in atom.factors), start=Frac.of(atom.sign)), ">")
+                for atom in clause
+                if all(factor in short for factor in atom.factors)
+            )
+            if conditions not in self._can_hold:
+                self._can_hold[conditions] = self._may_hold(conditions)
+            if not self._can_hold[conditions]:
+                return True
+        return False
+
+    def _may_hold(self, conditions: tuple[Sign, ...]) -> bool:
+        with suppress(TooLarge):
+            points = self.original.witnesses(polynomials_of(conditions), most=_FEW_CELLS)
+            return any(holds(All(conditions), point.sign) for point in points)
+        return True
 
     def samples(self, number: int, parameters: Sequence[str]) -> Iterator[AlgebraicPoint]:
         """Points with this count, simple ones first. `parameters` are the free ones of the original domain."""
         avoided = [*self._border, *self.assumed]
-        for point in self._candidates(number, parameters):
-            signs = tuple(map(point.sign, self.table.columns))
-            if self.table.counts.get(signs) == number and all(map(point.sign, avoided)):
+        cells = [point for point, n in self.table.cells if n == number] if self.is_sharp else None
+        for point in candidates(self.problem, self.original, parameters, self.variables, cells):
+            if self.table.count_at(point) == number and all(map(point.sign, avoided)):
                 yield point
 
-    def _candidates(self, number: int, parameters: Sequence[str]) -> Iterator[AlgebraicPoint]:
-        varied = self.original.free(self.variables)
-        found = small_points(self.original, parameters, varied, _SMALL_POINTS)
-        if not self.is_sharp:
-            found = chain(found, points_on_lines(self.original, parameters, varied, self._walls, _LINES))
-        for point in found:
-            point = with_stand_ins(point, self.variables)
-            for name, definition in self.compounds.items():
-                point = point.with_values({name: Frac(definition)})
-            yield point
-        if self.is_sharp:
-            names = [name for name in (*parameters, *self.compounds) if name not in self.domain.bound]
-            cells = sorted((point for point, n in self.table.cells if n == number), key=_height)
-            for point in nudged_points(self.domain, names, cells[:3], _NUDGES):
-                yield with_stand_ins(point, self.variables)
 
-    def _walls(self, values: Mapping[str, fmpq]) -> list[Poly]:
-        compounds: dict[str, Frac] = {}
-        for name, definition in self.compounds.items():
-            compounds[name] = Frac(definition.at(values)).substitute(compounds)
-        triangular = self.domain.triangular
-        return [triangular.norm(Frac(poly).substitute(compounds).num).at(values) for poly in self.problem.border]
-
-
-def _height(point: AlgebraicPoint) -> int:
-    return sum(value.height_bits() for value in point.rational.values())
-
-
-def _products(table: Table, label: int, columns: Sequence[Poly], border: Sequence[Poly]) -> list[list[ProductSign]]:
-    """Short polynomials are preferred, and those that are in the border anyway."""
-    costs = [(1 if poly in border else 1.5) + log2(len(poly)) / 4 for poly in columns]
-    return [
-        [ProductSign(tuple(columns[i] for i in atom.columns), atom.sign) for atom in clause]
-        for clause in shortest_formula(table, label, costs)
-    ]
-
-
-def shortened(formula: Formula, domain: Domain) -> list[list[ProductSign]]:
+def shortened(formula: Formula, domain: Domain) -> Clauses:
     """An OR of ANDs that equals the reduced `formula` on the domain, wherever none of its polynomials vanishes."""
     factors = distinct_factors(polynomials_of(atoms(formula)))
     rows = [([point.sign(f) for f in factors], holds(formula, point.sign)) for point in domain.cells(factors)]
     varying = [i for i in range(len(factors)) if len({signs[i] for signs, _ in rows}) > 1]
     table = {tuple(signs[i] for i in varying): int(truth) for signs, truth in rows}
-    return _products(table, 1, [factors[i] for i in varying], factors)
+    return SignTable([factors[i] for i in varying], table, []).condition(1, factors)

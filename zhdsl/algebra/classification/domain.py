@@ -12,9 +12,11 @@ part of each piece.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import prod
+from random import Random
 
 import sympy as sp
 from flint import fmpq
@@ -28,6 +30,7 @@ from zhdsl.algebra.arithmetic.auxiliary import (
     transcendental_numbers,
 )
 from zhdsl.algebra.arithmetic.conversion import from_sympy, to_sympy
+from zhdsl.algebra.arithmetic.effort import TooLarge
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.polynomial import ONE, Poly, distinct_factors, name_order, variables_of
@@ -40,7 +43,22 @@ from zhdsl.algebra.solving.points import ORIGIN, AlgebraicPoint
 from zhdsl.algebra.solving.real_solutions import exact_solutions
 from zhdsl.errors import ZhError
 
+# From this size on, a few random points are tried before the cells are.
+_MANY_NAMES, _MANY_TERMS = 4, 12
+_GUESSES = 60
+_FEW_CELLS = 500
+
 Inside = Callable[[Branch, Branch], bool]
+
+
+@dataclass(frozen=True)
+class _Part:
+    """What a domain says about some of its variables, which nothing ties to the others."""
+
+    names: frozenset[str]
+    triangular: TriangularSet
+    conditions: list[Sign]
+    singular: list[Poly]
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,12 +133,47 @@ class Domain:
 
     def cells(self, watched: Sequence[Poly], names: Iterable[str] = (), most: int | None = None) -> Cells:
         """The cells of the part of the domain that bears on `watched` and on the variables `names`."""
-        names = frozenset(names)
-        relevant = linked(variables_of(watched) | names, self._groups())
+        part = self._bearing_on(variables_of(watched).union(names))
+        return Cells([*watched, *part.singular], part.triangular, part.conditions, frozenset(names), most)
+
+    def _bearing_on(self, names: frozenset[str]) -> _Part:
+        relevant = linked(names, self._groups())
         singular = [poly for poly in self.singular_locus if poly.variables <= relevant]
         conditions = [c for c in self.conditions if c.variables <= relevant]
-        triangular = self.triangular.restricted(relevant)
-        return Cells([*watched, *singular], triangular, conditions, names, most)
+        return _Part(relevant, self.triangular.restricted(relevant), conditions, singular)
+
+    def guesses(self, watched: Sequence[Poly], names: Iterable[str] = ()) -> Iterator[AlgebraicPoint]:
+        """A few seeded points that lie in the cells, found without them."""
+        part = self._bearing_on(variables_of(watched).union(names))
+        if transcendental_numbers(part.names):
+            return
+        known = variable_signs(part.conditions)
+        generators = [name for name, _ in part.triangular.levels]
+        free = sorted(part.names.difference(generators), key=name_order)
+        random = Random(0)
+        for attempt in range(_GUESSES):
+            size = 2 + attempt // 4
+            denominators = [1] if attempt < _GUESSES // 3 else [1, 1, 3, 10]
+            values = {name: fmpq(random.randint(1, size), random.choice(denominators)) for name in free}
+            base = AlgebraicPoint(
+                {name: value * known.get(name, random.choice([-1, 1])) for name, value in values.items()}
+            )
+            if not all(base.sign(relation.initial(name)) for name, relation in part.triangular.levels):
+                continue
+            for point in exact_solutions(part.triangular.relations, generators, base):
+                is_general = all(map(point.sign, [*watched, *part.singular, *polynomials_of(part.conditions)]))
+                if is_general and all(holds(condition, point.sign) for condition in part.conditions):
+                    yield point
+
+    def witnesses(
+        self, watched: Sequence[Poly], names: Iterable[str] = (), most: int | None = None
+    ) -> Iterator[AlgebraicPoint]:
+        """A point in each cell. In a large problem guesses come first, since one or two points are often enough."""
+        part = self._bearing_on(variables_of(watched).union(names))
+        polys = [*watched, *part.singular, *polynomials_of(part.conditions)]
+        if len(part.names) >= _MANY_NAMES or max(map(len, polys), default=0) >= _MANY_TERMS:
+            yield from self.guesses(watched, names)
+        yield from self.cells(watched, names, most)
 
     @cached_property
     def sample(self) -> dict[str, fmpq] | None:
@@ -130,7 +183,7 @@ class Domain:
         pending = {name for group in groups for name in group}
         while pending:
             names = linked([min(pending)], groups)
-            point = next(iter(self.cells([], names)), None)
+            point = next(self.witnesses([], names), None)
             if point is None:
                 return None
             values |= {name: point.rational[name] for name in names - self.triangular.generators}
@@ -142,12 +195,13 @@ class Domain:
         constants = stand_ins(transcendental_numbers(self._mentioned), [])
         triangular = self.triangular
         base = AlgebraicPoint({**values, **constants})
-        if not all(base.sign(triangular.norm(poly)) for poly in self.singular_locus):
+        if not all(base.sign(relation.initial(name)) for name, relation in triangular.levels):
             return []
         points = exact_solutions(triangular.relations, [name for name, _ in triangular.levels], base)
-        return [point for point in points if all(holds(c, point.sign) for c in self.conditions)]
+        regular = [point for point in points if all(map(point.sign, self.singular_locus))]
+        return [point for point in regular if all(holds(c, point.sign) for c in self.conditions)]
 
-    def sign(self, value: Frac) -> int | None:
+    def sign(self, value: Frac, most: int | None = None) -> int | None:
         """The sign that `value` has on all of the domain bar a thin set, if it has just one."""
         value = self.reduce(value)
         product = value.num * value.den
@@ -155,11 +209,17 @@ class Domain:
         if evident is not None and not any(map(is_transcendental_number, product.variables)):
             return evident
         seen = set()
-        for point in self.cells([value.num, value.den]):
+        for point in self.witnesses([value.num, value.den], most=most):
             seen.add(point.sign(product))
             if len(seen) > 1:
                 return None
         return seen.pop()
+
+    def plain_sign(self, poly: Poly) -> int | None:
+        """As `sign`, of a reduced polynomial, if little work shows it."""
+        with suppress(TooLarge):
+            return self.sign(Frac(poly), most=_FEW_CELLS)
+        return None
 
     @cached_property
     def _closed(self) -> Domain:
@@ -198,7 +258,7 @@ class Domain:
         signed = Frac.of(1 if constant > 0 else -1)
         found = []
         for factor, power in factors:
-            sign = 1 if condition.operator == "!=" or power % 2 == 0 else self.sign(Frac(factor))
+            sign = 1 if condition.operator == "!=" or power % 2 == 0 else self.plain_sign(factor)
             signed *= sign or factor
             if sign and not self.never_zero(factor):
                 found.append(Sign(Frac(factor), "!="))

@@ -14,28 +14,50 @@ Basu, Pollack and Roy, Algorithms in Real Algebraic Geometry, ch. 4 and 9).
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import count, pairwise, product
-from math import prod
+import itertools
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise, product
+from math import log2, prod
+
+import sympy as sp
 
 from zhdsl.algebra.arithmetic.auxiliary import auxiliaries
+from zhdsl.algebra.arithmetic.conversion import poly_to_sympy
+from zhdsl.algebra.arithmetic.effort import TooLarge
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.polynomial import Poly, distinct_factors, variables_of
 from zhdsl.algebra.classification.branches import ROOT, SolutionBranch, hermite_minors
-from zhdsl.algebra.classification.cells import TooLarge
+from zhdsl.algebra.classification.cells import Cells, signs_at
 from zhdsl.algebra.classification.domain import Domain
-from zhdsl.algebra.classification.minimising import separates
+from zhdsl.algebra.classification.minimising import separates, shortest_formula
 from zhdsl.algebra.solving.points import AlgebraicPoint
 from zhdsl.errors import ZhError
+from zhdsl.parallel import parallel_map
 
 _MOST_COLUMNS = 14
 _SHORT = 12
+_MOST_ADDED = 4
 # The border's own cells show which counts occur; later ones only shorten the formula.
 _MOST_CELLS = (5000, 1500)
 
 Counted = list[tuple[AlgebraicPoint, int]]
+
+
+@dataclass(frozen=True)
+class ProductSign:
+    factors: tuple[Poly, ...]
+    sign: int
+
+    def relation(self, spell: Callable[[Poly], sp.Expr] = poly_to_sympy) -> sp.Basic:
+        return sp.Rel(sp.Mul(*map(spell, self.factors)), 0, ">" if self.sign > 0 else "<", evaluate=False)
+
+    def holds_at(self, point: AlgebraicPoint) -> bool:
+        return prod(map(point.sign, self.factors)) == self.sign
+
+
+Clauses = list[list[ProductSign]]
+"""An OR of ANDs."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +66,24 @@ class SignTable:
     counts: dict[tuple[int, ...], int]
     """Every sign vector that occurs is here; others may be."""
     cells: Counted
-    """A counted point in each cell, if the cells were found."""
+    """A counted point in each cell of the border, if those were found."""
+    is_exact: bool = True
+    """Whether every sign vector occurs."""
+
+    @property
+    def numbers(self) -> set[int]:
+        return set(self.counts.values())
+
+    def count_at(self, point: AlgebraicPoint) -> int | None:
+        return self.counts.get(tuple(map(point.sign, self.columns)))
+
+    def condition(self, number: int, border: Sequence[Poly]) -> Clauses:
+        """Short polynomials are preferred, and those that are in the border anyway."""
+        costs = [(1 if poly in border else 1.5) + log2(len(poly)) / 4 for poly in self.columns]
+        return [
+            [ProductSign(tuple(self.columns[i] for i in atom.columns), atom.sign) for atom in clause]
+            for clause in shortest_formula(self.counts, number, costs)
+        ]
 
 
 def without_radicals(polys: Iterable[Poly], domain: Domain) -> list[Poly]:
@@ -82,17 +121,26 @@ class SignTableBuilder:
             return new
         raise ZhError("undecided, because no signs were found that tell the counts apart", "count at given values")
 
+    def count(self, point: AlgebraicPoint) -> int:
+        return sum(branch.count(point) for branch in self.branches)
+
+    def on_cells(self, columns: Sequence[Poly], most: int | None) -> Cells:
+        """Counts at a point of each cell. Raises TooLarge past `most` of them, unless they lie in a plane."""
+        names = variables_of(self.branches)
+        cells = self.domain.cells(columns, names, most if len(self.domain.free(names)) > 2 else None)
+        points = list(cells)
+        self.counted = list(zip(points, parallel_map(self.count, points), strict=True))
+        return cells
+
     def by_cells(self, bounded: bool) -> SignTable:
         """Only the sign vectors that occur. If `bounded`, raises TooLarge rather than visit very many cells."""
         columns = list(self.border)
-        names = variables_of(self.branches)
         families = self._separators()
         pool: list[Poly] = []
-        for attempt in count():
-            most = _MOST_CELLS[min(attempt, 1)] if bounded and len(self.domain.free(names)) > 2 else None
-            cells = self.domain.cells(columns, names, most)
-            self.counted = [(point, sum(branch.count(point) for branch in self.branches)) for point in cells]
-            rows = [([point.sign(poly) for poly in columns], number) for point, number in self.counted]
+        for attempt in itertools.count():
+            cells = self.on_cells(columns, _MOST_CELLS[min(attempt, 1)] if bounded else None)
+            points = [point for point, _ in self.counted]
+            rows = list(zip(signs_at(columns, points), (number for _, number in self.counted), strict=True))
             confused = _confused(zip((tuple(signs) for signs, _ in rows), self.counted, strict=True))
             if confused and not attempt:
                 pool += next(families)
@@ -105,10 +153,12 @@ class SignTableBuilder:
                 unused = [poly for poly in cells.polynomials if poly not in pool]
                 pool += next(families, []) or unused or self._derivatives(pool)
             columns += added
+            if cells.most and sum(poly not in cells.polynomials for poly in added) > _MOST_ADDED:
+                raise TooLarge
             # The projection's own polynomials keep their sign on each cell, so they need no new cells.
             if all(poly in cells.polynomials for poly in added):
-                for (signs, _), (point, _) in zip(rows, self.counted, strict=True):
-                    signs += map(point.sign, added)
+                for (signs, _), more in zip(rows, signs_at(added, points), strict=True):
+                    signs += more
                 return self._table(columns, rows)
         raise AssertionError
 
@@ -135,7 +185,7 @@ class SignTableBuilder:
             number = sum(real + excess for real, excess in signatures) // 2
             if all(abs(excess) <= real for real, excess in signatures) and (number in occurring or not occurring):
                 rows.append((list(signs), number))
-        return self._table(columns, rows)
+        return replace(self._table(columns, rows), is_exact=False)
 
     def _table(self, columns: list[Poly], rows: list[tuple[list[int], int]]) -> SignTable:
         """Leave out the added polynomials that can be spared, longest first: each one used joins the border."""
@@ -160,25 +210,43 @@ def _confused(keyed: Iterable[tuple[Hashable, tuple[AlgebraicPoint, int]]]) -> l
 
 def _separating(groups: list[Counted], candidates: list[Poly], free: list[Poly]) -> list[Poly] | None:
     """A few short candidates that tell apart the counts in each group, chosen greedily; None if all of them do not."""
-    signs = {poly: {point: point.sign(poly) for group in groups for point, _ in group} for poly in candidates}
+    # In the order in which they were lifted, and with sets of them as the bits of an integer.
+    points = sorted((point for group in groups for point, _ in group), key=lambda point: list(point.rational.values()))
+    bit = {point: 1 << i for i, point in enumerate(points)}
+    candidates = list(dict.fromkeys(candidates))
+    columns = zip(*signs_at(candidates, points), strict=True)
+    positive = {
+        poly: sum(1 << i for i, s in enumerate(signs) if s > 0)
+        for poly, signs in zip(candidates, columns, strict=False)
+    }
+    # A zero would pass for a negative sign here, but the cells of the next attempt avoid it.
+    classes = [
+        [sum(bit[point] for point, n in group if n == number) for number in {n for _, n in group}] for group in groups
+    ]
 
-    def split(poly: Poly) -> list[Counted]:
-        return _confused(((i, signs[poly][item[0]]), item) for i, group in enumerate(groups) for item in group)
+    def split(poly: Poly) -> list[list[int]]:
+        halves = (
+            [part for c in group if (part := c & side)]
+            for group in classes
+            for side in (positive[poly], ~positive[poly])
+        )
+        return [half for half in halves if len(half) > 1]
 
-    def pairs(found: list[Counted]) -> int:
-        return sum(len(g) ** 2 - sum(n * n for n in Counter(number for _, number in g).values()) for g in found)
+    def pairs(found: list[list[int]]) -> int:
+        sizes = ([part.bit_count() for part in group] for group in found)
+        return sum(sum(group) ** 2 - sum(n * n for n in group) for group in sizes)
 
     chosen: list[Poly] = []
-    while before := pairs(groups):
+    while before := pairs(classes):
         gains = {}
-        for poly in signs:
+        for poly in positive:
             # One that needs no new cells is worth double.
             worth = 2 if poly in free else 1
             gains[poly] = (before - pairs(split(poly))) / (len(poly) + poly.total_degree) * worth
         best = max(gains, key=gains.__getitem__, default=None)
         if best is None or not gains[best]:
             return None
-        groups = split(best)
+        classes = split(best)
         chosen.append(best)
     return chosen
 

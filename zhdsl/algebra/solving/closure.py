@@ -36,10 +36,15 @@ def in_description(larger: Branch, smaller: Branch) -> bool:
 
 def in_closure(larger: Branch, smaller: Branch) -> bool:
     """True only if `smaller` lies in the Zariski closure of `larger`."""
-    equations = larger.equations
-    if not all(map(smaller.vanishes, equations)):
+    if not all(map(smaller.vanishes, larger.equations)):
         return False
+    # A formula that is regular on `smaller` gives it the right value, so only the others are in doubt.
+    doubtful = {name: value for name, value in larger.solved.items() if smaller.vanishes(value.den)}
+    larger = Branch(doubtful, larger.triangular)
+    equations = larger.equations
     vanishing = [poly for poly in _poles(larger) if smaller.vanishes(poly)]
+    if not vanishing:
+        return True
     names = sorted(variables_of(equations), key=name_order)
     # By Krull, a component of the variety of k equations has codimension at most k.
     rivals = (other for poly in vanishing for other in decompose([*equations, poly], names, TriangularSet()).branches)

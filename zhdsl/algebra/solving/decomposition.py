@@ -13,7 +13,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from math import comb
 
+from zhdsl.algebra.arithmetic.effort import TooLarge
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.polynomial import Poly, distinct_factors, variables_of
 from zhdsl.algebra.arithmetic.signs import evident_sign
@@ -63,6 +65,8 @@ class _Case:
     nonzero: frozenset[Poly]
     chain: tuple[tuple[str, Poly], ...] = ()
     """Each eliminated unknown with the equation that gives it, in the order of elimination."""
+    is_stuck: bool = False
+    """Whether no equation is linear in any unknown."""
 
 
 def decompose(
@@ -89,6 +93,49 @@ def decompose(
     return Decomposition(branches, distinct_factors(solver.assumed))
 
 
+@dataclass(frozen=True)
+class LinearCase:
+    """The points where `chain` and `relations` vanish, and nothing in `nonzero` does."""
+
+    chain: tuple[tuple[str, Poly], ...]
+    """Unknowns, each with an equation that is linear in it and free of those before it."""
+    relations: tuple[Poly, ...]
+    """What is left, free of all those unknowns."""
+    nonzero: frozenset[Poly]
+
+
+def solve_linearly(
+    equations: Iterable[Poly], unknowns: Sequence[str], base: TriangularSet, nonzero: Iterable[Poly], most_terms: int
+) -> list[LinearCase]:
+    """Cases that hold every solution, special ones too. Raises TooLarge when their work passes `most_terms`.
+
+    >>> a, x = Poly.variable("a"), Poly.variable("x")
+    >>> [case.chain for case in solve_linearly([a * x + a**2 - a**3], ["x", "a"], TriangularSet(), [], 100)]
+    [(('a', a),), (('x', a^2 - a - x),)]
+    """
+    solver = _Elimination(unknowns, base, frozenset())
+    found = []
+    cases = [_Case(tuple(equations), frozenset(distinct_factors(nonzero)))]
+    while cases:
+        case = cases.pop()
+        most_terms -= sum(map(len, case.equations))
+        if most_terms < 0:
+            raise TooLarge
+        if case.equations and not case.is_stuck:
+            cases += reversed(solver.step(case, room=most_terms))
+        else:
+            found.append(LinearCase(case.chain, case.equations, case.nonzero))
+    return found
+
+
+def substituted_size(poly: Poly, name: str, pivot: Poly) -> int:
+    """A bound on the terms of `poly` once the linear `pivot` has eliminated `name`."""
+    initial, degree = len(pivot.initial(name)), poly.degree(name)
+    tail = max(len(pivot) - initial, 1)
+    sizes = ((len(part), power) for power, part in poly.coefficients(name).items())
+    return sum(n * comb(tail + k - 1, k) * comb(initial + degree - k - 1, degree - k) for n, k in sizes)
+
+
 class _Elimination:
     def __init__(self, unknowns: Sequence[str], base: TriangularSet, first: frozenset[str]) -> None:
         self.first = first
@@ -106,8 +153,8 @@ class _Elimination:
             self.prepared[equation] = [f for f in factors if f not in self.assumed] if remainder else None
         return self.prepared[equation]
 
-    def step(self, case: _Case) -> list[_Case]:
-        """Simpler cases that together make up `case`."""
+    def step(self, case: _Case, room: int | None = None) -> list[_Case]:
+        """Simpler cases that together make up `case`. Given `room`, only by linear steps of at most that size."""
         options: dict[tuple[Poly, ...], None] = {}
         for equation in case.equations:
             factors = self._factors(equation)
@@ -129,6 +176,11 @@ class _Elimination:
             ]
         if choice is None:
             return [_Case((), case.nonzero, case.chain)]
+        name, pivot = choice
+        if room is not None and pivot.degree(name) > 1:
+            return [_Case(tuple(single), case.nonzero, case.chain, is_stuck=True)]
+        if room is not None and sum(substituted_size(p, name, pivot) for p in case.equations) > 10 * room:
+            raise TooLarge
         return self._eliminate(*choice, [p for p in (*single, *products) if p is not choice[1]], case)
 
     def _is_safe_linear(self, name: str, pivot: Poly, case: _Case) -> bool:

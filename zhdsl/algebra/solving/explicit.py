@@ -19,6 +19,8 @@ from zhdsl.algebra.solving.points import coordinate_to_sympy
 from zhdsl.algebra.solving.real_solutions import exact_solutions
 
 Values = dict[str, sp.Expr]
+# SymPy factors the coefficients before it looks for radicals.
+_FACTORED_BITS = 100
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,8 @@ def _in_radicals(levels: Sequence[tuple[str, Poly]]) -> list[Values] | None:
     for name, relation in levels:
         unknown = sp.Symbol(name)
         extended = []
+        if relation.degree(name) > 2 and max(c.height_bits() for _, c in relation.terms()) > _FACTORED_BITS:
+            return None
         for values in choices:
             roots = sp.roots(sp.Poly(poly_to_sympy(relation, values), unknown), multiple=True)
             # The quartic formula may come with cases, which the language cannot write.

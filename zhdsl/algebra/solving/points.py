@@ -18,7 +18,7 @@ import sympy as sp
 from flint import arb, ctx, fmpq, fmpq_poly
 
 from zhdsl.algebra.arithmetic.balls import BITS, ball_at, ball_sign, precisions
-from zhdsl.algebra.arithmetic.conversion import ROOT_VARIABLE, rational_to_sympy
+from zhdsl.algebra.arithmetic.conversion import rational_to_sympy, real_root_to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.number_fields import PRIMITIVE, NumberField
 from zhdsl.algebra.arithmetic.polynomial import Poly
@@ -188,9 +188,4 @@ def coordinate_to_sympy(point: AlgebraicPoint, name: str) -> sp.Expr:
     """A coordinate as a rational, a quadratic surd, or a numbered root of its minimal polynomial."""
     if name in point.rational:
         return rational_to_sympy(point.rational[name])
-    minimal, index = point.as_root(name)
-    coefficients = [int(c) for c in minimal.numer().coeffs()]
-    if len(coefficients) == 3:
-        c, b, a = coefficients
-        return (-b + (2 * index - 1) * sp.sqrt(b * b - 4 * a * c)) / (2 * a)
-    return sp.CRootOf(sp.Poly(coefficients[::-1], ROOT_VARIABLE), index)
+    return real_root_to_sympy(*point.as_root(name))

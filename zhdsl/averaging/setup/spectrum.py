@@ -17,7 +17,13 @@ import sympy as sp
 
 from zhdsl.algebra.arithmetic import decimals, matrices
 from zhdsl.algebra.arithmetic.balls import BITS
-from zhdsl.algebra.arithmetic.conversion import ROOT_VARIABLE, from_sympy, poly_to_sympy, relation_to_sympy, to_sympy
+from zhdsl.algebra.arithmetic.conversion import (
+    from_sympy,
+    poly_to_sympy,
+    real_root_to_sympy,
+    relation_to_sympy,
+    to_sympy,
+)
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.hurwitz import hurwitz_minors
 from zhdsl.algebra.arithmetic.matrices import Matrix
@@ -110,8 +116,7 @@ def _squared_frequencies(coefficients: list[Frac], expander: Expander) -> list[F
             found += [square] if domain.restricted([Sign(square, ">")]) else []
         elif factor.variables == {_X}:
             negative = sum(root < 0 for root in real_roots(factor.univariate(), BITS))
-            poly = sp.Poly(poly_to_sympy(factor, {_X: ROOT_VARIABLE}))
-            found += [-expander.constant(sp.CRootOf(poly, i, radicals=True)) for i in range(negative)]
+            found += [-expander.constant(real_root_to_sympy(factor.univariate(), i)) for i in range(negative)]
         elif next(domain.parts([Sign(Frac(factor), "="), Sign(Frac.variable(_X), "<")]), None):
             raise ZhError(
                 f"there may be two rotating pairs; the eigenvalues are {_describe(coefficients)}",

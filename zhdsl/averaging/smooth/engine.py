@@ -28,6 +28,7 @@ from zhdsl import progress
 from zhdsl.algebra.arithmetic.auxiliary import PI
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.polynomial import ONE, Poly, Ring, balanced_sum, variables_of
+from zhdsl.averaging.setup.abbreviation import with_short_coefficients, written_out
 from zhdsl.averaging.setup.polar import SQUARE
 from zhdsl.averaging.setup.rotation import EVEN, ODD, Field, Halves, Rotation
 
@@ -50,8 +51,10 @@ class Engine:
     """
 
     def __init__(self, terms: Sequence[Sequence[Frac]], names: Sequence[str]) -> None:
+        terms, self._named = with_short_coefficients(terms, names)
         entries = [entry for term in terms for entry in term]
         self.order = len(terms)
+        self._names = names
         # With room for the square of the radius, long results need no change of ring later.
         self.ring = Ring.of(variables_of(entries).union(names, [PI, SQUARE]))
         self._places = [self.ring.index[name] for name in names]
@@ -145,6 +148,8 @@ class Engine:
 
     def _restore(self, field: Field, k: int) -> list[Frac]:
         den = Poly(self._radius, self.ring) ** (k - 1) * self._unit**k
+        if self._named:
+            return [written_out(Poly(component, self.ring), self._named, self._names) / den for component in field]
         return [Frac(Poly(component, self.ring), den) for component in field]
 
     def drift(self, k: int) -> list[Frac]:

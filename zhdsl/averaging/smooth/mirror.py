@@ -61,6 +61,11 @@ class MirrorSection(Section):
         radial, *slow = field
         return [self.fold(rate) for rate in (radial * R * 2, *slow)]
 
+    def leading_term(self, component: int, powers: tuple[int, ...]) -> tuple[int, ...] | None:
+        """The first term that does not vanish is that of the normal form: a polynomial with the mirror's symmetry."""
+        radial = powers[0] - 1 if component == 0 else powers[0]
+        return (radial // 2, *powers[1:]) if radial >= 0 and radial % 2 == 0 else None
+
     def fold_condition(self, condition: Sign) -> Formula:
         p, q = _even_and_odd(condition.value)
         if not p or not q:

@@ -17,6 +17,7 @@ from zhdsl.algebra.arithmetic.balls import ball_sign
 from zhdsl.algebra.arithmetic.constants import enclose
 from zhdsl.algebra.classification.searching import random_points
 from zhdsl.errors import ZhError
+from zhdsl.parallel import parallel_map
 from zhdsl.queries.common.direct import DirectCount, as_values, count_directly, free_parameters
 from zhdsl.queries.common.problem import frozen, spelled
 from zhdsl.queries.common.query import Query
@@ -32,19 +33,20 @@ _POINTS = {9: (3, 3), 81: (0, 2), 729: (0, 1)}
 
 def check(query: Query, theorem: Classification, samples: Sequence[Point]) -> list[DirectCount]:
     """The direct counts. Raises ZhError, in place of the theorem, if one of them differs from it."""
-    counts: list[DirectCount] = []
-    for values in [*samples, *_random_values(query, theorem)]:
-        progress.report(f"checking against direct counts, {len(counts)} so far")
+
+    def checked(values: Point) -> DirectCount | None:
+        progress.report("checking against direct counts")
         try:
             direct = count_directly(query, values)
         except ZhError:
             # Every averaged function may vanish there, and then the method has no count to compare.
             if values in samples:
                 raise
-            continue
+            return None
         _compare(theorem, values, direct)
-        counts.append(direct)
-    return counts
+        return direct
+
+    return [direct for direct in parallel_map(checked, [*samples, *_random_values(query, theorem)]) if direct]
 
 
 def is_on_border(theorem: Classification, values: Point) -> bool:

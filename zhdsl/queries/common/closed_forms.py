@@ -13,8 +13,9 @@ from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.polynomial import variables_of
 from zhdsl.algebra.arithmetic.signs import TRUE, Formula, Sign, atoms, clauses, holds, polynomials_of, reduced
 from zhdsl.algebra.classification.branches import SolutionBranch, solution_branches
-from zhdsl.algebra.classification.classifier import ProductSign, shortened
+from zhdsl.algebra.classification.classifier import shortened
 from zhdsl.algebra.classification.domain import Domain
+from zhdsl.algebra.classification.sign_table import ProductSign
 from zhdsl.cycles.equations import BifurcationEquations
 from zhdsl.cycles.stability import STABLE, UNDECIDED, sharpest_criterion
 from zhdsl.errors import ZhError

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import sympy as sp
@@ -29,9 +30,9 @@ def free_parameters(query: Query) -> list[str]:
     return [name for name in names if not isinstance(name, Auxiliary)]
 
 
-def as_values(query: Query, point: AlgebraicPoint) -> dict[str, sp.Expr]:
+def as_values(query: Query, point: AlgebraicPoint, free: Sequence[str] | None = None) -> dict[str, sp.Expr]:
     solved = query.domain.solved
-    names = plain_names(query.domain.bound.union(free_parameters(query)))
+    names = plain_names(query.domain.bound.union(free_parameters(query) if free is None else free))
     inexact = {name for name in names & solved.keys() if any(map(is_transcendental_number, solved[name].variables))}
     values = {name: coordinate_to_sympy(point, name) for name in names - inexact}
     values |= {name: to_sympy(solved[name], values) for name in inexact} | dict(query.values)

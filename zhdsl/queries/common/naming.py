@@ -1,56 +1,93 @@
-"""Short names for the long polynomials of a theorem."""
+"""Short names in a theorem: K1, K2, ... for combinations of the parameters, and P1, P2, ... for long polynomials.
 
-from collections.abc import Callable, Iterable, Iterator
+A combination is defined in the user's own parameters, never through another, and a simple product gets no name.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import count
 
 import sympy as sp
 
+from zhdsl.algebra.arithmetic.conversion import to_sympy
+from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.notation import text, tidy
 from zhdsl.algebra.arithmetic.polynomial import Poly, variables_of
-from zhdsl.algebra.classification.classifier import Classifier, ProductSign
+from zhdsl.algebra.classification.classifier import Classifier
+from zhdsl.algebra.classification.sign_table import Clauses, ProductSign
 from zhdsl.results import Case
 
 Condition = tuple[tuple[sp.Basic, ...], ...]
 _LONG = 34
+# A long polynomial is written through the combinations only if it would grow by more than this without them.
+_GROWTH, _ROOM = 2, 200
 
 
 class Names:
-    """Polynomials in brief: with compound parameters, and under a name of their own if they are long."""
-
     def __init__(self, taken: Iterable[str]) -> None:
         self.definitions: dict[sp.Symbol, sp.Expr] = {}
         self._spelled_out: dict[sp.Symbol, sp.Expr] = {}
-        self._compound_names, self._long_names = (_fresh(stem, frozenset(taken)) for stem in "KP")
+        self._fresh = {stem: _fresh(stem, frozenset(taken)) for stem in "KP"}
 
-    def _define(self, expression: sp.Expr, names: Iterator[sp.Symbol]) -> sp.Symbol:
+    def _define(self, expression: sp.Expr, stem: str) -> sp.Symbol:
         symbol = next((symbol for symbol, known in self.definitions.items() if known == expression), None)
         if symbol is None:
-            symbol = next(names)
-            self.definitions[symbol], self._spelled_out[symbol] = expression, self.in_full(expression)
+            symbol = next(self._fresh[stem])
+            self.definitions[symbol] = expression
+            self._spelled_out[symbol] = self.in_full(expression)
         return symbol
 
-    def spell(self, classifier: Classifier, polys: list[Poly]) -> dict[Poly, sp.Expr]:
-        needed = set(variables_of(polys))
-        for name, definition in reversed(list(classifier.compounds.items())):
-            if name in needed:
-                needed |= definition.variables
-        renamed: dict[str, sp.Expr] = {}
-        for name, definition in classifier.compounds.items():
-            if name in needed:
-                renamed[name] = self._define(tidy(definition, renamed), self._compound_names)
-        brief = {poly: tidy(poly, renamed) for poly in polys}
-        return {p: self._define(e, self._long_names) if len(text(e)) > _LONG else e for p, e in brief.items()}
+    def spell(self, classifier: Classifier, uses: Mapping[Poly, int]) -> dict[Poly, sp.Expr]:
+        """Each polynomial in brief, given how often it is to be written."""
+        full = {name: _in_parameters(classifier, name) for name in classifier.compounds if name in variables_of(uses)}
+        marks = {name: value if _is_simple_product(value) else sp.Dummy(name) for name, value in full.items()}
+        meanings = {mark: full[name] for name, mark in marks.items() if mark.is_Dummy}
+        through = {poly: tidy(poly, marks) for poly in uses}
+        plain = {poly: _shorter(form.xreplace(meanings), classifier.unfolded(poly)) for poly, form in through.items()}
+        layered = sum(map(_length, meanings.values())) + sum(map(_length, through.values()))
+        repeated = sum(map(_length, meanings.values())) + sum(n * _length(through[poly]) for poly, n in uses.items())
+        flat = sum(map(_length, plain.values()))
+        if flat <= min(repeated, _GROWTH * layered + _ROOM):
+            return {poly: self._define(form, "P") if _length(form) > _LONG else form for poly, form in plain.items()}
+        symbols = {mark: self._define(meaning, "K") for mark, meaning in meanings.items()}
+        brief = {poly: form.xreplace(symbols) for poly, form in through.items()}
+        if repeated <= _GROWTH * layered + _ROOM:
+            return brief
+        return {poly: self._define(form, "P") if _length(form) > _LONG else form for poly, form in brief.items()}
 
     def in_full(self, brief: sp.Expr) -> sp.Expr:
         return brief.xreplace(self._spelled_out)
 
-    def case(self, number: int, condition: list[list[ProductSign]], brief: dict[Poly, sp.Expr]) -> Case:
-        def relations(spell: Callable[[sp.Expr], sp.Expr]) -> Condition:
-            return tuple(
-                tuple(atom.relation(lambda factor: spell(brief[factor])) for atom in clause) for clause in condition
-            )
+    def case(self, number: int, condition: Clauses, brief: dict[Poly, sp.Expr]) -> Case:
+        short = {atom: atom.relation(brief.__getitem__) for clause in condition for atom in clause}
+        spelled = {poly: self.in_full(brief[poly]) for atom in short for poly in atom.factors}
+        full = {atom: atom.relation(spelled.__getitem__) for atom in short}
 
-        return Case(count=number, condition=relations(self.in_full), brief=relations(lambda e: e), sample=None)
+        def relations(forms: dict[ProductSign, sp.Basic]) -> Condition:
+            return tuple(tuple(forms[atom] for atom in clause) for clause in condition)
+
+        return Case(count=number, condition=relations(full), brief=relations(short), sample=None)
+
+
+def _length(expression: sp.Expr) -> int:
+    return len(text(expression))
+
+
+def _shorter(form: sp.Expr, value: Frac | None) -> sp.Expr:
+    if value is None or not value.den.is_constant or len(value) > _LONG:
+        return form
+    return min(form, to_sympy(value, write=tidy), key=_length)
+
+
+def _in_parameters(classifier: Classifier, name: str) -> sp.Expr:
+    definition = classifier.compounds[name]
+    inner = {other: _in_parameters(classifier, other) for other in definition.variables & classifier.compounds.keys()}
+    if not inner:
+        return tidy(definition)
+    return _shorter(tidy(definition, inner), classifier.unfolded(definition))
+
+
+def _is_simple_product(value: sp.Expr) -> bool:
+    return not value.is_Add and _length(value) <= _LONG
 
 
 def _fresh(stem: str, taken: frozenset[str]) -> Iterator[sp.Symbol]:

@@ -159,26 +159,34 @@ class Query:
         stated = [c for c in stated if self.domain.free(c.variables) and plain_names(c.variables)]
         return tuple(dict.fromkeys(map(relation_to_sympy, [*stated, *self.provisos])))
 
-    def common(self, *facts: Fact) -> dict[str, Any]:
-        """The fields of `Answer`."""
-        question = Question(
-            system=self.problem.model.name,
-            title=self.problem.model.title or self.problem.model.name,
+    @property
+    def unstated_provisos(self) -> tuple[sp.Basic, ...]:
+        provisos = dict.fromkeys(map(relation_to_sympy, self.provisos))
+        return tuple(proviso for proviso in provisos if not self.problem.states(proviso))
+
+    @property
+    def question(self) -> Question:
+        model = self.problem.model
+        return Question(
+            system=model.name,
+            title=model.title or model.name,
             stability=self.kind,
             where=self.where_stated,
             values=dict(self.values),
             assumptions=self.problem.statements,
-            scale=self.problem.model.sizes,
+            scale=model.sizes,
             declared_order=self.problem.highest,
             positive=self.return_map.section.positive,
         )
-        provisos = dict.fromkeys(map(relation_to_sympy, self.provisos))
+
+    def common(self, *facts: Fact) -> dict[str, Any]:
+        """The fields of `Answer`."""
         facts += tuple(method_facts(self.workspace, self.problem, self.analysis, has_values=bool(self.values)))
         return {
             "order": self.analysis.deciding_order,
-            "question": question,
+            "question": self.question,
             "provided": self.provided,
-            "provisos": tuple(proviso for proviso in provisos if not self.problem.states(proviso)),
+            "provisos": self.unstated_provisos,
             "facts": tuple(dict.fromkeys(facts)),
         }
 

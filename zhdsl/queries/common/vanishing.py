@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import sympy as sp
 
-from zhdsl.algebra.arithmetic.auxiliary import PI
-from zhdsl.algebra.arithmetic.conversion import relation_to_sympy
+from zhdsl.algebra.arithmetic.auxiliary import PI, plain_names
+from zhdsl.algebra.arithmetic.conversion import relation_to_sympy, to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.algebra.arithmetic.polynomial import ONE, Poly, variables_of
+from zhdsl.algebra.arithmetic.notation import text
+from zhdsl.algebra.arithmetic.polynomial import ONE, Poly, name_order, variables_of
 from zhdsl.algebra.arithmetic.signs import Sign
+from zhdsl.algebra.classification.domain import Domain
 from zhdsl.averaging.assumptions import Assumption, describe_branch
+from zhdsl.averaging.short_relations import excluding_others, is_lengthy, short_equations, short_values
 from zhdsl.errors import ZhError
 from zhdsl.facts import Vanishing
+from zhdsl.parallel import parallel_map
 from zhdsl.queries.common.problem import Problem
 from zhdsl.queries.common.workspace import Workspace
 
@@ -63,8 +67,31 @@ def added_relations(
     workspace: Workspace, problem: Problem, assumptions: list[Assumption]
 ) -> list[tuple[sp.Basic, ...]]:
     """What `assumptions` add to the problem, on each irreducible part of the result."""
-    known = workspace.domains(problem)[0].branch
+    known = workspace.domains(problem)[0]
     domains = workspace.domains(problem.assuming(*assumptions))
     provisos = [proviso for assumption in assumptions for proviso in assumption.provisos]
-    found = [describe_branch(domain, known) for domain in domains]
-    return [tuple(dict.fromkeys([*relations, *provisos])) for relations in found]
+    stated = [relation for assumption in assumptions for relation in assumption.relations]
+    inequalities = [relation for relation in stated if relation.operator != "="]
+
+    def branches_of(relations: list[Sign]) -> list[Domain]:
+        return workspace.domains(problem.assuming(Assumption(sp.true, (*relations, *inequalities))))
+
+    def described(domain: Domain) -> list[sp.Basic]:
+        solved = describe_branch(domain, known.branch)
+        if not any(is_lengthy(relation.lhs) or is_lengthy(relation.rhs) for relation in solved):
+            return solved
+        values = short_values(domain, sorted(plain_names(domain.solved.keys() - known.solved.keys()), key=name_order))
+        equations = [known.reduce(relation.value).num for relation in stated if relation.operator == "="]
+        # A quotient that is put in makes the other equations longer, so it is left out if it can be.
+        whole = {name: value for name, value in values.items() if value.den.is_constant}
+        for kept in (whole, values):
+            relations = short_equations(domain, equations, kept)
+            definitions = [Sign(Frac.variable(name) - value, "=") for name, value in kept.items()]
+            excluded = [] if len(domains) == 1 else excluding_others(domain, [*definitions, *relations], branches_of)
+            if excluded is not None:
+                short = [sp.Eq(sp.Symbol(name), to_sympy(value), evaluate=False) for name, value in kept.items()]
+                short += map(relation_to_sympy, [*relations, *excluded])
+                return min(solved, short, key=lambda form: max(len(text(relation)) for relation in form))
+        return solved
+
+    return [tuple(dict.fromkeys([*relations, *provisos])) for relations in parallel_map(described, domains)]

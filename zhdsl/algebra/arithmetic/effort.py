@@ -1,0 +1,5 @@
+"""Giving up on a computation. It is always by a size and never by the clock, so that every run gives one answer."""
+
+
+class TooLarge(Exception):
+    """There would be very many cells, cases or terms."""

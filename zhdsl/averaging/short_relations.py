@@ -1,0 +1,83 @@
+"""A branch stated by short relations, where its solved form would fill the screen.
+
+The equations that it came from are short. With the solved values that are short too, and a few inequations that exclude
+the other branches, they single it out.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from zhdsl.algebra.arithmetic.fraction import Frac
+from zhdsl.algebra.arithmetic.notation import text
+from zhdsl.algebra.arithmetic.polynomial import Poly, distinct_factors
+from zhdsl.algebra.arithmetic.signs import Sign
+from zhdsl.algebra.classification.domain import Domain
+
+LONG = 70
+_ROUNDS = 4
+
+
+def is_lengthy(value: Any) -> bool:
+    """Of a solved value or a relation."""
+    return (isinstance(value, Frac | Poly) and len(value) > LONG // 2) or len(text(value)) > LONG
+
+
+def short_values(domain: Domain, names: Iterable[str]) -> dict[str, Frac]:
+    return {name: domain.solved[name] for name in names if not is_lengthy(domain.solved[name])}
+
+
+def short_equations(domain: Domain, equations: Iterable[Poly], values: Mapping[str, Frac]) -> list[Sign]:
+    """Of each equation, with `values` put in, the factor that vanishes on the domain."""
+    found: dict[Poly, None] = {}
+    for equation in equations:
+        factors = Frac(equation).substitute(values).num.factors()
+        found |= dict.fromkeys(islice(filter(domain.branch.vanishes, factors), 1))
+    return [Sign(Frac(poly), "=") for poly in found]
+
+
+def excluding_others(
+    domain: Domain, relations: list[Sign], branches_of: Callable[[list[Sign]], list[Domain]]
+) -> list[Sign] | None:
+    """Inequations with which `relations` have the domain as their one branch. None if no short ones were found."""
+    added: list[Sign] = []
+    for _ in range(_ROUNDS):
+        found = branches_of([*relations, *added])
+        if len(found) == 1:
+            return added
+        if not (more := inequations_against(domain, found)):
+            return None
+        added += more
+    return None
+
+
+def inequations_against(domain: Domain, branches: Iterable[Domain]) -> list[Sign]:
+    """For each other branch, a short polynomial that vanishes on it and not on the domain, if there is one."""
+    found: list[Poly] = []
+    for other in branches:
+        if not any(map(other.branch.vanishes, found)) and not _is_same(other, domain):
+            factors = (factor for factor in distinct_factors(other.branch.equations) if not is_lengthy(factor))
+            found += islice((f for f in factors if other.branch.vanishes(f) and not domain.branch.vanishes(f)), 1)
+    return [Sign(Frac(poly), "!=") for poly in found]
+
+
+@dataclass(frozen=True)
+class ImplicitForm:
+    values: dict[str, Frac]
+    equations: list[Sign]
+    inequations: list[Sign]
+
+    @staticmethod
+    def of(domain: Domain, equations: Iterable[Poly], others: Iterable[Domain]) -> "ImplicitForm":
+        values = short_values(domain, domain.solved)
+        return ImplicitForm(values, short_equations(domain, equations, values), inequations_against(domain, others))
+
+    def holds_on(self, other: Domain) -> bool:
+        zeros = [Frac.variable(name) - value for name, value in self.values.items()] + [c.value for c in self.equations]
+        poles = [Frac(value.den) for value in self.values.values()] + [c.value for c in self.inequations]
+        return all(map(other.vanishes, zeros)) and not any(map(other.vanishes, poles))
+
+
+def _is_same(first: Domain, second: Domain) -> bool:
+    return len(first.bound) == len(second.bound) and all(map(first.branch.vanishes, second.branch.equations))
