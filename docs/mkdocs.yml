@@ -23,6 +23,7 @@ nav:
   - language.md
   - method.md
   - beyond.md
+  - tori.md
   - paper.md
   - gallery.md
   - running.md

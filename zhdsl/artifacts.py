@@ -29,6 +29,26 @@ class OrbitPlot:
 
 
 @dataclass(frozen=True)
+class DrawnTorus:
+    stability: str
+    surface: Any
+    """An array of points, by the angle of the rotation and then along the invariant curve."""
+    cycle: Curve
+    section: Any
+    """The invariant curve, in the unknowns."""
+    centre: Sequence[float]
+
+
+@dataclass(frozen=True)
+class TorusPlot:
+    question: Question
+    variables: tuple[str, ...]
+    unknowns: tuple[str, ...]
+    tori: tuple[DrawnTorus, ...]
+    suggestion: Mapping[str, Expr] | None
+
+
+@dataclass(frozen=True)
 class RegionPlot:
     axes: tuple[str, str]
     ranges: tuple[tuple[float, float], tuple[float, float]]
@@ -36,6 +56,10 @@ class RegionPlot:
     relations: tuple[tuple[Symbol, Expr], ...]
     """Further parameters, each with the polynomial that ties it to the axes and those before it."""
     conditions: tuple[Basic, ...]
+
+    @property
+    def question(self) -> Question:
+        return self.classification.question
 
 
 @dataclass(frozen=True)
@@ -68,4 +92,5 @@ class Report:
     steps: tuple[Step, ...] = ()
 
 
-Artifact = OrbitPlot | RegionPlot | Report
+Plot = OrbitPlot | TorusPlot | RegionPlot
+Artifact = Plot | Report

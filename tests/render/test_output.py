@@ -12,7 +12,7 @@ from matplotlib.colors import to_rgb
 from peers import needs
 from support import JERK, JERK_SYSTEM, ROOT, THREE_CYCLES, cli, error_of, last, session
 
-from zhdsl.render.plots import _FILLS
+from zhdsl.render.plots.parameter_plane import _FILLS
 
 AWKWARD = """
 system my_system_1(lambda, a_1, rate__x, b_) { x_1' = -y + eps*x_1*(lambda*a_1 - rate__x*x_1^2 + b_*x_1^4); y' = x_1 }
@@ -38,8 +38,9 @@ def compile_latex(name):
         f'load "{ROOT / "examples/lorenz_order3.zh"}"; samples for 3 cycles; find zero-hopf points',
         "system g = generic(dimension=3, degree=3, order=2); assume f[1] = 0; bound cycles",
         AWKWARD,
+        f'load "{ROOT / "examples/rossler_torus.zh"}"; maximize cycles with a = 1',
     ],
-    ids=["jerk", "lorenz", "generic", "names"],
+    ids=["jerk", "lorenz", "generic", "names", "tori"],
 )
 def test_reports_compile_and_fit_the_page(script):
     last(f'{script}\nreport to "a.tex"')

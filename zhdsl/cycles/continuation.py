@@ -27,10 +27,15 @@ def evaluate(
 
 
 def continue_zero(
-    section: Section, functions: Sequence[Frac], moving: Sequence[str], reduce: Reduce, depth: int
+    section: Section,
+    functions: Sequence[Frac],
+    moving: Sequence[str],
+    reduce: Reduce,
+    depth: int,
+    parameters: Mapping[str, Frac] | None = None,
 ) -> dict[str, Frac]:
     """The zero of series `functions` through eps^depth, moving only the invariants `moving`."""
-    state = {name: reduce(Frac.variable(name)) for name in section.invariants}
+    state = {name: reduce(Frac.variable(name)) for name in section.invariants} | dict(parameters or {})
     if not depth:
         return state
     leading = [series.coefficient(function, 0) for function in functions]
@@ -43,10 +48,20 @@ def continue_zero(
     return state
 
 
-def moving_zero(bifurcation: BifurcationEquations, reduce: Reduce, depth: int) -> dict[str, Frac]:
-    """Where the cycle crosses the section, through eps^depth."""
+def moving_zero(
+    bifurcation: BifurcationEquations,
+    reduce: Reduce,
+    depth: int,
+    parameters: Mapping[str, Frac] | None = None,
+    further: int = 0,
+) -> dict[str, Frac]:
+    """Where the cycle crosses the section, through eps^depth; with `parameters` that are series, if there are any.
+
+    For `further` powers it goes on as if the higher orders were 0.
+    """
     section = bifurcation.section
     functions, offset = bifurcation.continuation(depth)
-    base = continue_zero(section, functions, section.invariants, reduce, depth)
-    moved = evaluate(section, [series.truncate(entry, depth + 1) for entry in offset], base, reduce, depth + 1)
-    return {name: base[name] + step for name, step in zip(section.invariants, moved, strict=True)}
+    length = depth + further + 1
+    base = continue_zero(section, functions, section.invariants, reduce, length - 1, parameters)
+    moved = evaluate(section, [series.truncate(entry, depth + 1) for entry in offset], base, reduce, length)
+    return base | {name: base[name] + step for name, step in zip(section.invariants, moved, strict=True)}

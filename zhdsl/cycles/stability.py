@@ -21,12 +21,12 @@ applied to the Jacobian as a series in eps.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from zhdsl.algebra.arithmetic import matrices, series
 from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.algebra.arithmetic.hurwitz import RootLocation, locate_roots, locate_roots_of_series
+from zhdsl.algebra.arithmetic.hurwitz import RootLocation, locate_roots, locate_roots_of_series, together
 from zhdsl.algebra.arithmetic.matrices import Matrix, Reduce
 from zhdsl.algebra.arithmetic.polynomial import variables_of
 from zhdsl.algebra.arithmetic.signs import FALSE, All, AnyOf, Formula, negate
@@ -88,8 +88,8 @@ def criteria(analysis: Analysis, bifurcation: BifurcationEquations, reduce: Redu
     `reduce` takes the unknowns to a simple zero of the equations.
     """
     blocks = central_blocks(analysis, bifurcation)
-    leading = _UNKNOWN if blocks is None else _together([_locate(block, reduce) for block in blocks])
-    across = [_locate(block, reduce) for block in hyperbolic_blocks(analysis)]
+    leading = _UNKNOWN if blocks is None else together([locate_eigenvalues(block, reduce) for block in blocks])
+    across = [locate_eigenvalues(block, reduce) for block in hyperbolic_blocks(analysis)]
     yield _criterion(leading, across, bifurcation.order)
     central = leading
     for order in range(bifurcation.order + 1, analysis.highest + 1):
@@ -104,7 +104,7 @@ def sharpest_criterion(analysis: Analysis, bifurcation: BifurcationEquations, re
     return last
 
 
-def _locate(block: Matrix, reduce: Reduce) -> RootLocation:
+def locate_eigenvalues(block: Matrix, reduce: Reduce) -> RootLocation:
     coefficients = matrices.characteristic(matrices.mapped(reduce, block))
     return locate_roots([reduce(c) for c in coefficients], reduce)
 
@@ -127,18 +127,6 @@ def _locate_by_series(
     return locate_roots_of_series(coefficients, at_zero, length)
 
 
-def _together(parts: Sequence[RootLocation]) -> RootLocation:
-    """The roots of a product."""
-    return RootLocation(
-        all_left=All(tuple(part.all_left for part in parts)),
-        all_right=All(tuple(part.all_right for part in parts)),
-        some_left=AnyOf(tuple(part.some_left for part in parts)),
-        some_right=AnyOf(tuple(part.some_right for part in parts)),
-        critical=tuple(value for part in parts for value in part.critical),
-        is_off_axis=all(part.is_off_axis for part in parts),
-    )
-
-
 def _sharpened(leading: RootLocation, later: RootLocation) -> RootLocation:
     """What either shows of the same roots."""
     return RootLocation(
@@ -152,7 +140,7 @@ def _sharpened(leading: RootLocation, later: RootLocation) -> RootLocation:
 
 
 def _criterion(central: RootLocation, across: list[RootLocation], order: int) -> Criterion:
-    roots = _together([central, *across])
+    roots = together([central, *across])
     formulas = {STABLE: roots.all_left, REPELLING: roots.all_right, SADDLE: All((roots.some_left, roots.some_right))}
     # Two hyperbolic eigenvalues can sum to zero only if they have both signs, and that decides too.
     always_decides = central.is_off_axis

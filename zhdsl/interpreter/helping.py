@@ -23,7 +23,7 @@ from zhdsl.syntax.vocabulary import (
 
 def _overview() -> str:
     statements = "\n".join(f"    {entry.usage}" for entry in (*STATEMENTS.values(), *SESSION_WORDS.values())).replace(
-        ", or plot", "\n    plot"
+        ", or ", "\n    "
     )
     functions = fill(
         ", ".join([*(e.usage for e in SEQUENCES.values()), *FUNCTIONS]),
@@ -31,7 +31,7 @@ def _overview() -> str:
         initial_indent="    ",
         subsequent_indent="    ",
     )
-    more = "`help NAME` or `NAME?` explains one, or `with`, `where`, `kind` or `border`.\n"
+    more = "`help NAME` or `NAME?` explains one, or `with`, `where`, `kind`, `border` or `tori`.\n"
     more += "`zhdsl examples` lists whole scripts."
     return f"Statements:\n{statements}\nFunctions:\n{functions}\n{more}"
 

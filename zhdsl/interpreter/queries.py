@@ -33,7 +33,8 @@ from zhdsl.queries.listing import list_cycles
 from zhdsl.queries.maximize import maximize_cycles
 from zhdsl.queries.regions import region_plot
 from zhdsl.queries.sample import samples_for
-from zhdsl.results import Branches, Points, Result
+from zhdsl.queries.tori import find_tori
+from zhdsl.results import Branches, Points, Result, Tori
 from zhdsl.syntax import ir
 
 _MOST_CYCLES = 10**12
@@ -62,7 +63,8 @@ def _region(value: Any, context: Context) -> tuple[Formula, sp.Basic]:
 
 def _eps(node: ir.Query, value: sp.Expr | None) -> float:
     if value is None:
-        raise ZhError("eps has no value", f"`{node.verb} cycles` needs one; add `eps = 1/100` after `with`")
+        statement = node.verb if node.verb.endswith("tori") else f"{node.verb} cycles"
+        raise ZhError("eps has no value", f"`{statement}` needs one; add `eps = 1/100` after `with`")
     if not 1e-30 < abs(float(value)) < 1e30:
         raise ZhError(
             f"there is no cycle to find at eps = {text(value.evalf(3))}", "choose a small value, such as 1/100"
@@ -95,18 +97,28 @@ def ask(context: Context, node: ir.Query) -> Result:
         return context.output.deliver(
             region_plot(query, axes, [_range(axis, context) for axis in node.axes]), node.path
         )
-    if node.verb in ("verify", "plot"):
-        from zhdsl.queries.verify import orbit_plot, verify_cycles
-
-        found = (verify_cycles if node.verb == "verify" else orbit_plot)(query, _eps(node, eps))
+    if node.verb.startswith(("verify", "plot")):
+        found = _numerical(context, node, query, _eps(node, eps))
         found = replace(found, question=replace(found.question, values={**found.question.values, EPS: eps}))
         return found if isinstance(found, Result) else context.output.deliver(found, node.path)
-    arguments: list[Any] = []
+    arguments: list[Any] = [axis.name.name for axis in node.axes]
     if node.number:
         arguments += [evaluate.checked(node.number, whole, "the number of cycles", 0, _MOST_CYCLES), node.comparison]
     if node.order:
         arguments.append(evaluate.checked(node.order, whole, "the order", 0, limits.ORDER))
     return context.workspace.remember((node.verb, query, *arguments), lambda: _ANSWERS[node.verb](query, *arguments))
+
+
+def _numerical(context: Context, node: ir.Query, query: Query, eps: float) -> Any:
+    # SciPy is slow to import, and most scripts never need it.
+    from zhdsl.queries.verify import orbit_plot, verify_cycles
+    from zhdsl.queries.verify_tori import torus_plot, verify_tori
+
+    if not node.verb.endswith("tori"):
+        return (verify_cycles if node.verb == "verify" else orbit_plot)(query, eps)
+    earlier = [answer.parameter for answer in reversed(context.state.answers) if isinstance(answer, Tori)]
+    named = [axis.name.name for axis in node.axes] or earlier[:1] or [name for name, _ in query.values]
+    return (verify_tori if node.verb == "verify tori" else torus_plot)(query, eps, named)
 
 
 _ANSWERS: dict[str, Any] = {
@@ -115,6 +127,7 @@ _ANSWERS: dict[str, Any] = {
     "samples": samples_for,
     "bound": bound_cycles,
     "maximize": maximize_cycles,
+    "find tori": find_tori,
     "list": list_cycles,
     "expand": expand_cycles,
 }

@@ -115,6 +115,10 @@ def value_of(result: results.Result) -> Any:
             return sp.Integer(sum(cycle.status == "confirmed" for cycle in result.cycles))
         case results.Cycles() | results.Expansion():
             return sp.Integer(len(result.cycles))
+        case results.Tori():
+            return sp.Integer(len(result.tori))
+        case results.TorusVerification():
+            return sp.Integer(sum(torus.status == "confirmed" for torus in result.tori))
         case results.Branches():
             return sp.Integer(len(result.branches))
     assert isinstance(result, results.Points)

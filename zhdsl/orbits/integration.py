@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -39,6 +40,22 @@ def integrate(field: Field, start: Array, time: float, samples: int = 0, toleran
         run = solve_ivp(right_side, (0, time), initial, "DOP853", t_eval=times, rtol=tolerance, atol=tolerance)
     except (ArithmeticError, ValueError, TypeError):
         raise NoOrbit("the solution leaves the domain of the field") from None
+    if not run.success:
+        raise NoOrbit("the integration fails")
+    return run.y.T
+
+
+def follow(rates: Callable[[float, Array], Array], start: Array, times: Array) -> Array:
+    """The state at each of `times`, the first of which is that of `start`."""
+    calls = count()
+
+    def counted_rates(time: float, state: Array) -> Array:
+        if next(calls) > _EVALUATIONS // 30:
+            raise NoOrbit("the solution escapes, or is too stiff to follow")
+        return rates(time, state)
+
+    span, tolerance = (times[0], times[-1]), TOLERANCE / 10
+    run = solve_ivp(counted_rates, span, start, "DOP853", t_eval=times, rtol=tolerance, atol=tolerance)
     if not run.success:
         raise NoOrbit("the integration fails")
     return run.y.T

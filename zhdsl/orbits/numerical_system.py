@@ -5,7 +5,9 @@ As in every series, `eps` here is the root of the user's eps in which the scale 
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
+from functools import cached_property
 
 import numpy as np
 import sympy as sp
@@ -20,7 +22,7 @@ from zhdsl.algebra.arithmetic.trigonometry import COS, SIN
 from zhdsl.algebra.classification.domain import Domain
 from zhdsl.algebra.solving.points import AlgebraicPoint
 from zhdsl.averaging.return_map import ReturnMap
-from zhdsl.orbits.integration import Array, Field
+from zhdsl.orbits.integration import Array, Field, NoOrbit, follow
 
 _DIGITS = 40
 
@@ -55,6 +57,8 @@ class NumericalSystem:
         if self._origin.any():
             # Multiplied out, the field does not lose digits to cancellation near the equilibrium.
             sides = [sp.expand(side) if side.is_polynomial(*offsets) else side for side in sides]
+        self._sides = [eps, *offsets], [side.evalf(17) for side in sides]
+        self._direction = float(np.sign(floats([number(return_map.frequency)], 0)[0]))
         entries = [*sides, *(side.diff(d) for side in sides for d in offsets)]
         self._function = sp.lambdify([eps, *offsets], [entry.evalf(17) for entry in entries], "math", docstring_limit=0)
 
@@ -70,6 +74,41 @@ class NumericalSystem:
 
     def to_scaled(self, original: Array, eps: float) -> Array:
         return (original - floats(self._centre, eps)) @ np.linalg.inv(self.matrix(eps)).T
+
+    @cached_property
+    def _on_arrays(self) -> Callable[..., list[Array]]:
+        return sp.lambdify(*self._sides, "numpy", docstring_limit=0)
+
+    def turn(self, points: Array, eps: float, samples: int = 2) -> Array:
+        """Follows many points of the section once around, and gives each at equal steps of the angle.
+
+        A point of the section has all the scaled coordinates but the second, which is 0.
+        """
+        matrix = self.matrix(eps)
+        inverse, drift = np.linalg.inv(matrix), floats(self._centre, eps) - self._origin
+
+        def position(angle: float, state: Array) -> Array:
+            radius, *rest = state.reshape(-1, len(points))
+            return np.array([radius * np.cos(angle), radius * np.sin(angle), *rest])
+
+        def rates(angle: float, state: Array) -> Array:
+            at = drift[:, None] + matrix @ position(angle, state)
+            first, second, *rest = inverse @ np.array(np.broadcast_arrays(*self._on_arrays(eps, *at), at[0])[:-1])
+            spin = (second * np.cos(angle) - first * np.sin(angle)) / state[: len(points)]
+            if not (spin * self._direction > 0).all():
+                raise NoOrbit("the flow does not turn steadily around the axis")
+            return (np.array([first * np.cos(angle) + second * np.sin(angle), *rest]) / spin).ravel()
+
+        angles = np.linspace(0, 2 * np.pi * self._direction, samples)
+        states = follow(rates, points.T.ravel(), angles)
+        return np.array([position(angle, state).T for angle, state in zip(angles, states, strict=True)])
+
+    def section_map(self, eps: float) -> Callable[[Array], Array]:
+        return lambda points: self.to_section(self.turn(points, eps)[-1])
+
+    @staticmethod
+    def to_section(scaled: Array) -> Array:
+        return np.delete(scaled, 1, axis=-1)
 
     def equilibria(self, eps: float, reach: float) -> list[Array]:
         """Those that Newton's method finds from the axis of the rotation, within `reach` in the scaled coordinates."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import sympy as sp
 
@@ -21,10 +20,7 @@ Range = tuple[float, float]
 
 
 def region_plot(query: Query, axes: tuple[str, str], ranges: Sequence[Range | None]) -> RegionPlot:
-    if not query.domain.bound.isdisjoint(axes):
-        # The parameters declared first are the last to be solved for.
-        parameters = tuple(dict.fromkeys([*axes, *query.problem.parameters]))
-        query = replace(query, problem=replace(query.problem, parameters=parameters))
+    query = query.keeping_free(axes)
     if bound := [name for name in axes if name in query.domain.bound]:
         raise ZhError(f"{bound[0]} is not free: the values or the assumptions determine it", "plot two free parameters")
     _check_only_axes(query, query.free(), axes)

@@ -24,7 +24,7 @@ _NEUTRAL = 1e-9
 _PLOTTED_POINTS = 400
 
 
-class _Verifier:
+class Verifier:
     def __init__(self, query: Query, eps: float) -> None:
         root = query.problem.model.root
         if eps < 0 and root > 1:
@@ -46,7 +46,7 @@ class _Verifier:
                 status="not found", zero=search.zero.floats, predicted_stability=predicted, reason=search.reason
             )
         point = self.system.to_original(orbit.nodes[0], self.eps)
-        observed = _stability(search.multipliers)
+        observed = stability_by_multipliers(search.multipliers)
         # A coordinate below the integrator's accuracy is 0 for all that is known.
         accuracy = 10 * TOLERANCE * np.abs(orbit.nodes[0]).max() * self.system.resolution(self.eps)
         return Orbit(
@@ -67,7 +67,7 @@ class _Verifier:
         if search.orbit is None:
             return Curve(self.zeros.verdict(search.zero).name, predicted, None)
         path = self.system.to_original(trace(self.system.field(self.eps), search.orbit, _PLOTTED_POINTS), self.eps)
-        return Curve(_stability(search.multipliers), predicted, path)
+        return Curve(stability_by_multipliers(search.multipliers), predicted, path)
 
     def equilibria(self) -> list[Array]:
         """Those near the cycles."""
@@ -85,7 +85,7 @@ class _Verifier:
         return Verification(variables=query.problem.model.variables, cycles=cycles, **query.common(*found))
 
 
-def _stability(multipliers: Sequence[Number]) -> str:
+def stability_by_multipliers(multipliers: Sequence[Number]) -> str:
     inside = [abs(multiplier) < 1 - _NEUTRAL for multiplier in multipliers]
     outside = [abs(multiplier) > 1 + _NEUTRAL for multiplier in multipliers]
     if all(inside):
@@ -95,16 +95,16 @@ def _stability(multipliers: Sequence[Number]) -> str:
     return SADDLE if any(inside) and any(outside) else UNDECIDED
 
 
-def _verifier(query: Query, eps: float) -> _Verifier:
-    return query.workspace.remember(("verifier", query, eps), lambda: _Verifier(query, eps))
+def verifier_of(query: Query, eps: float) -> Verifier:
+    return query.workspace.remember(("verifier", query, eps), lambda: Verifier(query, eps))
 
 
 def verify_cycles(query: Query, eps: float) -> Verification:
-    return _verifier(query, eps).verification()
+    return verifier_of(query, eps).verification()
 
 
 def orbit_plot(query: Query, eps: float) -> OrbitPlot:
-    verifier = _verifier(query, eps)
+    verifier = verifier_of(query, eps)
     verification = verifier.verification()
     curves = tuple(map(verifier.curve, verifier.searches))
     return OrbitPlot(verification.question, verification.variables, curves, tuple(verifier.equilibria()))

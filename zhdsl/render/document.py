@@ -26,6 +26,7 @@ from zhdsl.render.phrases import (
     values_phrase,
 )
 from zhdsl.render.remarks import POSITIVE_EPS, words
+from zhdsl.render.tori import describe_tori, describe_torus_verification
 from zhdsl.wording import counted
 
 _LIMITS = {"=": "", ">=": "at least ", "<=": "at most "}
@@ -37,6 +38,8 @@ def describe(result: results.Result) -> Iterator[Line]:
 
 
 describe.register(results.Maximum, describe_maximum)
+describe.register(results.Tori, describe_tori)
+describe.register(results.TorusVerification, describe_torus_verification)
 
 
 @describe.register

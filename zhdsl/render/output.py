@@ -10,7 +10,8 @@ from collections.abc import Sequence
 from itertools import chain, count
 from pathlib import Path
 
-from zhdsl.artifacts import Artifact, OrbitPlot, RegionPlot, Report
+from zhdsl.algebra.arithmetic.notation import text
+from zhdsl.artifacts import Artifact, OrbitPlot, Plot, RegionPlot, Report, TorusPlot
 from zhdsl.errors import ZhError
 from zhdsl.facts import Fact
 from zhdsl.processes import python_module
@@ -49,11 +50,11 @@ class FileOutput:
         form = Path(path).suffix.lower().lstrip(".")
         if form not in _IMAGES:
             raise ZhError(f'"{path}" is not the name of an image file', 'end it in ".png", ".svg" or ".pdf"')
-        from zhdsl.render.plots import image
+        from zhdsl.render.plots.figure import image
 
         return _written(path, image(artifact, form), f"Wrote {path}.{what_is_missing(artifact)}")
 
-    def show(self, plot: OrbitPlot | RegionPlot) -> Note | None:
+    def show(self, plot: Plot) -> Note | None:
         """The window has a process of its own, so that it neither blocks the session nor ends with it."""
         if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
             return None
@@ -79,7 +80,10 @@ class NoOutput(FileOutput):
         return Note(message="")
 
 
-def what_is_missing(plot: OrbitPlot | RegionPlot) -> str:
+def what_is_missing(plot: Plot) -> str:
+    if isinstance(plot, TorusPlot) and not plot.tori:
+        advice = "".join(f" Try {name} = {text(value)}." for name, value in (plot.suggestion or {}).items())
+        return f" There was nothing to draw: no torus was found at these values.{advice}"
     if not isinstance(plot, OrbitPlot):
         return ""
     if not plot.curves:
@@ -95,11 +99,8 @@ def _written(path: str, content: bytes, message: str) -> Note:
     return Note(message=message, path=path, backup=backup)
 
 
-def _unused_name(plot: OrbitPlot | RegionPlot) -> str:
-    stem = (
-        f"{plot.question.system}-cycles"
-        if isinstance(plot, OrbitPlot)
-        else f"{plot.classification.question.system}-regions"
-    )
+def _unused_name(plot: Plot) -> str:
+    subject = {OrbitPlot: "cycles", TorusPlot: "tori", RegionPlot: "regions"}[type(plot)]
+    stem = f"{plot.question.system}-{subject}"
     names = chain([f"{stem}.png"], (f"{stem}-{i}.png" for i in count(2)))
     return next(name for name in names if not os.path.lexists(name))

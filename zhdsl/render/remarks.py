@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 from zhdsl import facts
+from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.render.parts import EPS, Code, Equation, Math, Part, assignments, joined, relations
 from zhdsl.wording import counted, in_words
 
@@ -120,6 +121,59 @@ def _other_scale(fact: facts.OtherScale) -> list[Part]:
     return ["Try ", Code(fact.statements), f", which detects {counted(fact.count, 'cycle')}", *example, "."]
 
 
+def _no_torus(fact: facts.NoTorus) -> list[Part]:
+    varies: list[Part] = [" as ", Math(sp.Symbol(fact.parameter)), " varies."]
+    causes: dict[facts.NoTorusCause, list[Part]] = {
+        facts.NoTorusCause.ONE_UNKNOWN: ["the return map has one unknown, and a torus needs two."],
+        facts.NoTorusCause.NO_CYCLE: ["there is no cycle to shed one", *varies],
+        facts.NoTorusCause.NO_CROSSING: ["no pair of a cycle's exponents crosses the imaginary axis", *varies],
+    }
+    return ["There is none, because ", *causes[fact.cause]]
+
+
+def _higher_order(declared: int) -> list[Part]:
+    return ["; try ", Code(f"average to order {declared + 1}"), "."]
+
+
+def _neutral_pair(fact: facts.NeutralPair) -> list[Part]:
+    cause = f"two exponents of a cycle sum to zero for all values through order {fact.declared}"
+    return [
+        f"Undecided, because {cause}",
+        *_higher_order(fact.declared),
+        " If the system preserves volume, no order decides.",
+    ]
+
+
+def _not_transversal(fact: facts.NotTransversal) -> list[Part]:
+    cause = (
+        ", because a pair of exponents meets the imaginary axis there at speed 0, so the crossing is not transversal."
+    )
+    advice = " Try another parameter, or unfold the point with "
+    name = fact.parameter
+    return [
+        "Undecided at ",
+        Equation(name, fact.value),
+        cause,
+        advice,
+        Code(f"perturb {name} = {text(fact.value)} + eps*m"),
+        ".",
+    ]
+
+
+def _pair_undecided(fact: facts.PairUndecided) -> list[Part]:
+    cause = f", because order {fact.declared} does not show that just one pair of exponents is imaginary"
+    return ["Undecided at ", Equation(fact.parameter, fact.value), cause, *_higher_order(fact.declared)]
+
+
+def _torus_undecided(fact: facts.TorusUndecided) -> list[Part]:
+    what = (
+        "The sign of another exponent is not known"
+        if fact.has_lyapunov
+        else "No term of the Lyapunov coefficient is known not to vanish"
+    )
+    return [f"{what} through order {fact.declared}", *_higher_order(fact.declared)]
+
+
 def _solved_where(fact: facts.SolvedWhereNonzero) -> list[Part]:
     conditions = joined((Math(sp.Ne(poly, 0, evaluate=False)) for poly in fact.polynomials), " and ")
     return ["These are the solutions where ", *conditions, "."]
@@ -184,6 +238,15 @@ _WORDING: dict[type, Callable[[Any], list[Part]]] = {
         ".",
     ],
     facts.MaximumOpen: _maximum_open,
+    facts.NoTorus: _no_torus,
+    facts.NeutralPair: _neutral_pair,
+    facts.NotTransversal: _not_transversal,
+    facts.PairUndecided: _pair_undecided,
+    facts.LyapunovDecidedLater: lambda fact: [
+        f"The declared order {fact.declared} is too low for the Lyapunov coefficient, "
+        f"so order {fact.deciding} was used for it."
+    ],
+    facts.TorusUndecided: _torus_undecided,
     facts.OtherScale: _other_scale,
     facts.NextOrder: _next_order,
     facts.SolvedWhereNonzero: _solved_where,

@@ -5,7 +5,7 @@ import sys
 
 import matplotlib.pyplot as plt
 
-from zhdsl.render.plots import SIZE, STYLE, draw
+from zhdsl.render.plots.figure import SIZE, STYLE, draw
 
 
 def main() -> None:

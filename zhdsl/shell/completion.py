@@ -23,7 +23,7 @@ _OPENINGS = {
     "average": "average to order ",
     "conditions": "conditions for ",
     "samples": "samples for ",
-    "find": "find zero-hopf points",
+    "find": "find ",
     "report": 'report to "',
     "load": 'load "',
     "save": 'save "',
@@ -34,7 +34,9 @@ _QUERIES = r"(?:count|list|expand|verify|plot|(?:conditions?|samples?) +for +(?:
 # What alone can come after the start of a statement, the likeliest first.
 _NEXT = [
     (r"bound|maximize", ["cycles"]),
-    (r"plot", ["cycles", "regions", *sorted(KINDS)]),
+    (r"find", ["zero-hopf points", "tori in "]),
+    (r"verify", ["cycles", "tori", *sorted(KINDS)]),
+    (r"plot", ["cycles", "regions", "tori", *sorted(KINDS)]),
     (_QUERIES, ["cycles", *sorted(KINDS)]),
     (rf"{_QUERIES} +(?:{'|'.join(KINDS)})", ["cycles"]),
     (rf"{_QUERIES} +(?:\w+ +)?cycles?", ["with", "where", "to"]),

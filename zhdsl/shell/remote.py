@@ -12,7 +12,7 @@ from typing import IO, Any
 
 from zhdsl import progress
 from zhdsl.api import Session
-from zhdsl.artifacts import OrbitPlot, RegionPlot
+from zhdsl.artifacts import Plot
 from zhdsl.errors import Source, ZhError
 from zhdsl.interpreter.interpreter import Interpreter
 from zhdsl.processes import Child, start_guard
@@ -75,8 +75,8 @@ class _InlineOutput(FileOutput):
     def __init__(self, replies: IO[bytes]) -> None:
         self.replies = replies
 
-    def show(self, plot: OrbitPlot | RegionPlot) -> Note:
-        from zhdsl.render.plots import image
+    def show(self, plot: Plot) -> Note:
+        from zhdsl.render.plots.figure import image
 
         _send(self.replies, ("image", image(plot, "png", dpi=110)))
         return Note(message=what_is_missing(plot).strip())

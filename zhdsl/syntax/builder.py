@@ -36,9 +36,15 @@ _MEANINGFUL = {
     "AND",
     "OR",
 }
-_VERBS = {"COUNT", "LIST", "BOUND", "MAXIMIZE", "EXPAND", "VERIFY", "PLOT", "CONDITIONS", "SAMPLES"}
+_VERBS = {"COUNT", "LIST", "BOUND", "MAXIMIZE", "FIND", "EXPAND", "VERIFY", "PLOT", "CONDITIONS", "SAMPLES"}
 _CLAUSES = {"where": "where", "values": "with", "order": "to order", "path": 'to "FILE"', "kind": "a kind of cycle"}
-_EXTRA_CLAUSES = {"expand": {"order"}, "plot": {"path"}, "regions": {"path"}}
+_SELECTING = {"values", "where", "kind"}
+_ALLOWED = {
+    **{verb: {"values"} for verb in ("bound", "maximize", "find tori", "verify tori")},
+    **{verb: {*_SELECTING, "path"} for verb in ("plot", "regions")},
+    "expand": {*_SELECTING, "order"},
+    "plot tori": {"values", "path"},
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,10 +102,8 @@ def _continued(equation: ir.Equation, lines: list[ir.Expression]) -> ir.Equation
 
 
 def _query(span: Span, verb: str, kind: Token | None, clauses: tuple[_Part, ...], **given: Any) -> ir.Query:
-    allowed = (
-        {"values"} if verb in ("bound", "maximize") else {"values", "where", "kind"} | _EXTRA_CLAUSES.get(verb, set())
-    )
-    usage = f"the form is `{STATEMENTS['plot' if verb == 'regions' else verb].usage}`"
+    allowed = _ALLOWED.get(verb, _SELECTING)
+    usage = f"the form is `{STATEMENTS['plot' if verb == 'regions' else verb.split()[0]].usage}`"
     for clause in (*([_Part(_span(kind), str(kind), "kind")] if kind else []), *clauses):
         if clause.role not in allowed:
             raise ZhError(f"this statement does not take {_CLAUSES[clause.role]}", usage, clause.span)
@@ -185,6 +189,14 @@ class Builder(Transformer):
     def numbered_query(self, span: Span, verb: Token, limit: Token | None, number: ir.Node, *rest: Any) -> ir.Node:
         comparison = "=" if limit is None else ">=" if limit.endswith("least") else "<="
         return _query(span, verb.type.lower(), rest[0], rest[1:], number=number, comparison=comparison)
+
+    def torus_query(self, span: Span, verb: Token, parameter: ir.Axis | None, *clauses: _Part) -> ir.Node:
+        if verb.type == "FIND" and parameter is None:
+            raise ZhError("the parameter to vary is missing", "the form is `find tori in p [with ...]`", span)
+        return _query(span, f"{verb.type.lower()} tori", None, clauses, axes=(parameter,) if parameter else ())
+
+    def parameter(self, span: Span, name: Token) -> ir.Node:
+        return ir.Axis(span, _name(name), ())
 
     def region_query(self, span: Span, _: Token, kind: Token | None, *parts: Any) -> ir.Node:
         return _query(span, "regions", kind, parts[2:], axes=parts[:2])

@@ -7,7 +7,9 @@ from typing import Any, ClassVar
 from pygments.lexer import RegexLexer, words
 from pygments.token import Comment, Keyword, Name, Number, Operator, Punctuation, String, Text, Whitespace
 
-from zhdsl.syntax.vocabulary import FUNCTIONS, KEYWORDS, KINDS, SEQUENCES, STATEMENTS
+from zhdsl.syntax.vocabulary import FUNCTIONS, KEYWORDS, KINDS, SEQUENCES, SESSION_WORDS, STATEMENTS
+
+_OTHER_SPELLINGS = ("parameter", "condition", "sample", "region", "point", "limit", "torus", "invariant", "maximise")
 
 
 class ZhLexer(RegexLexer):
@@ -28,7 +30,10 @@ class ZhLexer(RegexLexer):
             (words(KINDS, suffix=r"\b"), Keyword.Type),
             (words(STATEMENTS, suffix=r"\b(?![ \t]*:?=)"), Keyword),
             (words(KEYWORDS - STATEMENTS.keys() | {"zero-Hopf"}, suffix=r"\b(?![ \t]*:?=)"), Keyword),
-            (r"(?:parameter|condition|sample|region|point|limit|undo|restart)\b(?![ \t]*:?=)", Keyword),
+            (
+                words([*_OTHER_SPELLINGS, *SESSION_WORDS], suffix=r"\b(?![ \t]*:?=)"),
+                Keyword,
+            ),
             (r"(?:eps|epsilon|varepsilon|theta|pi|R|X[3-9]|X[1-9]\d+|_)\b|[εϵθπ]", Name.Constant),
             (r"[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+", Number),
             (r"(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?", Number),

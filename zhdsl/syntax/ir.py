@@ -199,7 +199,7 @@ class Axis(Node):
 @dataclass(frozen=True, slots=True)
 class Query(Statement):
     verb: str
-    """The first word; `regions` for `plot regions`."""
+    """The first word; `regions` for `plot regions`, and with `tori` after it if that is its subject."""
     kind: str | None = None
     number: Expression | None = None
     comparison: str = "="

@@ -307,7 +307,8 @@ def _assume(scope: Scope, node: ir.Assume) -> Scope:
 
 
 def _query(scope: Scope, node: ir.Query) -> None:
-    _check_distinct([*(value.target for value in node.values), *(axis.name for axis in node.axes)])
+    varied = [] if node.verb in ("verify tori", "plot tori") else [axis.name for axis in node.axes]
+    _check_distinct([*(value.target for value in node.values), *varied])
     for name in (*(value.target for value in node.values if value.target.name != "eps"), *(a.name for a in node.axes)):
         _check_parameter(scope, name, "`with` gives values to parameters; `where` restricts R, X3, ...")
     limit_nodes = [limit for axis in node.axes for limit in axis.limits]

@@ -87,14 +87,15 @@ STATEMENTS = {
         f"expand cycles to order 2 {_AT}",
     ),
     "verify": Entry(
-        "verify cycles with ..., eps = VALUE",
-        "Finds each orbit numerically in the original system, with its Floquet multipliers.",
+        "verify cycles with ..., eps = VALUE, or verify tori [in p] with ..., eps = VALUE",
+        "Finds each orbit numerically in the original system, with its Floquet multipliers; "
+        "or each torus, with its size and rotation number.",
         f"verify cycles {_NUMERIC}",
     ),
     "plot": Entry(
-        'plot cycles with ..., eps = VALUE [to "FILE"], '
+        'plot cycles with ..., eps = VALUE [to "FILE"], or plot tori with ..., eps = VALUE [to "FILE"], '
         'or plot regions (p [in A..B], q [in C..D]) [with ...] [to "FILE"]',
-        "The orbits, or the plane of two parameters coloured by count, as PNG, SVG or PDF.",
+        "The orbits, the tori and their section, or the plane of two parameters coloured by count, as PNG, SVG or PDF.",
         'plot regions (a2, b2) with beta = 2 to "regions.png"',
     ),
     "report": Entry('report to "FILE.tex"', "Writes the analysis so far as a LaTeX document.", 'report to "jerk.tex"'),
@@ -102,8 +103,9 @@ STATEMENTS = {
         "solve f[j] = 0", "The branches on which f[j] vanishes identically, without adopting one.", "solve f[1] = 0"
     ),
     "find": Entry(
-        "find zero-hopf points [with ...]",
-        "The equilibria and parameter values at which the system has one, within what is declared and assumed.",
+        "find zero-hopf points [with ...], or find tori in p [with ...]",
+        "The equilibria and parameter values at which the system has one, within the declarations; "
+        "or the values of p at which a cycle sheds an invariant torus.",
         "find zero-hopf points",
     ),
     "for": Entry(
@@ -229,6 +231,8 @@ TOPICS = {
     "where": "`where COND` keeps the zeros that meet polynomial inequalities in R, X3, ..., "
     "joined by `and`, `or`, `not`.",
     "kind": "KIND is `stable`, `saddle`, `repelling`, or `unstable` for the last two together.",
+    "tori": "`find tori in p` gives the value of p at which a cycle sheds an invariant torus, as a series in eps, "
+    "with the torus's stability and side. `verify tori` finds it in the original system, and `plot tori` draws it.",
     "border": "The border of an answer is a list of polynomials in the parameters. The answer claims nothing where one "
     "of them vanishes: there cycles may merge, escape or change their stability. To count at such values, give them "
     "using `with`, or `assume` that the polynomial is 0.",
@@ -244,6 +248,7 @@ CLAUSE_WORDS = {
     "cycles",
     "cycle",
     "regions",
+    "tori",
     "where",
     "with",
     "to",

@@ -92,6 +92,11 @@ def locate_roots_of_series(coefficients: Sequence[Frac], reduce: Reduce, length:
         return series.coefficient(known, known.num.valuation(EPS))
 
     left, right = ([first_term(m) for m in hurwitz_minors(c)] for c in (coefficients, mirrored(coefficients)))
+    return location_by_minors(left, right)
+
+
+def location_by_minors(left: Sequence[Frac], right: Sequence[Frac]) -> RootLocation:
+    """Given the signs of the minors of a polynomial, and of its mirror image."""
     all_left, all_right = (All(tuple(Sign(minor, ">") for minor in minors)) for minors in (left, right))
     some_right, some_left = (AnyOf(tuple(Sign(minor, "<") for minor in minors)) for minors in (left, right))
     return RootLocation(all_left, all_right, some_left, some_right, tuple(left), is_off_axis=all(left))
@@ -104,3 +109,15 @@ def _moved_left(coefficients: Sequence[Frac]) -> list[Frac]:
         Frac.sum(coefficients[i] * comb(degree - i, k - i) * step ** (k - i) for i in range(k + 1))
         for k in range(degree + 1)
     ]
+
+
+def together(parts: Sequence[RootLocation]) -> RootLocation:
+    """The roots of a product."""
+    return RootLocation(
+        all_left=All(tuple(part.all_left for part in parts)),
+        all_right=All(tuple(part.all_right for part in parts)),
+        some_left=AnyOf(tuple(part.some_left for part in parts)),
+        some_right=AnyOf(tuple(part.some_right for part in parts)),
+        critical=tuple(value for part in parts for value in part.critical),
+        is_off_axis=all(part.is_off_axis for part in parts),
+    )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
@@ -15,6 +14,7 @@ from zhdsl.algebra.arithmetic.signs import TRUE, Formula, Sign, atoms, clauses, 
 from zhdsl.algebra.classification.branches import SolutionBranch, solution_branches
 from zhdsl.algebra.classification.classifier import shortened
 from zhdsl.algebra.classification.domain import Domain
+from zhdsl.algebra.classification.real_forms import real_forms
 from zhdsl.algebra.classification.sign_table import ProductSign
 from zhdsl.cycles.equations import BifurcationEquations
 from zhdsl.cycles.stability import STABLE, UNDECIDED, sharpest_criterion
@@ -76,28 +76,10 @@ def closed_forms(query: Query, kind: str | None) -> list[ClosedForm]:
                 "the zeros have no closed form: the system does not split into linear and quadratic factors",
                 f"give values to {in_words(query.domain.free(branch.variables))}, using `with`; or ask `count cycles`",
             )
-        for domain, real_if in _radicals(branch, query.domain, 0, ()):
-            values = {name: domain.reduce(value) for name, value in branch.component.solved.items()}
+        for values, domain, real_if in real_forms(branch.component, branch.unknowns, query.domain):
             if form := _selected(query, bifurcation, branch, domain.with_values(values), real_if):
                 found.append(form)
     return found
-
-
-def _radicals(
-    branch: SolutionBranch, domain: Domain, depth: int, real_if: tuple[Sign, ...]
-) -> Iterator[tuple[Domain, tuple[Sign, ...]]]:
-    """Solve the quadratic levels from `depth` on, in every way that can be real."""
-    if depth == len(branch.levels):
-        yield domain, real_if
-        return
-    name, relation = branch.levels[depth]
-    c, b, a = (domain.reduce(Frac(relation.coefficient(name, power))) for power in range(3))
-    discriminant = Sign(domain.reduce(b * b - a * c * 4), ">")
-    if real := domain.restricted([discriminant]):
-        real, root = real.square_root(discriminant.value)
-        for sign in (-1, 1):
-            value = real.reduce((root * sign - b) / (a * 2))
-            yield from _radicals(branch, real.with_values({name: value}), depth + 1, (*real_if, discriminant))
 
 
 def _selected(
@@ -110,13 +92,17 @@ def _selected(
         part = domain.restricted(alternatives[0])
         if part is None:
             return None
-        return ClosedForm(bifurcation, part, TRUE, _needed([*real_if, *alternatives[0], *regular], query.domain))
+        return ClosedForm(
+            bifurcation, part, TRUE, needed_relations([*real_if, *alternatives[0], *regular], query.domain)
+        )
     positive = [Sign(domain.reduce(c.value), c.operator) for c in bifurcation.section.region]
     part = domain.restricted(positive)
     choices = shortened(formula, part) if part else []
     if not part or not choices:
         return None
-    return ClosedForm(bifurcation, part, formula, (*_needed([*real_if, *positive], query.domain), *_relations(choices)))
+    return ClosedForm(
+        bifurcation, part, formula, (*needed_relations([*real_if, *positive], query.domain), *_relations(choices))
+    )
 
 
 def _relations(choices: list[list[ProductSign]]) -> tuple[sp.Basic, ...]:
@@ -125,7 +111,7 @@ def _relations(choices: list[list[ProductSign]]) -> tuple[sp.Basic, ...]:
     return conjunctions[0] if len(conjunctions) == 1 else (sp.Or(*(sp.And(*parts) for parts in conjunctions)),)
 
 
-def _needed(conditions: list[Sign], domain: Domain) -> tuple[sp.Basic, ...]:
+def needed_relations(conditions: list[Sign], domain: Domain) -> tuple[sp.Basic, ...]:
     """What each condition adds to `domain` and to those before it."""
     found: list[Sign] = []
     for condition in conditions:
@@ -146,7 +132,7 @@ def symbolic_stability(query: Query, form: ClosedForm) -> SymbolicStability:
     }
     if len(seen) == 1:
         return SymbolicStability(seen.pop())
-    stable_if = _needed(list(atoms(formulas[STABLE])), form.domain) if STABLE in seen else ()
+    stable_if = needed_relations(list(atoms(formulas[STABLE])), form.domain) if STABLE in seen else ()
     if UNDECIDED in seen:
         return SymbolicStability(UNDECIDED, stable_if, _relations(shortened(formulas[UNDECIDED], form.domain)))
     return SymbolicStability(UNDECIDED, stable_if or (sp.false,))

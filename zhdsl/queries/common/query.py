@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -25,7 +25,7 @@ from zhdsl.cycles.analysis import Analysis
 from zhdsl.cycles.selection import counting_problems
 from zhdsl.cycles.stability import stability_variables
 from zhdsl.errors import ZhError
-from zhdsl.facts import Fact
+from zhdsl.facts import Fact, LowerOrderDecides
 from zhdsl.queries.common.problem import Problem, Values, frozen
 from zhdsl.queries.common.remarks import method_facts
 from zhdsl.queries.common.workspace import Workspace, only
@@ -48,6 +48,14 @@ class Query:
 
     def at(self, values: Mapping[str, sp.Expr]) -> Query:
         return replace(self, values=frozen(values), branch=None)
+
+    def keeping_free(self, names: Sequence[str]) -> Query:
+        """With the assumptions solved for other parameters than these, as far as they can be."""
+        if self.domain.bound.isdisjoint(names):
+            return self
+        # The parameters declared first are the last to be solved for.
+        parameters = tuple(dict.fromkeys([*names, *self.problem.parameters]))
+        return replace(self, problem=replace(self.problem, parameters=parameters))
 
     @cached_property
     def _analyses(self) -> list[Analysis]:
@@ -179,9 +187,11 @@ class Query:
             positive=self.return_map.section.positive,
         )
 
-    def common(self, *facts: Fact) -> dict[str, Any]:
+    def common(self, *facts: Fact, uses_higher_orders: bool = False) -> dict[str, Any]:
         """The fields of `Answer`."""
         facts += tuple(method_facts(self.workspace, self.problem, self.analysis, has_values=bool(self.values)))
+        if uses_higher_orders:
+            facts = tuple(fact for fact in facts if not isinstance(fact, LowerOrderDecides))
         return {
             "order": self.analysis.deciding_order,
             "question": self.question,

@@ -1,0 +1,168 @@
+"""`find tori`: the values of one parameter at which a cycle sheds an invariant torus."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+import sympy as sp
+
+from zhdsl import facts, limits, progress
+from zhdsl.algebra.arithmetic.auxiliary import symbols_inside
+from zhdsl.algebra.arithmetic.conversion import relation_to_sympy, to_sympy
+from zhdsl.algebra.arithmetic.fraction import Frac
+from zhdsl.algebra.arithmetic.hurwitz import together
+from zhdsl.algebra.arithmetic.polynomial import Poly, distinct_factors
+from zhdsl.algebra.arithmetic.signs import Sign, clauses
+from zhdsl.algebra.classification.domain import Domain
+from zhdsl.algebra.classification.real_forms import NoClosedForm
+from zhdsl.cycles.analysis import Analysis
+from zhdsl.cycles.neimark_sacker import CriticalPoint, Unfolding, critical_points, unfold
+from zhdsl.cycles.stability import REPELLING, SADDLE, STABLE, UNDECIDED, hyperbolic_blocks, locate_eigenvalues
+from zhdsl.errors import ZhError
+from zhdsl.queries.common.closed_forms import needed_relations
+from zhdsl.queries.common.query import Query
+from zhdsl.results import Tori, Torus
+from zhdsl.wording import in_words
+
+ABOVE, BELOW = "above", "below"
+
+
+def find_tori(query: Query, parameter: str) -> Tori:
+    query = query.keeping_free([parameter])
+    analysis = query.analysis
+    _check_parameter(query, parameter)
+
+    def answer(*found: facts.Fact, tori: Sequence[Torus] = (), border: Iterable[Poly] = ()) -> Tori:
+        root = query.problem.model.root
+        return Tori(
+            parameter=parameter,
+            tori=tuple(tori),
+            root=root,
+            border=query.border(border),
+            **query.common(*found, uses_higher_orders=True),
+        )
+
+    if len(analysis.unknowns) == 1:
+        return answer(facts.NoTorus(facts.NoTorusCause.ONE_UNKNOWN, parameter))
+    progress.report("seeking two exponents that sum to zero")
+    try:
+        critical = critical_points(analysis, parameter)
+    except NoClosedForm as failure:
+        hint = f"give values to {in_words(failure.free)}, using `with`" if failure.free else "use algebraic constants"
+        raise ZhError(f"undecided, because the critical values of {parameter} have no closed form", hint) from None
+    found: list[facts.Fact] = [facts.NeutralPair(analysis.highest)] if critical.is_neutral else []
+    tori: list[Torus] = []
+    border = [*critical.assumed, *query.domain.singular_locus]
+    for point in critical.points:
+        progress.report("the Lyapunov coefficient")
+        unfolding, order = _unfolded(analysis, point)
+        imaginary = [Sign(unfolding.square.coefficient, ">")] if unfolding.square else []
+        border += [point.domain.triangular.norm_of_radicals(poly) for poly in _critical_polynomials(point, unfolding)]
+        if not (domain := point.domain.restricted(imaginary)):
+            continue
+        if not unfolding.is_transversal:
+            found.append(facts.NotTransversal(parameter, to_sympy(unfolding.critical[0])))
+        elif not unfolding.square:
+            found.append(facts.PairUndecided(parameter, to_sympy(unfolding.critical[0]), analysis.highest))
+        else:
+            tori.append(
+                _torus(query, replace(point, domain=domain, conditions=(*point.conditions, *imaginary)), unfolding)
+            )
+            if order > analysis.highest:
+                found.append(facts.LyapunovDecidedLater(analysis.highest, order))
+            if not unfolding.lyapunov or not unfolding.others:
+                found.append(facts.TorusUndecided(analysis.highest, has_lyapunov=bool(unfolding.lyapunov)))
+    is_complete = not any(isinstance(f, facts.NeutralPair | facts.NotTransversal | facts.PairUndecided) for f in found)
+    if not tori and is_complete:
+        cause = facts.NoTorusCause.NO_CROSSING if critical.has_cycles else facts.NoTorusCause.NO_CYCLE
+        found.append(facts.NoTorus(cause, parameter))
+    tori.sort(key=lambda torus: (0, float(torus.critical[0])) if torus.critical[0].is_number else (1, 0.0))
+    own = (poly for poly in distinct_factors(border) if parameter not in poly.variables)
+    return replace(answer(*found, tori=tori, border=own), is_complete=is_complete)
+
+
+def _unfolded(analysis: Analysis, point: CriticalPoint) -> tuple[Unfolding, int]:
+    """With the highest order that was used.
+
+    Under eps -> -eps, every other term of the Lyapunov coefficient often vanishes. So if the declared order corrects
+    the critical value and still leaves the coefficient 0, the next order is tried for it.
+    """
+    declared = unfold(analysis, point, analysis.highest)
+    if declared.speed and not declared.lyapunov and len(declared.critical) > 1 and analysis.highest < limits.ORDER:
+        further = unfold(analysis, point, analysis.highest + 1)
+        if further.lyapunov:
+            return replace(further, critical=declared.critical), analysis.highest + 1
+    return declared, analysis.highest
+
+
+def _check_parameter(query: Query, parameter: str) -> None:
+    domain = query.domain
+    if parameter in dict(query.values) or parameter in domain.bound:
+        raise ZhError(
+            f"{parameter} is not free: the values or the assumptions determine it", "leave it without a value"
+        )
+    inside = symbols_inside(query.variables(stability=True))
+    if parameter in inside or parameter in domain.triangular.closure(domain.triangular.generators):
+        raise ZhError(
+            f"undecided, because {parameter} enters through a root, a function or a nonlinear assumption",
+            f"use a parameter in which the system is rational, as in `perturb {parameter} = {parameter} + eps*m`",
+        )
+
+
+def _critical_polynomials(point: CriticalPoint, unfolding: Unfolding) -> list[Poly]:
+    """Where one of them vanishes, the point or its type may change."""
+    terms = (unfolding.square, unfolding.speed, unfolding.lyapunov)
+    signed = [*(term.coefficient for term in terms if term), *(unfolding.others.critical if unfolding.others else ())]
+    signed += [point.domain.reduce(point.bifurcation.determinant), *(condition.value for condition in point.conditions)]
+    finite = [*unfolding.critical, *(point.domain.solved[name] for name in point.bifurcation.unknowns)]
+    return [*(value.num for value in signed if value), *(value.den for value in (*signed, *finite))]
+
+
+def _torus(query: Query, point: CriticalPoint, unfolding: Unfolding) -> Torus:
+    analysis, domain = query.analysis, point.domain
+    assert unfolding.square
+    torus = Torus(
+        zero=analysis.section.formulas(domain),
+        critical=tuple(map(to_sympy, unfolding.critical)),
+        exists_if=needed_relations([c for c in point.conditions if c.variables], query.domain),
+    )
+    if not unfolding.lyapunov or not unfolding.speed:
+        return torus
+    lyapunov, speed = unfolding.lyapunov.coefficient, unfolding.speed.coefficient
+    # The torus has alpha + l r^2 = 0, where alpha grows with the parameter at this speed.
+    sides = {ABOVE: [Sign(lyapunov * speed, "<")], BELOW: [Sign(lyapunov * speed, ">")]}
+    side, side_if = _decided(sides, domain)
+    torus = replace(
+        torus,
+        side=side,
+        side_if=side_if,
+        lyapunov=to_sympy(lyapunov),
+        lyapunov_order=analysis.order + unfolding.lyapunov.power,
+        speed=to_sympy(speed),
+        speed_order=analysis.order + unfolding.speed.power,
+        amplitude_of=to_sympy(analysis.section.unfold(Frac.variable(analysis.unknowns[unfolding.coordinate]))),
+    )
+    if not unfolding.others:
+        return torus
+    across = [locate_eigenvalues(block, domain.reduce) for block in hyperbolic_blocks(analysis)]
+    others = together([unfolding.others, *across])
+    kinds = {
+        STABLE: [[Sign(lyapunov, "<"), *clause] for clause in clauses(others.all_left)],
+        REPELLING: [[Sign(lyapunov, ">"), *clause] for clause in clauses(others.all_right)],
+    }
+    stability, stability_if = _decided({name: options[0] for name, options in kinds.items() if options}, domain)
+    return replace(torus, stability=stability or (UNDECIDED if stability_if else SADDLE), stability_if=stability_if)
+
+
+def _decided(options: Mapping[str, list[Sign]], domain: Domain) -> tuple[str | None, dict[str, tuple[sp.Basic, ...]]]:
+    """The one option that holds all over the domain; or else what each needs, if it can hold."""
+    needs = {}
+    for name, conditions in options.items():
+        reduced = [Sign(domain.reduce(condition.value), condition.operator) for condition in conditions]
+        signs = [domain.plain_sign(c.value.num * c.value.den) for c in reduced]
+        if any(sign is not None and sign not in c.allowed for sign, c in zip(signs, reduced, strict=True)):
+            continue
+        if None not in signs:
+            return name, {}
+        open_ = (c for sign, c in zip(signs, reduced, strict=True) if sign is None)
+        needs[name] = tuple(relation_to_sympy(s) for c in open_ for s in domain.simplified(c) if s.operator != "!=")
+    return None, needs

@@ -1,0 +1,138 @@
+"""`verify tori` and `plot tori`: the invariant curve of the true return map, around each cycle."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import islice
+from math import floor, log10
+
+import numpy as np
+import sympy as sp
+
+from zhdsl import limits
+from zhdsl.artifacts import DrawnTorus, TorusPlot
+from zhdsl.errors import ZhError
+from zhdsl.orbits.integration import NoOrbit
+from zhdsl.orbits.invariant_curve import CurveSearch, InvariantCurve
+from zhdsl.orbits.search import Search
+from zhdsl.queries.common.query import Query
+from zhdsl.queries.tori import find_tori
+from zhdsl.queries.verify import Verifier, stability_by_multipliers, verifier_of
+from zhdsl.results import NumericalTorus, Torus, TorusVerification
+
+# The amplitudes, beside the size of the cycle, of the tori that a suggestion aims at.
+_AMPLITUDES = (0.3, 0.12)
+_MOST_TRIED = 6
+_PLOTTED_ANGLES = 73
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    search: Search
+    curve: InvariantCurve | None = None
+    reason: str = ""
+
+
+def _outcomes(query: Query, eps: float) -> list[_Outcome]:
+    verifier = verifier_of(query, eps)
+    system = verifier.system
+
+    def around(search: Search) -> _Outcome:
+        if search.orbit is None:
+            return _Outcome(search, reason=f"the cycle itself was not found: {search.reason}")
+        size = float(np.abs(search.orbit.nodes[0]).max())
+        try:
+            with np.errstate(all="ignore"):
+                start = system.to_section(search.orbit.nodes[0])
+                return _Outcome(search, CurveSearch(system.section_map(verifier.eps), start, reach=3 * size).find())
+        except NoOrbit as failure:
+            return _Outcome(search, reason=str(failure))
+        except np.linalg.LinAlgError:
+            return _Outcome(search, reason="the return map cannot be told from the identity; try a larger eps")
+
+    return query.workspace.remember(("tori", query, eps), lambda: list(map(around, verifier.searches)))
+
+
+def _stability(curve: InvariantCurve) -> str:
+    return stability_by_multipliers([0.5 if curve.attracts else 2, *curve.others])
+
+
+def _result(outcome: _Outcome, verifier: Verifier) -> NumericalTorus:
+    zero, curve = outcome.search.zero.floats, outcome.curve
+    if curve is None:
+        return NumericalTorus(status="not found", zero=zero, reason=outcome.reason)
+    system, eps = verifier.system, verifier.eps
+    on_section = system.to_original(system.turn(curve.points, eps)[0], eps)
+    return NumericalTorus(
+        status="confirmed",
+        zero=zero,
+        size=dict(
+            zip(verifier.zeros.query.problem.model.variables, map(float, np.ptp(on_section, axis=0) / 2), strict=True)
+        ),
+        rotation_number=curve.rotation_number,
+        residual=float(curve.residual * np.abs(system.matrix(eps)).max()),
+        stability=_stability(curve),
+    )
+
+
+def verify_tori(query: Query, eps: float, parameters: Sequence[str]) -> TorusVerification:
+    """If there is none, a value is sought for one of `parameters`, the first if it can be."""
+    verifier = verifier_of(query, eps)
+    tori = tuple(_result(outcome, verifier) for outcome in _outcomes(query, eps))
+    suggestion = None
+    if all(torus.status != "confirmed" for torus in tori):
+        tried = islice(_inside_windows(query, verifier.eps, parameters), _MOST_TRIED)
+        suggestion = next((values for values in tried if _has_torus(query.at(dict(query.values) | values), eps)), None)
+    return TorusVerification(tori=tori, suggestion=suggestion, **query.common(uses_higher_orders=True))
+
+
+def _has_torus(query: Query, eps: float) -> bool:
+    with suppress(ZhError):
+        return any(outcome.curve for outcome in _outcomes(query, eps))
+    return False
+
+
+def _inside_windows(query: Query, eps: float, parameters: Sequence[str]) -> Iterator[dict[str, sp.Expr]]:
+    """Values at which the series predict a torus of moderate size."""
+    values = dict(query.values)
+    for name in (name for name in parameters if name in values):
+        others = {other: value for other, value in values.items() if other != name}
+        # The user's order may be too low to decide, and a guess may use a higher one.
+        for order in range(query.problem.highest, min(query.problem.highest + 2, limits.ORDER) + 1):
+            try:
+                found = find_tori(replace(query.at(others), problem=replace(query.problem, order=order)), name)
+            except ZhError:
+                break
+            tori = [torus for torus in found.tori if torus.side and torus.critical[-1].is_number]
+            tori.sort(key=lambda torus: abs(float(torus.critical[0] - values[name])))
+            yield from ({name: _inside(torus, eps, amplitude)} for torus in tori for amplitude in _AMPLITUDES)
+            if tori or (found.is_complete and not found.tori):
+                break
+
+
+def _inside(torus: Torus, eps: float, amplitude: float) -> sp.Expr:
+    """By alpha + l r^2 = 0."""
+    assert torus.lyapunov and torus.speed and torus.amplitude_of and torus.lyapunov_order and torus.speed_order
+    size = max(abs(float(value)) for value in torus.zero.values())
+    scale = float(torus.amplitude_of.subs(dict.fromkeys(torus.amplitude_of.free_symbols, size)))
+    critical = sum(float(term) * eps**power for power, term in enumerate(torus.critical))
+    ratio = float(torus.lyapunov / torus.speed) * eps ** (torus.lyapunov_order - torus.speed_order)
+    offset = -ratio * (amplitude * scale) ** 2
+    digits = 1 - floor(log10(abs(offset)))
+    return sp.Rational(round((critical + offset) * 10**digits)) / sp.Integer(10) ** digits
+
+
+def torus_plot(query: Query, eps: float, parameters: Sequence[str]) -> TorusPlot:
+    verifier, answer = verifier_of(query, eps), verify_tori(query, eps, parameters)
+    system, tori = verifier.system, []
+    for outcome in _outcomes(query, eps):
+        if outcome.curve and outcome.search.orbit:
+            surface = system.to_original(system.turn(outcome.curve.points, verifier.eps, _PLOTTED_ANGLES), verifier.eps)
+            section = np.array(
+                [query.return_map.on_section(p) for p in system.turn(outcome.curve.points, verifier.eps)[0]]
+            )
+            centre = query.return_map.on_section(outcome.search.orbit.nodes[0])
+            cycle = verifier.curve(outcome.search)
+            tori.append(DrawnTorus(_stability(outcome.curve), surface, cycle, section, centre))
+    variables, unknowns = query.problem.model.variables, tuple(query.return_map.unknowns)
+    return TorusPlot(answer.question, variables, unknowns, tuple(tori), answer.suggestion)

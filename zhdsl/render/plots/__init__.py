@@ -1,0 +1,4 @@
+"""Figures, a file for each kind.
+
+Start at `figure.py`.
+"""

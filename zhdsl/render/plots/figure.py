@@ -1,0 +1,48 @@
+"""From a plot to a figure, and to its file."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from io import BytesIO
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.figure import Figure
+
+from zhdsl.artifacts import OrbitPlot, Plot, RegionPlot, TorusPlot
+from zhdsl.render.plots.cycles import draw_orbits
+from zhdsl.render.plots.parameter_plane import draw_regions
+from zhdsl.render.plots.torus import draw_tori
+
+STYLE = {
+    "font.size": 10,
+    "mathtext.fontset": "cm",
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "zhdsl",
+    "axes.formatter.limits": (-3, 4),
+}
+SIZE = (6.0, 4.8)
+
+
+def draw(figure: Figure, plot: Plot) -> None:
+    painters: dict[type, Callable[[Figure, Any], None]] = {
+        OrbitPlot: draw_orbits,
+        TorusPlot: draw_tori,
+        RegionPlot: draw_regions,
+    }
+    with np.errstate(all="ignore"):
+        painters[type(plot)](figure, plot)
+
+
+def image(plot: Plot, form: str, dpi: int = 200) -> bytes:
+    """The figure as `png`, `svg` or `pdf`, the same on every run."""
+    with mpl.rc_context(STYLE):
+        figure = Figure(SIZE, layout="constrained")
+        buffer = BytesIO()
+        draw(figure, plot)
+        metadata = {"png": {"Software": None}, "svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}[
+            form
+        ]
+        figure.savefig(buffer, format=form, dpi=dpi, metadata=metadata)
+    return buffer.getvalue()
