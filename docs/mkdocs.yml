@@ -24,6 +24,7 @@ nav:
   - method.md
   - beyond.md
   - tori.md
+  - proofs.md
   - paper.md
   - gallery.md
   - running.md

@@ -284,6 +284,28 @@ class Verification(Answer):
 
 
 @dataclass(frozen=True, kw_only=True)
+class ProvedCycle:
+    status: str
+    """`proved` or `not proved`."""
+    zero: Mapping[str, float]
+    reason: str = ""
+    eps: tuple[Expr, Expr] | None = None
+    """The one value twice; or 0 and eps0, for every eps in (0, eps0]."""
+    box: Mapping[str, tuple[Expr, ...]] | None = None
+    """On the section. No other periodic orbit of one turn passes through it."""
+    enclosure: Mapping[str, tuple[Fraction, Fraction]] | None = None
+    """Of the point at which the orbit crosses the section."""
+    period: tuple[Fraction, Fraction] | None = None
+    stability: str = "undecided"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Proof(Answer):
+    kind = "proof"
+    cycles: tuple[ProvedCycle, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Torus:
     zero: Mapping[str, Expr]
     """The cycle that sheds it, at eps = 0."""

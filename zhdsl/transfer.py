@@ -5,6 +5,7 @@ import pickle
 from typing import Any
 
 import sympy as sp
+from flint import arb, arb_mat, fmpz
 
 
 def _as_it_was(kind: type, arguments: tuple[sp.Basic, ...]) -> sp.Basic:
@@ -15,6 +16,11 @@ def _root(poly: sp.PurePoly, index: int) -> sp.CRootOf:
     return sp.CRootOf._new(poly, index)
 
 
+def _ball(middle: tuple[fmpz, fmpz], radius: tuple[fmpz, fmpz]) -> arb:
+    """It holds the ball that was sent."""
+    return arb(middle, radius)
+
+
 class _Pickler(pickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
         # SymPy would evaluate them anew, and turn `x = x` into True.
@@ -22,6 +28,10 @@ class _Pickler(pickle.Pickler):
             return _as_it_was, (type(value), value.args)
         if isinstance(value, sp.CRootOf):
             return _root, (value.poly, value.index)
+        if isinstance(value, arb):
+            return _ball, (value.mid().man_exp(), value.rad().man_exp())
+        if isinstance(value, arb_mat):
+            return arb_mat, (value.tolist(),)
         return NotImplemented
 
 

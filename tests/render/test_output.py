@@ -39,8 +39,9 @@ def compile_latex(name):
         "system g = generic(dimension=3, degree=3, order=2); assume f[1] = 0; bound cycles",
         AWKWARD,
         f'load "{ROOT / "examples/rossler_torus.zh"}"; maximize cycles with a = 1',
+        "system s { x' = y; y' = -x + eps*y*(1 - x^2) }; scale 1; prove cycles with eps = 1/20",
     ],
-    ids=["jerk", "lorenz", "generic", "names", "tori"],
+    ids=["jerk", "lorenz", "generic", "names", "tori", "proof"],
 )
 def test_reports_compile_and_fit_the_page(script):
     last(f'{script}\nreport to "a.tex"')

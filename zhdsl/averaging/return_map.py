@@ -37,6 +37,19 @@ class SeriesOrbit:
     """In real time; negative if theta runs backwards."""
 
 
+@dataclass(frozen=True)
+class ExactField:
+    """The true field in the scaled coordinates `names`, of which the first two rotate. Nothing is truncated.
+
+    The derivative of a coordinate is its speed divided by eps^weight. As in every series, eps is the scale's root.
+    """
+
+    names: tuple[str, ...]
+    speeds: tuple[sp.Expr, ...]
+    weights: tuple[int, ...]
+    frequency: sp.Expr
+
+
 class ReturnMap(ABC):
     """Vectors are over the section's unknowns. Everything is reduced on `domain`."""
 
@@ -103,6 +116,10 @@ class ReturnMap(ABC):
     @abstractmethod
     def orbit(self, start: Sequence[Frac], order: int, reduce: Reduce) -> SeriesOrbit:
         """The periodic orbit through eps^order, from the series of a fixed point."""
+
+    def exact_field(self) -> ExactField | None:
+        """The one whose return map has these terms, unless directions were removed. None if it is not analytic."""
+        return None
 
     def other_scales(self) -> list[Model]:
         """The same system at scales that are worth trying when this one gives no cycle."""

@@ -95,8 +95,13 @@ def _by_balls(analysis: Analysis, zero: Zero) -> str | None:
 def _of_block(block: Matrix, zero: Zero) -> str | None:
     balls = zero.balls(block)
     with ctx.workprec(BITS):
-        coefficients = matrices.characteristic(balls)
-        left, right = ([ball_sign(m) for m in hurwitz_minors(c)] for c in (coefficients, mirrored(coefficients)))
+        return stability_of_balls(balls)
+
+
+def stability_of_balls(matrix: list[list[arb]]) -> str | None:
+    """Of every matrix in the balls, if that can be shown."""
+    coefficients = matrices.characteristic(matrix)
+    left, right = ([ball_sign(m) for m in hurwitz_minors(c)] for c in (coefficients, mirrored(coefficients)))
     if all(sign == 1 for sign in left):
         return STABLE
     if all(sign == 1 for sign in right):

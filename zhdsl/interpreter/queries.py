@@ -31,6 +31,7 @@ from zhdsl.queries.count import count_cycles
 from zhdsl.queries.expand import expand_cycles
 from zhdsl.queries.listing import list_cycles
 from zhdsl.queries.maximize import maximize_cycles
+from zhdsl.queries.prove import prove_cycles
 from zhdsl.queries.regions import region_plot
 from zhdsl.queries.sample import samples_for
 from zhdsl.queries.tori import find_tori
@@ -97,9 +98,13 @@ def ask(context: Context, node: ir.Query) -> Result:
         return context.output.deliver(
             region_plot(query, axes, [_range(axis, context) for axis in node.axes]), node.path
         )
+    if node.verb == "prove":
+        if eps is not None:
+            _eps(node, eps)
+        proof = context.workspace.remember(("prove", query, eps), lambda: prove_cycles(query, eps))
+        return proof if eps is None else _at_eps(proof, eps)
     if node.verb.startswith(("verify", "plot")):
-        found = _numerical(context, node, query, _eps(node, eps))
-        found = replace(found, question=replace(found.question, values={**found.question.values, EPS: eps}))
+        found = _at_eps(_numerical(context, node, query, _eps(node, eps)), eps)
         return found if isinstance(found, Result) else context.output.deliver(found, node.path)
     arguments: list[Any] = [axis.name.name for axis in node.axes]
     if node.number:
@@ -107,6 +112,10 @@ def ask(context: Context, node: ir.Query) -> Result:
     if node.order:
         arguments.append(evaluate.checked(node.order, whole, "the order", 0, limits.ORDER))
     return context.workspace.remember((node.verb, query, *arguments), lambda: _ANSWERS[node.verb](query, *arguments))
+
+
+def _at_eps(found: Any, eps: sp.Expr) -> Any:
+    return replace(found, question=replace(found.question, values={**found.question.values, EPS: eps}))
 
 
 def _numerical(context: Context, node: ir.Query, query: Query, eps: float) -> Any:

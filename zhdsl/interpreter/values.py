@@ -115,6 +115,8 @@ def value_of(result: results.Result) -> Any:
             return sp.Integer(sum(cycle.status == "confirmed" for cycle in result.cycles))
         case results.Cycles() | results.Expansion():
             return sp.Integer(len(result.cycles))
+        case results.Proof():
+            return sp.Integer(sum(cycle.status == "proved" for cycle in result.cycles))
         case results.Tori():
             return sp.Integer(len(result.tori))
         case results.TorusVerification():

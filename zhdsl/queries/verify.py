@@ -12,7 +12,7 @@ from zhdsl.artifacts import Curve, OrbitPlot
 from zhdsl.cycles.stability import REPELLING, SADDLE, STABLE, UNDECIDED
 from zhdsl.errors import ZhError
 from zhdsl.facts import MultipliersDisagree
-from zhdsl.orbits.integration import TOLERANCE, Array
+from zhdsl.orbits.integration import TOLERANCE, Array, NoOrbit
 from zhdsl.orbits.numerical_system import NumericalSystem, floats
 from zhdsl.orbits.search import OrbitFinder, Search
 from zhdsl.orbits.shooting import trace
@@ -68,6 +68,20 @@ class Verifier:
             return Curve(self.zeros.verdict(search.zero).name, predicted, None)
         path = self.system.to_original(trace(self.system.field(self.eps), search.orbit, _PLOTTED_POINTS), self.eps)
         return Curve(stability_by_multipliers(search.multipliers), predicted, path)
+
+    def start_of(self, search: Search) -> tuple[list[float], float]:
+        """The best guess of the orbit's point on the section, and how stiff the field is there."""
+        if search.orbit:
+            point = search.orbit.nodes[0]
+        else:
+            point = self.system.to_scaled(floats(search.prediction.position, self.eps), self.eps)
+        try:
+            slope = self.system.field(self.eps)(point)[1]
+        except (ArithmeticError, ValueError, TypeError):
+            raise NoOrbit("the field cannot be evaluated along the predicted orbit") from None
+        return self.system.to_section(point).tolist(), float(
+            np.abs(slope[2:, 2:]).sum(axis=1).max(initial=0) / abs(slope[1, 0] - slope[0, 1]) * 2
+        )
 
     def equilibria(self) -> list[Array]:
         """Those near the cycles."""

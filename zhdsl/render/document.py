@@ -25,6 +25,7 @@ from zhdsl.render.phrases import (
     undecided_phrase,
     values_phrase,
 )
+from zhdsl.render.proof import describe_proof
 from zhdsl.render.remarks import POSITIVE_EPS, words
 from zhdsl.render.tori import describe_tori, describe_torus_verification
 from zhdsl.wording import counted
@@ -38,6 +39,7 @@ def describe(result: results.Result) -> Iterator[Line]:
 
 
 describe.register(results.Maximum, describe_maximum)
+describe.register(results.Proof, describe_proof)
 describe.register(results.Tori, describe_tori)
 describe.register(results.TorusVerification, describe_torus_verification)
 

@@ -30,7 +30,7 @@ _OPENINGS = {
 }
 
 
-_QUERIES = r"(?:count|list|expand|verify|plot|(?:conditions?|samples?) +for +(?:at +\w+ +)?\w+)"
+_QUERIES = r"(?:count|list|expand|verify|prove|plot|(?:conditions?|samples?) +for +(?:at +\w+ +)?\w+)"
 # What alone can come after the start of a statement, the likeliest first.
 _NEXT = [
     (r"bound|maximize", ["cycles"]),

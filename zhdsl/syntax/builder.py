@@ -36,7 +36,7 @@ _MEANINGFUL = {
     "AND",
     "OR",
 }
-_VERBS = {"COUNT", "LIST", "BOUND", "MAXIMIZE", "FIND", "EXPAND", "VERIFY", "PLOT", "CONDITIONS", "SAMPLES"}
+_VERBS = {"COUNT", "LIST", "BOUND", "MAXIMIZE", "FIND", "PROVE", "EXPAND", "VERIFY", "PLOT", "CONDITIONS", "SAMPLES"}
 _CLAUSES = {"where": "where", "values": "with", "order": "to order", "path": 'to "FILE"', "kind": "a kind of cycle"}
 _SELECTING = {"values", "where", "kind"}
 _ALLOWED = {

@@ -92,6 +92,11 @@ STATEMENTS = {
         "or each torus, with its size and rotation number.",
         f"verify cycles {_NUMERIC}",
     ),
+    "prove": Entry(
+        "prove [KIND] cycles [with ..., eps = VALUE]",
+        "Proves each cycle in the original system: at that eps, or for every eps up to a bound that it finds.",
+        "prove stable cycles with beta = 2, a2 = 1, b2 = 5, c1 = 0, c2 = 0, eps = 1/100",
+    ),
     "plot": Entry(
         'plot cycles with ..., eps = VALUE [to "FILE"], or plot tori with ..., eps = VALUE [to "FILE"], '
         'or plot regions (p [in A..B], q [in C..D]) [with ...] [to "FILE"]',

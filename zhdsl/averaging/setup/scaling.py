@@ -57,10 +57,10 @@ class ScaledSystem:
         self._basis = frame.basis
         if model.coordinates:
             self._basis = [self._expander.expand(row, {}, self.length) for row in stated_change(model)[1]]
-        self._local = [series.shift(Frac.variable(n), w) for n, w in zip(self.names, self.weights, strict=True)]
+        self.local = [series.shift(Frac.variable(n), w) for n, w in zip(self.names, self.weights, strict=True)]
         if frame.hyperbolic and 0 in self.weights:
             self._check_linear()
-        self._local[frame.dimension :] = [Frac.of(0) for _ in frame.hyperbolic]
+        self.local[frame.dimension :] = [Frac.of(0) for _ in frame.hyperbolic]
         if frame.hyperbolic or self._centre_moves():
             for power in range(1, self.length if frame.hyperbolic else self.weights[0] + 1):
                 self._correct(power)
@@ -72,8 +72,8 @@ class ScaledSystem:
 
     def _check_linear(self) -> None:
         """Far from the equilibrium, the centre manifold is known only if the unperturbed system is linear."""
-        self._local += [Frac.variable(name) for name in slow_names(len(self.frame.basis))[self.frame.dimension - 2 :]]
-        linear = matrices.apply(self.frame.jordan, self._local)
+        self.local += [Frac.variable(name) for name in slow_names(len(self.frame.basis))[self.frame.dimension - 2 :]]
+        linear = matrices.apply(self.frame.jordan, self.local)
         pairs = zip(self._velocity(self._field, 1), linear, strict=True)
         if any(self._reduce(series.truncate(speed - expected, 1)) for speed, expected in pairs):
             raise ZhError(
@@ -83,7 +83,7 @@ class ScaledSystem:
     @property
     def position(self) -> list[Frac]:
         """The original variables, as series in the scaled coordinates."""
-        moved = matrices.apply(self._basis, self._local)
+        moved = matrices.apply(self._basis, self.local)
         return [self._reduce(series.truncate(c + m, self.length)) for c, m in zip(self._centre, moved, strict=True)]
 
     def _velocity(self, field: Sequence[sp.Expr], length: int) -> list[Frac]:
@@ -112,12 +112,12 @@ class ScaledSystem:
         if frame.hyperbolic:
             progress.report(f"centre manifold, order {power}")
             forcing = []
-            for height, speed in zip(self._local[frame.dimension :], velocity[frame.dimension :], strict=True):
+            for height, speed in zip(self.local[frame.dimension :], velocity[frame.dimension :], strict=True):
                 slopes = [series.shift(height.derivative(n), -w) for n, w in zip(self.names, self.weights, strict=True)]
                 along = matrices.dot(slopes, velocity[: frame.dimension])
                 forcing.append(self._reduce(series.coefficient(speed - along, power)))
             steps += cancel_forcing(forcing, frame.hyperbolic, frame.frequency, self._reduce)
-        self._local = [entry + series.shift(step, power) for entry, step in zip(self._local, steps, strict=True)]
+        self.local = [entry + series.shift(step, power) for entry, step in zip(self.local, steps, strict=True)]
 
     @cached_property
     def _perturbation(self) -> list[Frac]:

@@ -5,16 +5,20 @@ from dataclasses import replace
 from fractions import Fraction
 from math import factorial
 
-from zhdsl.algebra.arithmetic import series
+import sympy as sp
+
+from zhdsl.algebra.arithmetic import matrices, series
 from zhdsl.algebra.arithmetic.auxiliary import PI
+from zhdsl.algebra.arithmetic.conversion import to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.matrices import Matrix, Reduce
+from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.algebra.arithmetic.signs import Sign
 from zhdsl.algebra.arithmetic.trigonometry import CIRCLE, THETA, after_turns
 from zhdsl.algebra.classification.domain import Domain
 from zhdsl.averaging.model import Model
-from zhdsl.averaging.return_map import LinearChange, ReturnMap, SeriesOrbit
-from zhdsl.averaging.setup.frame import find_frame
+from zhdsl.averaging.return_map import ExactField, LinearChange, ReturnMap, SeriesOrbit
+from zhdsl.averaging.setup.frame import find_frame, stated_change
 from zhdsl.averaging.setup.polar import RADIUS, slow_names
 from zhdsl.averaging.setup.scaling import ScaledSystem
 from zhdsl.averaging.smooth.engine import Engine
@@ -108,6 +112,29 @@ class SmoothReturnMap(ReturnMap):
         at = cartesian(scaled, [Frac(entry.num.truncate(THETA, 1), entry.den) for entry in state])
         position = [CIRCLE.reduce(reduce(series.compose(entry, at, order + 1))) for entry in scaled.position]
         return SeriesOrbit(position, reduce(after_turns(time, 1) / self.frequency))
+
+    def exact_field(self) -> ExactField:
+        model, scaled = self.model, self._scaled_through(1)
+        names = (*scaled.names, *self.removed)
+        weights = (*scaled.weights, *[min(scaled.weights)] * len(self.removed))
+        eps, positive = sp.Symbol(EPS), sp.Dummy(positive=True)
+        local = [*map(to_sympy, scaled.local[: len(scaled.names)])]
+        local += [eps ** weights[-1] * sp.Symbol(name) for name in self.removed]
+
+        def in_root(expression: sp.Expr) -> sp.Expr:
+            return expression.xreplace({eps: positive**model.root}).xreplace({positive: eps})
+
+        rows = stated_change(model)[1] if model.coordinates else matrices.mapped(to_sympy, self._frame.basis)
+        basis = sp.Matrix(matrices.mapped(in_root, rows))
+        inverse = (
+            basis.adjugate() / basis.det()
+            if basis.has(eps)
+            else sp.Matrix(matrices.mapped(to_sympy, self._frame.inverse))
+        )
+        position = sp.Matrix(list(map(in_root, self._frame.centre))) + basis * sp.Matrix(local)
+        at = dict(zip(map(sp.Symbol, model.variables), position, strict=True))
+        speeds = inverse * sp.Matrix([in_root(side).xreplace(at) for side in model.field()])
+        return ExactField(names, tuple(speeds), weights, to_sympy(self.frequency))
 
     def other_scales(self) -> list[Model]:
         models = {self.model.sizes: self.model}

@@ -1,0 +1,98 @@
+"""A bound on the displacement of the true return map for complex eps and complex starting points.
+
+Solutions are integrated only for eps on a circle. Whatever could stop a solution inside it, a vanishing R, theta' or
+denominator, is an analytic function of eps that lies in a half-plane all along the circle; so by the maximum principle
+it lies there within the circle too. The displacement is therefore analytic on the disc, and Cauchy's estimate bounds
+what any Taylor polynomial leaves out.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+
+from flint import acb, arb, fmpq
+
+from zhdsl import progress
+from zhdsl.proofs.integrator import integrate
+from zhdsl.proofs.jets import COMPLEX, NotProved
+from zhdsl.proofs.standard_form import StandardForm
+
+_GROWTH = fmpq(4, 3)
+_SMALLEST, _LARGEST = fmpq(1, 10**40), fmpq(2)
+_UNBOUNDED = "the return map could not be bounded for any complex eps"
+
+
+@dataclass(frozen=True)
+class Effort:
+    """More of each allows a larger circle."""
+
+    arcs: int
+    order: int
+    steps: int
+
+
+ROUGH, FINE = Effort(10, 2, 20), Effort(24, 3, 48)
+
+
+@dataclass(frozen=True)
+class CauchyBound:
+    """For |eps| <= radius, and each unknown within `reach` of the centre."""
+
+    centre: list[arb]
+    reach: list[arb]
+    radius: fmpq
+    displacement: list[arb]
+    """On the modulus of each component."""
+    delay: arb
+    """On the difference between the time of one turn and 2 pi / frequency."""
+
+    def tail(self, eps: arb, order: int, deciding: int) -> arb:
+        """What the terms above `order` can sum to, divided by eps^deciding, for a function of modulus at most 1."""
+        ratio = (abs(eps) / self.radius).upper()
+        if not ratio < 1:
+            return arb("inf")
+        return ratio ** (order + 1 - deciding) / (1 - ratio) / arb(self.radius) ** deciding
+
+
+def _arc(radius: fmpq, index: int, arcs: int) -> acb:
+    """The field is real, so the upper half of the circle is enough."""
+    angles = (arb.pi() * index / arcs).union(arb.pi() * (index + 1) / arcs)
+    return acb(angles.cos(), angles.sin()) * radius
+
+
+def _on_arc(form: StandardForm, box: list[acb], arc: acb, effort: Effort) -> list[arb]:
+    turn = integrate(form, [*box, arc], effort.order, effort.steps)
+    unperturbed = 2 * arb.pi() / form.frequency
+    return [
+        abs(y - x).upper()
+        for x, y in zip([*box, unperturbed], [*turn.of_box[: form.size], turn.of_box[-1]], strict=True)
+    ]
+
+
+def cauchy_bound(form: StandardForm, centre: list[arb], reach: list[arb], first: fmpq, effort: Effort) -> CauchyBound:
+    """On about the largest circle that the integration allows, sought from the radius `first`."""
+    box = [acb(x) + r * COMPLEX.unit for x, r in zip(centre, reach, strict=True)]
+
+    @cache
+    def bounds(radius: fmpq, index: int) -> list[arb] | None:
+        progress.report(f"bounding the return map for |eps| = {float(radius):.2g}")
+        with suppress(NotProved):
+            return _on_arc(form, box, _arc(radius, index, effort.arcs), effort)
+        return None
+
+    # The diagonals fail first, since there a rectangle is the worst fit for a disc.
+    diagonals = effort.arcs // 4, effort.arcs * 3 // 4
+    radius = first
+    while not bounds(radius, diagonals[0]):
+        radius /= 2 if radius > first / 100 else 100
+        if radius < _SMALLEST:
+            raise NotProved(_UNBOUNDED)
+    while radius < _LARGEST and bounds(radius * _GROWTH, diagonals[0]):
+        radius *= _GROWTH
+    arcs = sorted(range(effort.arcs), key=lambda index: index not in (*diagonals, 0, effort.arcs - 1))
+    while not all(bounds(radius, index) for index in arcs):
+        radius /= _GROWTH
+        if radius < _SMALLEST:
+            raise NotProved(_UNBOUNDED)
+    *displacement, delay = map(max, zip(*(bounds(radius, index) or [] for index in arcs), strict=True))
+    return CauchyBound(centre, reach, radius, displacement, delay)
