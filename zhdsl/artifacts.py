@@ -26,6 +26,26 @@ class OrbitPlot:
     variables: tuple[str, ...]
     curves: tuple[Curve, ...]
     equilibria: tuple[Sequence[float], ...]
+    walls: tuple[Any, ...] = ()
+    """The switching surfaces, each as a grid of points."""
+
+
+@dataclass(frozen=True)
+class Stroke:
+    stability: str
+    points: Sequence[tuple[float, float]]
+
+
+@dataclass(frozen=True)
+class ResponsePlot:
+    question: Question
+    parameter: str
+    range: tuple[float, float]
+    amplitude_of: str
+    is_signed: bool
+    """Whether the value of `amplitude_of` is drawn, and not its greatest modulus."""
+    strokes: tuple[Stroke, ...]
+    folds: tuple[tuple[float, float], ...]
 
 
 @dataclass(frozen=True)
@@ -68,6 +88,8 @@ class ChangeOfVariables:
     frequency: Expr
     scaled: Mapping[str, Expr]
     """Each new coordinate, in terms of eps, theta and the unknowns."""
+    period: Expr | None = None
+    """Of a forced system."""
 
 
 @dataclass(frozen=True)
@@ -90,7 +112,8 @@ class Report:
     perturbation: Mapping[str, Expr]
     results: tuple[Result, ...]
     steps: tuple[Step, ...] = ()
+    is_forced: bool = False
 
 
-Plot = OrbitPlot | TorusPlot | RegionPlot
+Plot = OrbitPlot | TorusPlot | RegionPlot | ResponsePlot
 Artifact = Plot | Report

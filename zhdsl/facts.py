@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sympy import Basic, Expr
@@ -23,6 +23,7 @@ class Fact:
 class MeaningOfCount(Fact):
     positive: tuple[str, ...]
     """The unknowns that must be positive."""
+    is_forced: bool = False
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,12 @@ class TaylorExpanded(Fact):
 @dataclass(frozen=True)
 class CentreManifold(Fact):
     directions: int
+
+
+@dataclass(frozen=True)
+class NonResonant(Fact):
+    directions: int
+    unknowns: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -65,6 +72,28 @@ class LowerOrderDecides(Fact):
 class VanishesWhen(Fact):
     order: int
     conditions: tuple[Basic, ...]
+
+
+# Solutions of a forced system
+
+
+@dataclass(frozen=True)
+class ConstantSolution(Fact):
+    zero: Mapping[str, Any] = field(hash=False)
+    through: Expr | None
+    """The power of eps through which its series was seen to be constant; None if it is so exactly."""
+
+
+@dataclass(frozen=True)
+class CountsEquilibrium(Fact):
+    pass
+
+
+@dataclass(frozen=True)
+class TimeShifts(Fact):
+    shift: Expr
+    groups: tuple[tuple[int, ...], ...] = ()
+    """The numbers of the solutions that are shifts of one another, if they are known."""
 
 
 # Zeros that are not isolated, or not simple

@@ -101,6 +101,8 @@ class Question:
     declared_order: int = 1
     positive: tuple[str, ...] = ("R",)
     """A zero counts only where these unknowns are positive."""
+    period: Expr | None = None
+    """Of the solutions, if the system is forced."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -239,12 +241,21 @@ class Cycles(Answer):
 
 
 @dataclass(frozen=True, kw_only=True)
+class OrbitPiece:
+    start: Expr
+    end: Expr
+    orbit: Mapping[str, Sequence[Expr]]
+
+
+@dataclass(frozen=True, kw_only=True)
 class OrbitSeries:
     zero: Mapping[str, Expr]
     orbit: Mapping[str, Sequence[Expr]]
-    """For each variable, the coefficients of eps^0, eps^1, ..., as functions of theta."""
+    """For each variable, the coefficients of eps^0, eps^1, ..., as functions of theta; of t, if it is forced."""
     period: Sequence[Expr]
     exists_if: tuple[Basic, ...] = ()
+    pieces: tuple[OrbitPiece, ...] = ()
+    """If the field switches: the orbit between each two switches. `orbit` joins them with `heaviside`."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -11,8 +12,20 @@ import sympy as sp
 
 from zhdsl.algebra.arithmetic.notation import listed, text
 from zhdsl.algebra.arithmetic.series import EPS
+from zhdsl.averaging.switching import SWITCHES
 from zhdsl.errors import ZhError
 from zhdsl.family import Family, Reach
+
+TIME = sp.Symbol("t")
+
+
+@dataclass(frozen=True)
+class Guard:
+    """One equation inside an `if` or an `else`."""
+
+    derivative: str
+    condition: sp.Basic
+    line: int
 
 
 @dataclass(frozen=True)
@@ -34,6 +47,39 @@ class Model:
     """The power of eps in each new coordinate; one entry stands for all."""
     title: str = ""
     """The name as it was typed, with its accents."""
+    guards: tuple[Guard, ...] = ()
+    is_forced: bool = False
+    """Whether t is time."""
+
+    @cached_property
+    def is_piecewise(self) -> bool:
+        """A switch on the parameters alone, such as abs(a), is only a coefficient."""
+        if isinstance(self.equations, Family):
+            return False
+        moving = [*map(sp.Symbol, (*self.variables, EPS)), *([TIME] if self.is_forced else [])]
+        switches = (switch for side in self.field() for switch in side.atoms(*SWITCHES))
+        return bool(self.guards) or any(isinstance(s, sp.Piecewise) or s.has(*moving) for s in switches)
+
+    @property
+    def conditions(self) -> list[sp.Basic]:
+        return [self.perturbed(guard.condition) for guard in self.guards]
+
+    def check_zones(self, are_met: Sequence[bool], place: str) -> None:
+        """Of the guarded equations for one derivative, just one must hold at each place."""
+        for derivative in dict.fromkeys(guard.derivative for guard in self.guards):
+            pairs = zip(self.guards, are_met, strict=True)
+            held = [guard for guard, is_met in pairs if is_met and guard.derivative == derivative]
+            if not held:
+                raise ZhError(f"the zones leave a gap: {place}, no equation gives {derivative}", "end them with `else`")
+            if len(held) > 1:
+                first, second = (f"{text(guard.condition)} (line {guard.line})" for guard in held[:2])
+                message = f"the zones {first} and {second} overlap: {place}, both give {derivative}"
+                raise ZhError(message, "join them with `else if`")
+
+    def in_root(self, expression: sp.Expr) -> sp.Expr:
+        """With eps standing for its root, as in every series."""
+        eps, positive = sp.Symbol(EPS), sp.Dummy(positive=True)
+        return expression.xreplace({eps: positive**self.root}).xreplace({positive: eps})
 
     @property
     def root(self) -> int:
@@ -106,8 +152,9 @@ class Model:
         if isinstance(self.equations, Family):
             own = [sp.Symbol("b"), *(sp.Symbol(name) for name, _, _ in self.equations.terms(self._reach(order)))]
         else:
-            own = list(self.equations)
+            own = [*self.equations, *(guard.condition for guard in self.guards)]
         names = {symbol.name for expression in (*own, *others) for symbol in self.perturbed(expression).free_symbols}
+        names -= {TIME.name} if self.is_forced else set()
         return frozenset(names.difference(self.variables, [EPS], self.coordinates.names if self.coordinates else ()))
 
 

@@ -30,16 +30,38 @@ class LinearChange:
 
 
 @dataclass(frozen=True)
-class SeriesOrbit:
+class Arc:
+    """The part of an orbit between two values of theta, on which the field is smooth."""
+
+    start: Frac
+    end: Frac
     position: list[Frac]
-    """The user's variables, as series whose coefficients are polynomials in cos(theta) and sin(theta)."""
+    """The user's variables, as series whose coefficients are polynomials in theta, cos(theta) and sin(theta)."""
+
+
+@dataclass(frozen=True)
+class SeriesOrbit:
+    arcs: list[Arc]
     period: Frac
     """In real time; negative if theta runs backwards."""
 
 
 @dataclass(frozen=True)
+class PeriodicTime:
+    """For a field that depends on time, where theta is a multiple of t. Each of these may move with eps."""
+
+    rate: sp.Expr
+    period: sp.Expr
+    forcing_period: sp.Expr
+    shift: tuple[sp.Expr, ...]
+    """Where the unknowns are after `forcing_period`, at eps = 0."""
+    has_equilibrium: bool
+    """Whether the centre is a solution at all times."""
+
+
+@dataclass(frozen=True)
 class ExactField:
-    """The true field in the scaled coordinates `names`, of which the first two rotate. Nothing is truncated.
+    """The true field in the scaled coordinates `names`. Nothing is truncated.
 
     The derivative of a coordinate is its speed divided by eps^weight. As in every series, eps is the scale's root.
     """
@@ -48,6 +70,11 @@ class ExactField:
     speeds: tuple[sp.Expr, ...]
     weights: tuple[int, ...]
     frequency: sp.Expr
+    period: sp.Expr = 2 * sp.pi
+    """Of theta."""
+    is_polar: bool = True
+    """Whether theta is the angle of the first two coordinates. If not, it is the frequency times t: the derivatives
+    are then by theta, and the speeds hold the symbols COS and SIN."""
 
 
 class ReturnMap(ABC):
@@ -70,6 +97,16 @@ class ReturnMap(ABC):
     """The names that those directions would have had as unknowns."""
 
     @property
+    def time(self) -> PeriodicTime | None:
+        """None for an autonomous system."""
+        return None
+
+    @property
+    def neutral_rates(self) -> list[Frac]:
+        """For each removed pair on the imaginary axis, a function with the sign of its real part; 0 if not known."""
+        return []
+
+    @property
     def unknowns(self) -> list[str]:
         return self.section.unknowns
 
@@ -85,6 +122,10 @@ class ReturnMap(ABC):
     @abstractmethod
     def drift(self, order: int) -> list[Frac]:
         """g_k of the autonomous field whose flow over one period is the map. The first f_k not 0 is period * g_k."""
+
+    def leading_form(self, order: int) -> list[Frac]:
+        """A multiple of f_k wherever the lower orders vanish: whichever is cheapest."""
+        return self.drift(order)
 
     @abstractmethod
     def standard_form(self, order: int) -> list[Frac]:
@@ -120,6 +161,10 @@ class ReturnMap(ABC):
     def exact_field(self) -> ExactField | None:
         """The one whose return map has these terms, unless directions were removed. None if it is not analytic."""
         return None
+
+    def walls(self) -> list[list[Frac]]:
+        """The surfaces on which the field switches: their scaled coordinates, as series in terms of the unknowns."""
+        return []
 
     def other_scales(self) -> list[Model]:
         """The same system at scales that are worth trying when this one gives no cycle."""

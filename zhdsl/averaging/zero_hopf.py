@@ -44,6 +44,10 @@ def zero_hopf_points(model: Model, parameters: Sequence[str], given: Sequence[Si
         raise ZhError(
             "a generic family has its zero-Hopf point at the origin already", "use this on a system of your own"
         )
+    if model.is_forced or model.is_piecewise:
+        raise ZhError(
+            "the search needs a smooth autonomous system", "state the point yourself with `equilibrium (...)`"
+        )
     sides = [side.subs(sp.Symbol(EPS), 0) for side in model.equations]
     field = [from_sympy(side) for side in sides]
     for name in sorted(auxiliaries(variables_of(field))):

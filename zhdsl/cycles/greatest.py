@@ -92,7 +92,7 @@ class BranchAndBound:
 
     def settle(self, order: int) -> int:
         """A bound for this order. `best` is raised towards it. The lower orders must have been settled."""
-        self._terms[order] = [self._split(i, rate) for i, rate in enumerate(self.return_map.drift(order))]
+        self._terms[order] = [self._split(i, rate) for i, rate in enumerate(self.return_map.leading_form(order))]
         return self._explore(self.root, order)
 
     def _split(self, component: int, rate: Frac) -> dict[tuple[int, ...], Frac]:

@@ -67,16 +67,17 @@ def central_blocks(analysis: Analysis, bifurcation: BifurcationEquations) -> lis
     return [matrices.mapped(lambda entry: entry * analysis.time_direction, block) for block in blocks]
 
 
-def hyperbolic_blocks(analysis: Analysis) -> list[Matrix]:
+def removed_blocks(analysis: Analysis) -> list[Matrix]:
+    """The same for the directions that are no unknowns. Of a pair on the imaginary axis, only the real part counts."""
     block = analysis.return_map.transverse
-    return [block] if block else []
+    return [*([block] if block else []), *([[rate]] for rate in analysis.return_map.neutral_rates)]
 
 
 def stability_variables(analysis: Analysis) -> frozenset[str]:
     """The parameters that bear on stability at the deciding order, besides those of the zeros."""
     blocks = [
         *(block for bifurcation in analysis.bifurcations for block in bifurcation.blocks or ()),
-        *hyperbolic_blocks(analysis),
+        *removed_blocks(analysis),
     ]
     names = variables_of([analysis.time_direction, *(entry for block in blocks for row in block for entry in row)])
     return names.difference(analysis.unknowns)
@@ -89,14 +90,15 @@ def criteria(analysis: Analysis, bifurcation: BifurcationEquations, reduce: Redu
     """
     blocks = central_blocks(analysis, bifurcation)
     leading = _UNKNOWN if blocks is None else together([locate_eigenvalues(block, reduce) for block in blocks])
-    across = [locate_eigenvalues(block, reduce) for block in hyperbolic_blocks(analysis)]
-    yield _criterion(leading, across, bifurcation.order)
+    across = [locate_eigenvalues(block, reduce) for block in removed_blocks(analysis)]
+    are_known = all(map(reduce, analysis.return_map.neutral_rates))
+    yield _criterion(leading, across, are_known, bifurcation.order)
     central = leading
     for order in range(bifurcation.order + 1, analysis.highest + 1):
         if central.is_off_axis:
             return
         central = _sharpened(leading, _locate_by_series(analysis, bifurcation, reduce, order - bifurcation.order))
-        yield _criterion(central, across, order)
+        yield _criterion(central, across, are_known, order)
 
 
 def sharpest_criterion(analysis: Analysis, bifurcation: BifurcationEquations, reduce: Reduce) -> Criterion:
@@ -139,10 +141,10 @@ def _sharpened(leading: RootLocation, later: RootLocation) -> RootLocation:
     )
 
 
-def _criterion(central: RootLocation, across: list[RootLocation], order: int) -> Criterion:
+def _criterion(central: RootLocation, across: list[RootLocation], are_known: bool, order: int) -> Criterion:
     roots = together([central, *across])
     formulas = {STABLE: roots.all_left, REPELLING: roots.all_right, SADDLE: All((roots.some_left, roots.some_right))}
     # Two hyperbolic eigenvalues can sum to zero only if they have both signs, and that decides too.
-    always_decides = central.is_off_axis
+    always_decides = central.is_off_axis and are_known
     formulas[UNDECIDED] = FALSE if always_decides else negate(AnyOf(tuple(formulas.values())))
     return Criterion(formulas, roots.critical, order, always_decides)

@@ -19,7 +19,7 @@ from zhdsl.algebra.arithmetic.signs import holds
 from zhdsl.algebra.classification.domain import Domain
 from zhdsl.algebra.solving.points import AlgebraicPoint
 from zhdsl.cycles.analysis import Analysis
-from zhdsl.cycles.stability import REPELLING, SADDLE, STABLE, UNDECIDED, central_blocks, criteria, hyperbolic_blocks
+from zhdsl.cycles.stability import REPELLING, SADDLE, STABLE, UNDECIDED, central_blocks, criteria, removed_blocks
 from zhdsl.cycles.zeros import Zero
 
 _CONSTANT_BITS = 4 * BITS
@@ -86,7 +86,7 @@ def _by_balls(analysis: Analysis, zero: Zero) -> str | None:
     central = central_blocks(analysis, zero.bifurcation)
     if central is None:
         return None
-    verdicts = {_of_block(block, zero) for block in (*central, *hyperbolic_blocks(analysis))}
+    verdicts = {_of_block(block, zero) for block in (*central, *removed_blocks(analysis))}
     if SADDLE in verdicts or {STABLE, REPELLING} <= verdicts:
         return SADDLE
     return verdicts.pop() if len(verdicts) == 1 else None

@@ -19,11 +19,10 @@ from zhdsl.averaging.model import Coordinates, Model
 from zhdsl.errors import ZhError
 from zhdsl.facts import VanishesWhen
 from zhdsl.family import Family
-from zhdsl.interpreter.derivatives import solve_for_derivatives
 from zhdsl.interpreter.evaluator import Evaluator
 from zhdsl.interpreter.method import allowed_order
 from zhdsl.interpreter.relations import formula_of, relation
-from zhdsl.interpreter.sizes import check_expansion, measure
+from zhdsl.interpreter.sizes import check_expansion
 from zhdsl.interpreter.state import Context
 from zhdsl.interpreter.values import Vector, exact, scalar, whole
 from zhdsl.queries.common.problem import Problem
@@ -31,7 +30,6 @@ from zhdsl.queries.common.vanishing import added_relations, spelled_out, vanishi
 from zhdsl.results import Result
 from zhdsl.syntax import ir
 from zhdsl.syntax.names import family_scope
-from zhdsl.syntax.perturbations import perturbation_calls
 from zhdsl.wording import in_words
 
 
@@ -69,34 +67,8 @@ def _change_model(context: Context, **changes: Any) -> None:
     context.update(problem=replace(problem, model=model, assumptions=tuple(assumptions)), answers=())
 
 
-def _start(context: Context, problem: Problem) -> None:
+def start(context: Context, problem: Problem) -> None:
     context.update(problem=replace(problem, parameters=context.state.scope.parameters), answers=())
-
-
-def system(context: Context, node: ir.System) -> None:
-    variables = context.state.scope.variables
-    highest = [name.name for name in node.highest]
-
-    def side(value: Any) -> sp.Expr:
-        expression = in_parameters(context, value, [*variables, *highest, EPS])
-        if measure(expression, frozenset(map(sp.Symbol, variables))).degree > limits.DEGREE:
-            raise ZhError(
-                f"the degree of this equation is past the limit of {limits.DEGREE}", "high degrees reach no low order"
-            )
-        return check_expansion(expression)
-
-    evaluate, scope = Evaluator(context), context.state.scope
-    coefficients = [name for call in perturbation_calls(node, scope) for name, _ in evaluate.perturbation(call)]
-    if clash := set(coefficients).intersection(variables):
-        raise ZhError(f"`{min(clash)}` is both a variable and a coefficient", "give `perturbation` another name")
-    parameters = tuple(dict.fromkeys([*scope.parameters, *coefficients]))
-    context.update(
-        scope=replace(scope, parameters=parameters, family=(), bindings=scope.bindings.difference(coefficients))
-    )
-    sides = [(evaluate.checked(eq.left, side), evaluate.checked(eq.right, side)) for eq in node.equations]
-    rates = solve_for_derivatives(sides, highest, [equation.span for equation in node.equations])
-    field = tuple(rates.get(f"{name}'", sp.Symbol(f"{name}'")) for name in variables)
-    _start(context, Problem(Model(node.name, variables, field, title=node.title)))
 
 
 def generic(context: Context, node: ir.Generic) -> None:
@@ -105,7 +77,7 @@ def generic(context: Context, node: ir.Generic) -> None:
         **{s.target.name: evaluate.checked(s.value, whole, f"the {s.target.name}", 1, 1000) for s in node.sizes}
     )
     context.update(scope=family_scope(context.state.scope, family))
-    _start(context, Problem(Model(node.name, family.variables, family), order=family.order))
+    start(context, Problem(Model(node.name, family.variables, family), order=family.order))
 
 
 def _expression(context: Context, node: ir.Expression, also: Iterable[str] = ()) -> sp.Expr:
@@ -163,7 +135,7 @@ def scale(context: Context, node: ir.Scale) -> None:
         raise ZhError(
             f"the scale has {len(powers)} entries for {dimension} coordinates", "give one for each", node.sizes.span
         )
-    if len(set(powers[:2])) > 1:
+    if len(set(powers[:2])) > 1 and not context.problem.model.is_forced:
         raise ZhError(
             "the two rotating coordinates need the same scale", "make the first two entries equal", node.sizes.span
         )

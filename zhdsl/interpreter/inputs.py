@@ -10,6 +10,8 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from zhdsl import limits
+from zhdsl.algebra.arithmetic.notation import indicator
+from zhdsl.averaging.switching import Cases
 from zhdsl.errors import ZhError
 from zhdsl.interpreter.functions import FUNCTIONS
 from zhdsl.interpreter.sizes import check_power
@@ -73,6 +75,10 @@ class Inputs:
             return sp.Symbol(_plain_name(node.expr.name) + "'" * min(node.derivative_count, limits.DIMENSION + 1))
         if isinstance(node, sp.Heaviside):
             return sp.Heaviside(self._walk(node.args[0]))
+        if isinstance(node, Cases):
+            return sp.Add(*(indicator(self._walk(condition)) * self._walk(piece) for piece, condition in node.args))
+        if isinstance(node, sp.Piecewise):
+            return self._by_steps(node)
         if not (isinstance(node, (*_OPERATIONS, sp.Pow, sp.Rel)) or node.func in _FUNCTIONS):
             what = node.func.__name__ if node.args else str(node)
             raise ZhError(f"it holds {what}, which the language does not have", "`help` lists the functions")
@@ -82,6 +88,16 @@ class Inputs:
         if node.func in _FUNCTIONS:
             return FUNCTIONS[_FUNCTIONS[node.func]](*arguments)
         return node.func(*arguments, evaluate=False) if isinstance(node, sp.Rel) else node.func(*arguments)
+
+    def _by_steps(self, cases: sp.Piecewise) -> sp.Expr:
+        *first, (total, last) = ((self._walk(piece), self._walk(condition)) for piece, condition in cases.args)
+        if last is not sp.true or any(condition.has(sp.Eq, sp.Ne) for _, condition in first):
+            raise ZhError(
+                "its Piecewise has an equation or a gap", "use inequalities, and end it with the condition True"
+            )
+        for piece, condition in reversed(first):
+            total = indicator(condition) * piece + (1 - indicator(condition)) * total
+        return total
 
     def _symbol(self, symbol: sp.Symbol) -> sp.Symbol:
         plain = sp.Symbol(_plain_name(symbol.name))

@@ -12,7 +12,7 @@ from zhdsl import limits, progress
 from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.errors import Source, Span, ZhError
 from zhdsl.facts import MeaningOfCount, SolvedWhereNonzero
-from zhdsl.interpreter import declarations, queries, reporting
+from zhdsl.interpreter import declarations, queries, reporting, systems
 from zhdsl.interpreter.evaluator import Evaluator, division_by_zero
 from zhdsl.interpreter.helping import help_text
 from zhdsl.interpreter.relations import follows, relation
@@ -136,7 +136,8 @@ class Interpreter:
             context.update(answers=(*context.state.answers, shown))
         if isinstance(result, Count | Classification | Cycles) and not context.state.explained:
             context.update(explained=True)
-            return self.worded(replace(result, facts=(*result.facts, MeaningOfCount(result.question.positive))))
+            meaning = MeaningOfCount(result.question.positive, result.question.period is not None)
+            return self.worded(replace(result, facts=(*result.facts, meaning)))
         return shown
 
     def worded(self, result: Result) -> Result:
@@ -205,7 +206,7 @@ def _assert(context: Context, node: ir.Assert) -> None:
 
 
 _HANDLERS: dict[type, Handler] = {
-    ir.System: declarations.system,
+    ir.System: systems.system,
     ir.Generic: declarations.generic,
     ir.Perturb: declarations.perturb,
     ir.Equilibrium: declarations.equilibrium,

@@ -43,7 +43,9 @@ def sequence(context: Context, name: str, order: Any) -> Vector:
     return Vector(terms[name](k), return_map.unknowns)
 
 
-def new_coordinates(problem: Problem) -> list[str]:
+def new_coordinates(problem: Problem, return_map: ReturnMap) -> list[str]:
+    if return_map.time:
+        return [*return_map.unknowns, *return_map.removed]
     if problem.model.coordinates:
         return list(problem.model.coordinates.names)
     size = len(problem.model.variables)
@@ -55,7 +57,7 @@ def new_coordinates(problem: Problem) -> list[str]:
 
 def old_in_new(problem: Problem, return_map: ReturnMap) -> Vector:
     model = problem.model
-    names = [sp.Symbol(name) for name in new_coordinates(problem)]
+    names = [sp.Symbol(name) for name in new_coordinates(problem, return_map)]
     change = return_map.change
     origin = dict.fromkeys(names, sp.S.Zero)
     if model.coordinates:

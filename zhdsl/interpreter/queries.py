@@ -98,6 +98,12 @@ def ask(context: Context, node: ir.Query) -> Result:
         return context.output.deliver(
             region_plot(query, axes, [_range(axis, context) for axis in node.axes]), node.path
         )
+    if node.verb == "response":
+        # SciPy is slow to import, and most scripts never need it.
+        from zhdsl.queries.response import response_plot
+
+        (axis,) = node.axes
+        return context.output.deliver(response_plot(query, axis.name.name, _range(axis, context)), node.path)
     if node.verb == "prove":
         if eps is not None:
             _eps(node, eps)
@@ -119,7 +125,6 @@ def _at_eps(found: Any, eps: sp.Expr) -> Any:
 
 
 def _numerical(context: Context, node: ir.Query, query: Query, eps: float) -> Any:
-    # SciPy is slow to import, and most scripts never need it.
     from zhdsl.queries.verify import orbit_plot, verify_cycles
     from zhdsl.queries.verify_tori import torus_plot, verify_tori
 

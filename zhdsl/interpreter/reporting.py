@@ -62,11 +62,12 @@ def _still_serves(earlier: ReturnMap, later: ReturnMap) -> bool:
 
 def _change(problem: Problem, return_map: ReturnMap) -> ChangeOfVariables:
     sizes = map(problem.model.eps_power, return_map.weights)
-    scaled = zip(new_coordinates(problem), sizes, return_map.scaled_coordinates(), strict=False)
+    scaled = zip(new_coordinates(problem, return_map), sizes, return_map.scaled_coordinates(), strict=False)
     return ChangeOfVariables(
         equations=tuple(old_in_new(problem, return_map)),
         frequency=to_sympy(return_map.frequency),
         scaled={name: size * to_sympy(value) for name, size, value in scaled},
+        period=return_map.time.period if return_map.time else None,
     )
 
 
@@ -78,6 +79,7 @@ def describe_problem(context: Context) -> Report:
         equations=dict(zip(model.variables, model.bare_field(problem.highest), strict=True)),
         perturbation=dict(model.perturbation),
         results=context.state.answers,
+        is_forced=model.is_forced,
     )
     try:
         return replace(report, steps=tuple(_steps(context)))

@@ -13,22 +13,34 @@ import mpmath
 import numpy as np
 
 from zhdsl.algebra.arithmetic.decimals import Number, fitted
-from zhdsl.orbits.integration import Array, Field, NoOrbit, integrate
+from zhdsl.orbits.field import Array, Field, NoOrbit
+from zhdsl.orbits.integration import integrate
 
 # No piece of the orbit may stretch or shrink a direction by more than this, or the integrator's error would show.
 _MOST_STRETCH = 1e3
 _MOST_PIECES = 20_000
+_OFF_THE_SURFACES = 0.1371
 _SWEEPS = 12
 _COUPLING = 1e-12
 
 
 def multipliers(field: Field, nodes: Array, period: float, flows: list[Array]) -> list[Number]:
-    """Without the trivial one, by increasing modulus. `flows` are the Jacobians from each node to the next."""
+    """By increasing modulus, without the trivial one of an autonomous field.
+
+    `flows` are the Jacobians from each node to the next.
+    """
+    step, size = period / len(nodes), nodes.shape[1]
+    if field.surfaces and field.period is None:
+        # A node on a surface has two velocities, so all are moved on a little.
+        nodes = np.array([integrate(field, node, step * _OFF_THE_SURFACES)[-1, :size] for node in nodes])
+        flows = [integrate(field, node, step)[-1, size:].reshape(size, size) for node in nodes]
     pieces: list[tuple[Array, Array]] = []
-    for node, flow in zip(nodes, flows, strict=True):
-        pieces += [(node, flow)] if _is_mild(flow) else _mild_pieces(field, node, period / len(nodes))
-    planes = [np.linalg.svd(field(point)[0][None, :])[2][1:] for point, _ in pieces]
-    maps = [planes[(i + 1) % len(pieces)] @ flow @ planes[i].T for i, (_, flow) in enumerate(pieces)]
+    for i, (node, flow) in enumerate(zip(nodes, flows, strict=True)):
+        pieces += [(node, flow)] if _is_mild(flow) else _mild_pieces(field, node, i * step, step)
+    maps = [flow for _, flow in pieces]
+    if field.period is None:
+        planes = [np.linalg.svd(field(point)[0][None, :])[2][1:] for point, _ in pieces]
+        maps = [planes[(i + 1) % len(pieces)] @ flow @ planes[i].T for i, flow in enumerate(maps)]
     found = eigenvalues_of_product(maps)
     return sorted(found, key=lambda z: (round(float(mpmath.log(abs(z))), 12), z.imag))
 
@@ -38,7 +50,7 @@ def _is_mild(flow: Array) -> bool:
     return bool(stretches[0] < _MOST_STRETCH and stretches[-1] > 1 / _MOST_STRETCH)
 
 
-def _mild_pieces(field: Field, point: Array, time: float) -> list[tuple[Array, Array]]:
+def _mild_pieces(field: Field, point: Array, since: float, time: float) -> list[tuple[Array, Array]]:
     """Points along the orbit, each with the flow's Jacobian to the next."""
     pieces: list[tuple[Array, Array]] = []
     size = len(point)
@@ -47,11 +59,11 @@ def _mild_pieces(field: Field, point: Array, time: float) -> list[tuple[Array, A
         if len(pieces) > _MOST_PIECES:
             raise NoOrbit("the orbit is too stiff for its multipliers to be found")
         step = min(step, time)
-        end = integrate(field, point, step)[-1]
+        end = integrate(field, point, step, since=since)[-1]
         if _is_mild(flow := end[size:].reshape(size, size)):
             pieces.append((point, flow))
             point = end[:size]
-            time = time - step
+            since, time = since + step, time - step
             step = step * 1.1
         else:
             step /= 2

@@ -20,7 +20,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from zhdsl import progress
-from zhdsl.orbits.integration import TOLERANCE, Array, NoOrbit
+from zhdsl.orbits.field import Array, NoOrbit
+from zhdsl.orbits.integration import TOLERANCE
 
 Map = Callable[[Array], Array]
 """On many points at once, one in each row."""

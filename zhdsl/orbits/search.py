@@ -5,7 +5,6 @@ from the corrected series; where that fails it starts at a smaller eps and conti
 """
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,10 +12,12 @@ import numpy as np
 from zhdsl.algebra.arithmetic.decimals import Number
 from zhdsl.averaging.return_map import ReturnMap, SeriesOrbit
 from zhdsl.cycles.zeros import Zero
-from zhdsl.orbits.integration import NoOrbit
-from zhdsl.orbits.numerical_system import NumericalSystem, floats
+from zhdsl.errors import ZhError
+from zhdsl.orbits.field import NoCrossing, NoOrbit
+from zhdsl.orbits.numerical_system import NumericalSystem
 from zhdsl.orbits.orbit_series import orbit_series
-from zhdsl.orbits.shooting import PeriodicOrbit, nodes_for, segments_for, shoot
+from zhdsl.orbits.series_in_floats import floats, points_of
+from zhdsl.orbits.shooting import PeriodicOrbit, nodes_for, segments_for, shoot, size_of
 
 _HALVINGS = 7
 _CONTINUATION_STEPS = 60
@@ -44,8 +45,7 @@ class OrbitFinder:
         self._found: list[PeriodicOrbit] = []
 
     def search(self, zero: Zero) -> Search:
-        order = min(self.return_map.weights) + 1
-        search = Search(zero, orbit_series(self.return_map, zero.bifurcation, zero.approximately(), order))
+        search = Search(zero, self._prediction(zero))
         try:
             with np.errstate(all="ignore"):
                 orbit = self._find(search)
@@ -58,36 +58,45 @@ class OrbitFinder:
         self._found.append(orbit)
         return replace(search, orbit=orbit, multipliers=multipliers)
 
+    def _prediction(self, zero: Zero) -> SeriesOrbit:
+        first = min(self.return_map.weights)
+        try:
+            return orbit_series(self.return_map, zero.bifurcation, zero.approximately(), first + 1)
+        except ZhError:
+            # Some return maps have no term beyond their first.
+            return orbit_series(self.return_map, zero.bifurcation, zero.approximately(), first)
+
     def _find(self, search: Search) -> PeriodicOrbit:
-        failures = []
+        failures: list[NoOrbit] = []
         for halvings in range(_HALVINGS + 1):
             try:
                 orbit = self._from_prediction(search, self.eps / 2**halvings)
             except NoOrbit as failure:
                 failures.append(failure)
             else:
-                return self._continued(orbit, self.eps / 2**halvings)
+                return self._continued(orbit, self.eps / 2**halvings, failures)
         raise failures[0]
 
     def _from_prediction(self, search: Search, eps: float) -> PeriodicOrbit:
         field = self.system.field(eps)
         (period,) = floats([search.prediction.period], eps)
-        start = self.system.to_scaled(floats(search.prediction.position, eps), eps)
+        start = self.system.to_scaled(points_of(search.prediction, eps), eps)
         if not 0.5 < period / floats([search.prediction.period], 0)[0] < 2:
             raise NoOrbit("eps is too large for the series to give a first guess")
         count = segments_for(field, start, abs(period))
-        angles = np.sign(period) * 2 * np.pi * np.arange(count) / count
-        orbit = shoot(field, self.system.to_scaled(floats(search.prediction.position, eps, angles), eps), abs(period))
+        nodes = points_of(search.prediction, eps, (np.sign(period) * np.arange(count) / count) % 1)
+        orbit = shoot(field, self.system.to_scaled(nodes, eps), abs(period))
         found = np.array(self.return_map.on_section(orbit.nodes[0]))
         distances = {zero: np.linalg.norm(found - list(zero.floats.values())) for zero in self.zeros}
-        size = np.linalg.norm(list(search.zero.floats.values()))
+        size = size_of(field, np.linalg.norm(list(search.zero.floats.values())))
         if min(distances, key=distances.__getitem__) is not search.zero or distances[search.zero] > size / 3:
             raise NoOrbit("the search ends on an orbit far from the predicted one")
         return orbit
 
-    def _continued(self, orbit: PeriodicOrbit, eps: float) -> PeriodicOrbit:
+    def _continued(self, orbit: PeriodicOrbit, eps: float, failures: Sequence[NoOrbit]) -> PeriodicOrbit:
         """Follow an orbit from a smaller eps, in steps that it takes without a jump."""
         growth = 0.5
+        cause = next((f"; beyond that, {failure}" for failure in failures if isinstance(failure, NoCrossing)), "")
         for _ in range(_CONTINUATION_STEPS):
             if eps == self.eps:
                 return orbit
@@ -95,26 +104,29 @@ class OrbitFinder:
                 break
             goal = min(eps * (1 + growth), self.eps, key=abs)
             growth /= 2
-            with suppress(NoOrbit):
-                nodes = nodes_for(self.system.field(eps), orbit)
-                _, nearest, *_ = sorted(abs(multiplier - 1) for multiplier in orbit.rough_multipliers)
-                rough = goal != self.eps and nearest > _WELL_CONDITIONED
+            try:
+                nodes = nodes_for(orbit)
+                rough = goal != self.eps and orbit.least_gap > _WELL_CONDITIONED
                 moved = shoot(self.system.field(goal), nodes, orbit.period, rough)
-                if np.abs(moved.nodes[0] - nodes[0]).max() < 0.2 * np.abs(nodes).max():
+                if np.abs(moved.nodes[0] - nodes[0]).max() < 0.2 * size_of(orbit.field, nodes):
                     orbit = moved
                     eps = goal
                     growth = min(growth * 3, 0.5)
-        raise NoOrbit(
-            f"the cycle exists at smaller values but is lost near eps = {eps**self.return_map.model.root:.3g}"
-        )
+            except NoCrossing as failure:
+                cause = f"; beyond that, {failure}"
+            except NoOrbit:
+                continue
+        lost = eps**self.return_map.model.root
+        raise NoOrbit(f"the cycle exists at smaller values but is lost near eps = {lost:.3g}{cause}")
 
     def _check_new(self, orbit: PeriodicOrbit) -> None:
         start = orbit.nodes[0]
-        velocity, _ = self.system.field(self.eps)(start)
+        velocity, _ = orbit.field(start)
         for earlier in self._found:
-            # The two sections may differ a little, so compare across the flow.
             gap = start - earlier.nodes[0]
-            gap -= velocity * (gap @ velocity) / (velocity @ velocity)
-            is_near = np.abs(gap).max() < 1e-5 * np.abs(start).max()
+            if orbit.field.period is None:
+                # The two sections may differ a little, so compare across the flow.
+                gap -= velocity * (gap @ velocity) / (velocity @ velocity)
+            is_near = np.abs(gap).max() < 1e-5 * size_of(orbit.field, start)
             if is_near and abs(orbit.period - earlier.period) < 1e-6 * orbit.period:
                 raise NoOrbit("the search ends on a cycle that is already listed")

@@ -44,7 +44,7 @@ class CauchyBound:
     displacement: list[arb]
     """On the modulus of each component."""
     delay: arb
-    """On the difference between the time of one turn and 2 pi / frequency."""
+    """On the difference between the time of one turn and that at eps = 0."""
 
     def tail(self, eps: arb, order: int, deciding: int) -> arb:
         """What the terms above `order` can sum to, divided by eps^deciding, for a function of modulus at most 1."""
@@ -62,7 +62,7 @@ def _arc(radius: fmpq, index: int, arcs: int) -> acb:
 
 def _on_arc(form: StandardForm, box: list[acb], arc: acb, effort: Effort) -> list[arb]:
     turn = integrate(form, [*box, arc], effort.order, effort.steps)
-    unperturbed = 2 * arb.pi() / form.frequency
+    unperturbed = form.period / form.frequency
     return [
         abs(y - x).upper()
         for x, y in zip([*box, unperturbed], [*turn.of_box[: form.size], turn.of_box[-1]], strict=True)

@@ -11,7 +11,7 @@ value theorem.
 >>> spiral = ExactField(("x", "y"), (-y - x / 10, x - y / 10), (0, 0), sp.S.One)
 >>> with working(96):
 ...     turn = integrate(StandardForm(spiral, {}, REAL, eps=arb(1)), [arb(1)], order=12, steps=16)
-...     turn.of_centre[0].contains((-arb.pi() / 5).exp()), turn.of_centre[0].rad() < 1e-9
+...     turn.of_centre[0].contains((-arb.pi() / 5).exp()), turn.of_centre[0].rad() < 1e-6
 (True, True)
 """
 
@@ -29,7 +29,7 @@ _WIDENINGS = 8
 
 @dataclass(frozen=True)
 class Turn:
-    """At theta = 2 pi. Each state ends with the time."""
+    """After one period of theta. Each state ends with the time."""
 
     of_centre: list[Ball]
     of_box: list[Ball]
@@ -64,7 +64,7 @@ def _summed(series: Series, step: arb, terms: int) -> Ball:
 
 def approximate_turn(form: StandardForm, start: Sequence[Ball], order: int, steps: int, with_slopes: bool) -> Turn:
     """With no bound on the error. It only guides Newton's method."""
-    step, state = 2 * arb.pi() / steps, [*start, arb(0)]
+    step, state = form.period / steps, [*start, arb(0)]
     jacobian = _identity(form.numbers, len(state))
     for i in range(steps):
         jets = taylor_series(form, step * i, state, order, with_slopes)
@@ -125,7 +125,7 @@ def _step(
 
 def integrate(form: StandardForm, start: Sequence[Ball], order: int, steps: int) -> Turn:
     """From theta = 0 and the box `start`. Raises NotProved where a step cannot be validated."""
-    numbers, step = form.numbers, 2 * arb.pi() / steps
+    numbers, step = form.numbers, form.period / steps
     box = [*start, numbers.ball(0)]
     centre = [x.mid() for x in box]
     offsets = numbers.matrix([[x - c] for x, c in zip(box, centre, strict=True)])

@@ -85,10 +85,11 @@ class Piece:
 
 
 class RangeProof:
-    def __init__(self, series: Displacement, bound: CauchyBound, frequency: arb) -> None:
+    def __init__(self, series: Displacement, bound: CauchyBound, period: arb) -> None:
+        """`period` is the time of one turn at eps = 0, and is negative if theta runs backwards."""
         self.series = series
         self.bound = bound
-        self.frequency = frequency
+        self.period = period
         self.pieces: list[Piece] = []
         self._extend()
 
@@ -118,7 +119,7 @@ class RangeProof:
             return None
         box = [x + offset for x, offset in zip(point, inside, strict=True)]
         factor = prod([eps] * self.series.deciding)
-        return Piece(eps, end, box, stability(self._enclosed(box, eps)[1], factor, 1 if self.frequency > 0 else -1))
+        return Piece(eps, end, box, stability(self._enclosed(box, eps)[1], factor, 1 if self.period > 0 else -1))
 
     def _extend(self) -> None:
         start, width, point = fmpq(0), self.bound.radius / 8, self.bound.centre
@@ -137,7 +138,7 @@ class RangeProof:
     @cached_property
     def _expected(self) -> str:
         slope = self.series.at([x + arb(2) ** -40 * REAL.unit for x in self.bound.centre], arb(0))[1]
-        return stability(slope, arb(0), 1 if self.frequency > 0 else -1)
+        return stability(slope, arb(0), 1 if self.period > 0 else -1)
 
     def _is_alone(self, box: list[arb], eps: arb) -> bool:
         """Whether g takes no value twice on the box."""
@@ -172,7 +173,7 @@ class RangeProof:
             if all(self._is_alone(box, piece.eps) for piece in reversed(pieces)):
                 # Schwarz's lemma: the delay is 0 at eps = 0.
                 delay = self.bound.delay * end / self.bound.radius
-                period = abs(2 * arb.pi() / self.frequency) + delay * REAL.unit
+                period = abs(self.period) + delay * REAL.unit
                 return Certificate(stated, stated, _in_decimals(period), self._expected)
         return None
 
@@ -196,11 +197,13 @@ def round_values(largest: fmpq) -> Iterator[fmpq]:
 def prove_range(form: StandardForm, series: Displacement, zero: Sequence[float]) -> RangeProof:
     """`zero` is near that of f_j. A rough proof shows how fast the cycle moves, and so how wide a fine one must be."""
     centre = [arb(x) for x in zero]
-    sizes = [zero[0], *[max(map(abs, zero))] * (len(zero) - 1)]
+    sizes = [max(map(abs, zero)) or 1.0] * len(zero)
+    if form.is_polar:
+        sizes[0] = zero[0]
 
     def attempt(share: float, radius: fmpq, effort: Effort) -> RangeProof:
         reach = [arb(size * share) for size in sizes]
-        return RangeProof(series, cauchy_bound(form, centre, reach, radius, effort), form.frequency)
+        return RangeProof(series, cauchy_bound(form, centre, reach, radius, effort), form.period / form.frequency)
 
     proofs = [rough := attempt(_FIRST_REACH, fmpq(1, 32), ROUGH)]
     share = _FIRST_REACH

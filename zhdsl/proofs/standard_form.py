@@ -32,6 +32,7 @@ from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.polynomial import Monomial
 from zhdsl.algebra.arithmetic.series import EPS
+from zhdsl.algebra.arithmetic.trigonometry import COS, LETTERS, SIN, on_circle
 from zhdsl.averaging.return_map import ExactField
 from zhdsl.proofs.jets import Ball, Jet, NotProved, Numbers, Series
 
@@ -95,20 +96,27 @@ class StandardForm:
         self, field: ExactField, values: Mapping[sp.Symbol, sp.Expr], numbers: Numbers, eps: Ball | None = None
     ) -> None:
         self.numbers = numbers
-        self.size = len(field.names) - 1
-        self._names = [*field.names, *([EPS] if eps is None else [])]
+        self.is_polar = field.is_polar
+        self.size = len(field.names) - 1 if field.is_polar else len(field.names)
+        self.period = enclose(field.period, ctx.prec)
+        """Of theta."""
+        self._names = [*field.names, *([EPS] if eps is None else []), COS, SIN]
         self._eps = eps
         self._skipped = max(field.weights) + 1 if eps is None else 0
         self._letters: list[_Letter] = []
-        self._known: dict[sp.Expr, Frac] = {}
+        self._known = {letter: Frac.variable(name) for name, letter in LETTERS.items()}
         frequency = field.frequency.xreplace(values)
-        self.frequency = enclose(frequency, ctx.prec)
-        u, v = map(sp.Symbol, field.names[:2])
-        rotation = [-frequency * v, frequency * u, *[0] * (self.size - 1)]
+        self.frequency = enclose(frequency.subs(_EPS, 0), ctx.prec)
+        rotation = [0] * len(field.names)
+        if field.is_polar:
+            u, v = map(sp.Symbol, field.names[:2])
+            rotation[:2] = -frequency * v, frequency * u
         self._rates = [
-            self._divided(self._convert(speed.xreplace(values) - _EPS**weight * linear), weight)
+            self._divided(on_circle(self._convert(speed.xreplace(values) - _EPS**weight * linear)), weight)
             for speed, linear, weight in zip(field.speeds, rotation, field.weights, strict=True)
         ]
+        if not field.is_polar:
+            self._rates.append(self._terms(self._convert(1 / frequency)))
 
     def _convert(self, expression: sp.Expr) -> Frac:
         if expression not in self._known:
@@ -154,7 +162,9 @@ class StandardForm:
 
     def _terms(self, value: Frac) -> Terms:
         moving = [*self._names, *(letter.name for letter in self._letters)]
-        constants: dict[str, arb] = {name: enclose(name.expression, ctx.prec) for name in auxiliaries(value.variables)}
+        constants: dict[str, arb] = {
+            name: enclose(name.expression, ctx.prec) for name in auxiliaries(value.variables.difference(moving))
+        }
         constants |= {} if self._eps is None else {EPS: self._eps}
         return [
             (tuple((n, e) for n, e in zip(moving, powers, strict=True) if e), ball_at(Frac(part, value.den), constants))
@@ -173,9 +183,27 @@ class StandardForm:
 
     def rates(self, cos: Jet, sin: Jet, state: Sequence[Jet]) -> list[Jet]:
         """Derivatives by theta. Raises NotProved unless R > 0, and theta' has the sign of the frequency."""
-        radius = state[0]
-        zero = Jet(radius.value * 0)
-        coordinates = [radius * cos, radius * sin, *state[1:-1]]
+        zero = Jet(state[0].value * 0)
+        still = [zero] * (len(state) - self.size - 1)
+        if self.is_polar:
+            radius = state[0]
+            first, second, *rest = self._speeds([radius * cos, radius * sin, *state[1:-1], cos, sin], zero)
+            if not radius.value[0].real > 0:
+                raise NotProved("the orbit may meet the axis R = 0")
+            spin = (second * cos - first * sin) * radius.inverse() + self.frequency
+            self._check_direction(spin)
+            slowness = spin.inverse()
+            unknowns = [speed * slowness for speed in (first * cos + second * sin, *rest)]
+        else:
+            *unknowns, slowness = self._speeds([*state[:-1], cos, sin], zero)
+            self._check_direction(slowness)
+        return [*unknowns, *still, slowness]
+
+    def _check_direction(self, rate: Jet) -> None:
+        if not (rate.value[0] * self.frequency).real > 0:
+            raise NotProved("theta' may change its sign")
+
+    def _speeds(self, coordinates: Sequence[Jet], zero: Jet) -> list[Jet]:
         known: dict[Monomial, Jet] = {((name, 1),): x for name, x in zip(self._names, coordinates, strict=True)}
 
         def power(monomial: Monomial) -> Jet:
@@ -191,15 +219,7 @@ class StandardForm:
 
         for letter in self._letters:
             known[((letter.name, 1),)] = letter.at(value(letter.argument), self.numbers)
-        first, second, *rest = map(value, self._rates)
-        if not radius.value[0].real > 0:
-            raise NotProved("the orbit may meet the axis R = 0")
-        spin = (second * cos - first * sin) * radius.inverse() + self.frequency
-        if not (spin.value[0] * self.frequency).real > 0:
-            raise NotProved("theta' may change its sign")
-        slowness = spin.inverse()
-        unknowns = [speed * slowness for speed in (first * cos + second * sin, *rest)]
-        return [*unknowns, *[zero] * (len(state) - self.size - 1), slowness]
+        return list(map(value, self._rates))
 
     def at(self, angle: Ball, state: Sequence[Ball]) -> list[Ball]:
         cos, sin, *jets = (Jet(self.numbers.series([x], prec=1)) for x in (angle.cos(), angle.sin(), *state))

@@ -23,6 +23,7 @@ from zhdsl.queries.common.checking import Point, check, is_on_border
 from zhdsl.queries.common.direct import as_values, free_parameters
 from zhdsl.queries.common.naming import Names
 from zhdsl.queries.common.query import Query
+from zhdsl.queries.common.shifts import general_facts_about_time
 from zhdsl.queries.common.wanted import is_wanted
 from zhdsl.results import Classification
 from zhdsl.wording import in_words
@@ -116,7 +117,7 @@ def _statement(query: Query, classifier: Classifier, asked: int | None, comparis
         sampled=tuple(sorted(plain_names(tied).union(parameters), key=name_order)),
         asked=asked,
         comparison=comparison,
-        **query.common(),
+        **query.common(*general_facts_about_time(query)),
     )
 
 

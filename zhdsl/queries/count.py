@@ -12,6 +12,7 @@ from zhdsl.queries.classify import classify
 from zhdsl.queries.common.advice import why_no_cycles
 from zhdsl.queries.common.at_values import zeros_at_values
 from zhdsl.queries.common.query import Query
+from zhdsl.queries.common.shifts import facts_about_time
 from zhdsl.results import Classification, Count
 
 
@@ -20,7 +21,7 @@ def count_cycles(query: Query) -> Count | Classification:
     zeros = zeros_at_values(query)
     if zeros is None:
         return classify(query)
-    found = list(zeros.silences)
+    found = [*zeros.silences, *facts_about_time(zeros)]
     if query.kind:
         found += zeros.stability_facts()
     answer = Count(

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import sympy as sp
 from flint import fmpq
@@ -14,19 +15,20 @@ from zhdsl.algebra.arithmetic.conversion import from_sympy, poly_to_sympy, to_sy
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.matrices import Reduce
 from zhdsl.algebra.arithmetic.polynomial import variables_of
-from zhdsl.algebra.arithmetic.trigonometry import Harmonic, fourier, harmonic_to_sympy
+from zhdsl.algebra.arithmetic.trigonometry import ANGLE, Harmonic, fourier, harmonic_to_sympy
 from zhdsl.algebra.classification.domain import Domain
-from zhdsl.averaging.return_map import SeriesOrbit
+from zhdsl.averaging.model import TIME
+from zhdsl.averaging.return_map import Arc, SeriesOrbit
 from zhdsl.cycles.stability import UNDECIDED
 from zhdsl.cycles.zeros import Zero
 from zhdsl.orbits.orbit_series import orbit_series
 from zhdsl.queries.common.at_values import zeros_for_listing
 from zhdsl.queries.common.closed_forms import ClosedForm, border_of_forms, closed_forms
 from zhdsl.queries.common.query import Query
-from zhdsl.results import Expansion, OrbitSeries
+from zhdsl.results import Expansion, OrbitPiece, OrbitSeries
 
 Amplitudes = list[list[dict[Harmonic, Frac]]]
-"""For each variable and then the period, for each power of eps, the Fourier coefficients."""
+"""For each variable on each arc and then the period, for each power of eps, the Fourier coefficients."""
 
 _DIGITS = 15
 
@@ -50,26 +52,28 @@ def _in_closed_form(query: Query, form: ClosedForm, order: int) -> OrbitSeries:
     orbit = orbit_series(
         query.return_map, form.bifurcation, query.return_map.section.unfold_domain(form.domain).reduce, order
     )
-    return replace(_stated(query, form.zero, _amplitudes(orbit, order), to_sympy), exists_if=form.exists_if)
+    return replace(_stated(query, form.zero, orbit.arcs, _amplitudes(orbit, order), to_sympy), exists_if=form.exists_if)
 
 
 def _at_values(query: Query, zero: Zero, order: int) -> OrbitSeries:
-    def amplitudes(reduce: Reduce) -> Amplitudes:
-        return _amplitudes(orbit_series(query.return_map, zero.bifurcation, reduce, order), order)
+    def orbit_at(reduce: Reduce) -> SeriesOrbit:
+        return orbit_series(query.return_map, zero.bifurcation, reduce, order)
 
     if exact := zero.closed_form:
         shown = {name: exact[name] for name in zero.enclosure}
-        return _stated(query, shown, amplitudes(_at_surds(query.domain, exact)), to_sympy)
+        orbit = orbit_at(_at_surds(query.domain, exact))
+        return _stated(query, shown, orbit.arcs, _amplitudes(orbit, order), to_sympy)
     # Long coefficients can cancel by as many digits as they have.
     height = max(c.height_bits() for poly in zero.bifurcation.equations for _, c in poly.terms())
     bits = BITS + 2 * height * (order + 1)
-    coarse = amplitudes(zero.approximately(bits))
-    fine = amplitudes(zero.approximately(2 * bits))
+    coarse = _amplitudes(orbit_at(zero.approximately(bits)), order)
+    orbit = orbit_at(zero.approximately(2 * bits))
+    fine = _amplitudes(orbit, order)
     for rough_terms, terms in zip(coarse, fine, strict=True):
         for rough, term in zip(rough_terms, terms, strict=True):
             term |= {h: _without_rounding(rough.get(h, Frac.of(0)), amplitude) for h, amplitude in term.items()}
     shown = {name: sp.Float(value, _DIGITS) for name, value in zero.floats.items()}
-    return _stated(query, shown, fine, _in_decimals)
+    return _stated(query, shown, orbit.arcs, fine, _in_decimals)
 
 
 def _at_surds(domain: Domain, exact: dict[str, sp.Expr]) -> Reduce:
@@ -79,7 +83,7 @@ def _at_surds(domain: Domain, exact: dict[str, sp.Expr]) -> Reduce:
 
 
 def _amplitudes(orbit: SeriesOrbit, order: int) -> Amplitudes:
-    entries = [*orbit.position, orbit.period]
+    entries = [*(entry for arc in orbit.arcs for entry in arc.position), orbit.period]
     return [[fourier(series.coefficient(entry, power)) for power in range(order + 1)] for entry in entries]
 
 
@@ -95,13 +99,38 @@ def _in_decimals(value: Frac) -> sp.Expr:
 
 
 def _stated(
-    query: Query, zero: dict[str, sp.Expr], amplitudes: Amplitudes, spell: Callable[[Frac], sp.Expr]
+    query: Query,
+    zero: dict[str, sp.Expr],
+    arcs: Sequence[Arc],
+    amplitudes: Amplitudes,
+    spell: Callable[[Frac], sp.Expr],
 ) -> OrbitSeries:
-    def in_harmonics(term: dict[Harmonic, Frac]) -> sp.Expr:
-        return sp.Add(*(spell(amplitude) * harmonic_to_sympy(h) for h, amplitude in term.items()))
+    time, frequency = query.return_map.time, query.return_map.frequency
+    clock, rate = (TIME, time.rate) if time else (ANGLE, sp.S.One)
 
-    frequency = query.return_map.frequency
+    def in_harmonics(term: dict[Harmonic, Frac]) -> sp.Expr:
+        total = sp.Add(*(spell(amplitude) * harmonic_to_sympy(h) for h, amplitude in term.items()))
+        return total.xreplace({ANGLE: rate * clock}) if time else total
+
     sign = query.domain.sign(frequency) or sp.sign(to_sympy(frequency))
-    *position, period = (tuple(map(in_harmonics, terms)) for terms in amplitudes)
-    orbit = dict(zip(query.problem.model.variables, position, strict=True))
-    return OrbitSeries(zero=zero, orbit=orbit, period=tuple(sign * term for term in period))
+    *positions, period = (tuple(map(in_harmonics, terms)) for terms in amplitudes)
+    remaining = iter(positions)
+    pieces = tuple(
+        OrbitPiece(
+            start=to_sympy(arc.start) / rate,
+            end=to_sympy(arc.end) / rate,
+            orbit={name: next(remaining) for name in query.problem.model.variables},
+        )
+        for arc in arcs
+    )
+    period = tuple(sign * term for term in period)
+    if len(pieces) == 1:
+        return OrbitSeries(zero=zero, orbit=pieces[0].orbit, period=period)
+    return OrbitSeries(zero=zero, orbit=_joined(pieces, clock), period=period, pieces=pieces)
+
+
+def _joined(pieces: Sequence[OrbitPiece], clock: sp.Symbol) -> dict[str, tuple[sp.Expr, ...]]:
+    after = [sp.S.One, *(sp.Heaviside(clock - piece.start) for piece in pieces[1:]), sp.S.Zero]
+    windows = [entered - left for entered, left in pairwise(after)]
+    columns = {name: zip(*(piece.orbit[name] for piece in pieces), strict=True) for name in pieces[0].orbit}
+    return {name: tuple(sp.Add(*map(sp.Mul, windows, terms)) for terms in column) for name, column in columns.items()}

@@ -20,6 +20,7 @@ from zhdsl.queries.common.advice import why_no_cycles
 from zhdsl.queries.common.at_values import ZerosAtValues, zeros_for_listing
 from zhdsl.queries.common.closed_forms import border_of_forms, closed_forms, symbolic_stability
 from zhdsl.queries.common.query import Query
+from zhdsl.queries.common.shifts import facts_about_time, general_facts_about_time
 from zhdsl.results import Cycle, Cycles
 
 
@@ -47,12 +48,12 @@ def _with_free_parameters(query: Query) -> Cycles:
         cycles=tuple(cycles),
         undecided=len(closed_forms(query, UNDECIDED)) if query.kind else 0,
         border=border_of_forms(query, with_stability=True),
-        **query.common(),
+        **query.common(*general_facts_about_time(query)),
     )
 
 
 def _at_values(zeros: ZerosAtValues) -> Cycles:
-    found = [*zeros.silences, *zeros.stability_facts()]
+    found = [*zeros.silences, *zeros.stability_facts(), *facts_about_time(zeros)]
     if zeros.cycles and zeros.analysis.time_direction.value < 0:
         found.append(facts.NegativeFrequency())
     return Cycles(

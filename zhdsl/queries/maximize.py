@@ -20,6 +20,7 @@ from zhdsl.cycles.greatest import BranchAndBound, Node
 from zhdsl.errors import ZhError
 from zhdsl.queries.common.direct import as_values, count_directly
 from zhdsl.queries.common.query import Query
+from zhdsl.queries.common.shifts import general_facts_about_time
 from zhdsl.results import GreatestCount, Maximum, VanishingBranch
 
 
@@ -75,7 +76,7 @@ def _as_values(query: Query, point: AlgebraicPoint, parameters: Sequence[str]) -
 
 def _answer(query: Query, search: BranchAndBound, rows: list[GreatestCount]) -> Maximum:
     poles = [value.den for value in query.domain.solved.values()]
-    found: list[facts.Fact] = []
+    found = list(general_facts_about_time(query))
     if any(row.reached < row.bound for row in rows):
         found.append(facts.MaximumOpen(is_too_large=any(node.is_too_large for node in _nodes(search.root))))
     return Maximum(

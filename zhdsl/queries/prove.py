@@ -44,7 +44,7 @@ def prove_cycles(query: Query, eps: sp.Expr | None) -> Proof:
     ends = (sp.S.Zero, sp.S.Zero) if eps is None else (eps, eps)
     outcomes: list[Outcome]
     if field is None:
-        outcomes = ["proofs need an analytic field"] * len(zeros.cycles)
+        outcomes = ["proofs need an analytic field, and this one switches"] * len(zeros.cycles)
     elif eps is None:
         outcomes, end = _for_a_range(query, zeros, field)
         ends = sp.S.Zero, rational_to_sympy(end) ** query.problem.model.root
@@ -95,7 +95,7 @@ def _exact_values(zeros: ZerosAtValues) -> dict[sp.Symbol, sp.Expr]:
 
 def _at_one_eps(query: Query, zeros: ZerosAtValues, field: ExactField, eps: sp.Expr) -> list[Outcome]:
     # SciPy is slow to import, and a range does not need it.
-    from zhdsl.orbits.integration import NoOrbit
+    from zhdsl.orbits.field import NoOrbit
     from zhdsl.queries.verify import verifier_of
 
     verifier, values = verifier_of(query, float(eps)), _exact_values(zeros)
@@ -112,7 +112,8 @@ def _at_one_eps(query: Query, zeros: ZerosAtValues, field: ExactField, eps: sp.E
         except (NotProved, NoOrbit) as failure:
             return str(failure) if search.orbit else search.reason
         moved = max(abs(float(low) - x) for (low, _), x in zip(found.enclosure, guess, strict=True))
-        return found if moved < max(map(abs, guess)) / 4 else "the orbit that was found is far from the predicted one"
+        size = max(*map(abs, guess), 0 if field.is_polar else 1)
+        return found if moved < size / 4 else "the orbit that was found is far from the predicted one"
 
     return parallel_map(prove, range(len(verifier.searches)), is_slow=True)
 
@@ -121,8 +122,9 @@ def _for_a_range(query: Query, zeros: ZerosAtValues, field: ExactField) -> tuple
     """With one end for all the cycles, in the scale's root of eps."""
     return_map, analysis, values = query.return_map, query.analysis, _exact_values(zeros)
     at_one_eps = "a range is not covered {}; give a value, as in `with eps = 1/100`"
-    if return_map.transverse or not zeros.cycles:
-        return [at_one_eps.format("with hyperbolic directions")] * len(zeros.cycles), fmpq(0)
+    if return_map.removed or not zeros.cycles:
+        kind = "non-resonant" if return_map.time else "hyperbolic"
+        return [at_one_eps.format(f"with {kind} directions")] * len(zeros.cycles), fmpq(0)
     highest = analysis.order + _FURTHER_ORDERS.get(len(analysis.unknowns), 2)
     terms = [return_map.term(k) for k in range(highest, analysis.order - 1, -1)][::-1]
     with working(BITS_FOR_A_RANGE):

@@ -21,14 +21,12 @@ Range = tuple[float, float]
 
 def region_plot(query: Query, axes: tuple[str, str], ranges: Sequence[Range | None]) -> RegionPlot:
     query = query.keeping_free(axes)
-    if bound := [name for name in axes if name in query.domain.bound]:
-        raise ZhError(f"{bound[0]} is not free: the values or the assumptions determine it", "plot two free parameters")
-    _check_only_axes(query, query.free(), axes)
+    check_axes(query, query.free(), axes)
     classification = classify(query)
     # Stability may bring in the parameters of a higher order.
-    _check_only_axes(query, classification.parameters, axes)
+    check_axes(query, classification.parameters, axes)
     horizontal, vertical = (
-        given or _default_range(query, classification, name) for name, given in zip(axes, ranges, strict=True)
+        given or default_range(query, classification, name) for name, given in zip(axes, ranges, strict=True)
     )
     triangular = query.domain.triangular
     known = set(axes)
@@ -43,7 +41,10 @@ def region_plot(query: Query, axes: tuple[str, str], ranges: Sequence[Range | No
     return RegionPlot(axes, (horizontal, vertical), classification, tuple(relations), tuple(conditions))
 
 
-def _check_only_axes(query: Query, parameters: Sequence[str], axes: tuple[str, str]) -> None:
+def check_axes(query: Query, parameters: Sequence[str], axes: Sequence[str]) -> None:
+    """They must be free, and no other of the `parameters` may be."""
+    if bound := [name for name in axes if name in query.domain.bound]:
+        raise ZhError(f"{bound[0]} is not free: the values or the assumptions determine it", "plot a free parameter")
     if others := [name for name in parameters if name not in axes]:
         raise ZhError(
             f"the count also depends on {in_words(others)}",
@@ -51,7 +52,7 @@ def _check_only_axes(query: Query, parameters: Sequence[str], axes: tuple[str, s
         )
 
 
-def _default_range(query: Query, classification: Classification, name: str) -> Range:
+def default_range(query: Query, classification: Classification, name: str) -> Range:
     """Wide enough to show a sample of every count."""
     samples = [case.sample for case in classification.cases if case.sample]
     reach = max([3.0, *(2 * abs(float(sample[name])) for sample in samples if name in sample)])

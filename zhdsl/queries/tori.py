@@ -16,7 +16,7 @@ from zhdsl.algebra.classification.domain import Domain
 from zhdsl.algebra.classification.real_forms import NoClosedForm
 from zhdsl.cycles.analysis import Analysis
 from zhdsl.cycles.neimark_sacker import CriticalPoint, Unfolding, critical_points, unfold
-from zhdsl.cycles.stability import REPELLING, SADDLE, STABLE, UNDECIDED, hyperbolic_blocks, locate_eigenvalues
+from zhdsl.cycles.stability import REPELLING, SADDLE, STABLE, UNDECIDED, locate_eigenvalues, removed_blocks
 from zhdsl.errors import ZhError
 from zhdsl.queries.common.closed_forms import needed_relations
 from zhdsl.queries.common.query import Query
@@ -141,9 +141,9 @@ def _torus(query: Query, point: CriticalPoint, unfolding: Unfolding) -> Torus:
         speed_order=analysis.order + unfolding.speed.power,
         amplitude_of=to_sympy(analysis.section.unfold(Frac.variable(analysis.unknowns[unfolding.coordinate]))),
     )
-    if not unfolding.others:
+    if not unfolding.others or not all(map(domain.reduce, analysis.return_map.neutral_rates)):
         return torus
-    across = [locate_eigenvalues(block, domain.reduce) for block in hyperbolic_blocks(analysis)]
+    across = [locate_eigenvalues(block, domain.reduce) for block in removed_blocks(analysis)]
     others = together([unfolding.others, *across])
     kinds = {
         STABLE: [[Sign(lyapunov, "<"), *clause] for clause in clauses(others.all_left)],

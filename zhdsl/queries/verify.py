@@ -8,20 +8,25 @@ import numpy as np
 
 from zhdsl import progress
 from zhdsl.algebra.arithmetic.decimals import Number
+from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.artifacts import Curve, OrbitPlot
 from zhdsl.cycles.stability import REPELLING, SADDLE, STABLE, UNDECIDED
 from zhdsl.errors import ZhError
 from zhdsl.facts import MultipliersDisagree
-from zhdsl.orbits.integration import TOLERANCE, Array, NoOrbit
-from zhdsl.orbits.numerical_system import NumericalSystem, floats
+from zhdsl.orbits.field import Array, NoOrbit
+from zhdsl.orbits.integration import TOLERANCE
+from zhdsl.orbits.numerical_system import NumericalSystem
 from zhdsl.orbits.search import OrbitFinder, Search
-from zhdsl.orbits.shooting import trace
+from zhdsl.orbits.series_in_floats import floats, points_of
+from zhdsl.orbits.shooting import size_of
 from zhdsl.queries.common.at_values import ZerosAtValues, numerical_values
 from zhdsl.queries.common.query import Query
+from zhdsl.queries.common.shifts import facts_about_time
 from zhdsl.results import Orbit, Verification
 
 _NEUTRAL = 1e-9
 _PLOTTED_POINTS = 400
+_WALL_POINTS, _WALL_REACH = 30, 1.2
 
 
 class Verifier:
@@ -48,7 +53,7 @@ class Verifier:
         point = self.system.to_original(orbit.nodes[0], self.eps)
         observed = stability_by_multipliers(search.multipliers)
         # A coordinate below the integrator's accuracy is 0 for all that is known.
-        accuracy = 10 * TOLERANCE * np.abs(orbit.nodes[0]).max() * self.system.resolution(self.eps)
+        accuracy = 10 * TOLERANCE * size_of(orbit.field, orbit.nodes[0]) * self.system.resolution(self.eps)
         return Orbit(
             status="confirmed",
             zero=search.zero.floats,
@@ -57,31 +62,58 @@ class Verifier:
             period=float(orbit.period),
             multipliers=search.multipliers,
             residual=float(orbit.residual * np.abs(self.system.matrix(self.eps)).max()),
-            distance=float(np.linalg.norm(point - floats(search.prediction.position, self.eps))),
+            distance=float(np.linalg.norm(point - points_of(search.prediction, self.eps))),
             stability=observed,
             agrees=observed == predicted or UNDECIDED in (observed, predicted),
         )
 
-    def curve(self, search: Search) -> Curve:
-        predicted = floats(search.prediction.position, self.eps, np.linspace(0, 2 * np.pi, _PLOTTED_POINTS))
+    def drawn_names(self, least: int = 2) -> tuple[str, ...]:
+        """The axes of a picture. Time is one if there would be fewer than `least`."""
+        model = self.zeros.query.problem.model
+        return ("t", *model.variables) if model.is_forced and len(model.variables) < least else model.variables
+
+    def drawn(self, points: Array, least: int = 2) -> Array:
+        """Along their first index, the points go through one period."""
+        if len(self.drawn_names(least)) == points.shape[-1]:
+            return points
+        times = np.linspace(0, self.system.period(self.eps), len(points))
+        return np.insert(points, 0, times.reshape(-1, *[1] * (points.ndim - 2)), axis=-1)
+
+    def curve(self, search: Search, least: int = 2) -> Curve:
+        predicted = self.drawn(points_of(search.prediction, self.eps, np.linspace(0, 1, _PLOTTED_POINTS)), least)
         if search.orbit is None:
             return Curve(self.zeros.verdict(search.zero).name, predicted, None)
-        path = self.system.to_original(trace(self.system.field(self.eps), search.orbit, _PLOTTED_POINTS), self.eps)
-        return Curve(stability_by_multipliers(search.multipliers), predicted, path)
+        path = self.system.to_original(search.orbit.trace(_PLOTTED_POINTS), self.eps)
+        return Curve(stability_by_multipliers(search.multipliers), predicted, self.drawn(path, least))
+
+    def walls(self) -> list[Array]:
+        """Each switching surface near the cycles, as a grid of points: outwards, and along the axis."""
+        return_map = self.zeros.query.return_map
+        if not (walls := return_map.walls()) or not self.searches:
+            return []
+        radii, *slow = np.array([list(search.zero.floats.values()) for search in self.searches]).T
+        reach = _WALL_REACH * radii.max()
+        axis = [np.linspace(x.min() - reach / 8, x.max() + reach / 8, 2) for x in slow[:1]]
+        at = [np.linspace(reach / 1000, reach, _WALL_POINTS)[:, None], *axis, *(x.mean() for x in slow[1:])]
+        grid = dict(zip(return_map.unknowns, at, strict=True))
+        removed = [Frac.of(0)] * len(return_map.removed)
+        scaled = (floats([*map(self.system.number, wall), *removed], self.eps, **grid) for wall in walls)
+        return [self.system.to_original(points, self.eps) for points in scaled]
 
     def start_of(self, search: Search) -> tuple[list[float], float]:
         """The best guess of the orbit's point on the section, and how stiff the field is there."""
         if search.orbit:
             point = search.orbit.nodes[0]
         else:
-            point = self.system.to_scaled(floats(search.prediction.position, self.eps), self.eps)
+            point = self.system.to_scaled(points_of(search.prediction, self.eps), self.eps)
         try:
             slope = self.system.field(self.eps)(point)[1]
         except (ArithmeticError, ValueError, TypeError):
             raise NoOrbit("the field cannot be evaluated along the predicted orbit") from None
-        return self.system.to_section(point).tolist(), float(
-            np.abs(slope[2:, 2:]).sum(axis=1).max(initial=0) / abs(slope[1, 0] - slope[0, 1]) * 2
-        )
+        if period := self.system.period(self.eps):
+            return point.tolist(), float(np.abs(slope).sum(axis=1).max() * period / (2 * np.pi))
+        stiffness = np.abs(slope[2:, 2:]).sum(axis=1).max(initial=0) / abs(slope[1, 0] - slope[0, 1]) * 2
+        return self.system.to_section(point).tolist(), float(stiffness)
 
     def equilibria(self) -> list[Array]:
         """Those near the cycles."""
@@ -91,7 +123,7 @@ class Verifier:
     def verification(self) -> Verification:
         query = self.zeros.query
         cycles = tuple(map(self.outcome, self.searches))
-        found = list(self.zeros.silences)
+        found = [*self.zeros.silences, *facts_about_time(self.zeros)]
         if query.kind:
             found += self.zeros.stability_facts()
         if not all(cycle.agrees for cycle in cycles):
@@ -121,4 +153,5 @@ def orbit_plot(query: Query, eps: float) -> OrbitPlot:
     verifier = verifier_of(query, eps)
     verification = verifier.verification()
     curves = tuple(map(verifier.curve, verifier.searches))
-    return OrbitPlot(verification.question, verification.variables, curves, tuple(verifier.equilibria()))
+    equilibria, walls = tuple(verifier.equilibria()), tuple(verifier.walls())
+    return OrbitPlot(verification.question, verifier.drawn_names(), curves, equilibria, walls)

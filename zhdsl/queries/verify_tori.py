@@ -12,9 +12,11 @@ import sympy as sp
 from zhdsl import limits
 from zhdsl.artifacts import DrawnTorus, TorusPlot
 from zhdsl.errors import ZhError
-from zhdsl.orbits.integration import NoOrbit
+from zhdsl.orbits.field import Array, NoOrbit
 from zhdsl.orbits.invariant_curve import CurveSearch, InvariantCurve
 from zhdsl.orbits.search import Search
+from zhdsl.orbits.shooting import size_of
+from zhdsl.orbits.turns import turn
 from zhdsl.queries.common.query import Query
 from zhdsl.queries.tori import find_tori
 from zhdsl.queries.verify import Verifier, stability_by_multipliers, verifier_of
@@ -36,15 +38,22 @@ class _Outcome:
 def _outcomes(query: Query, eps: float) -> list[_Outcome]:
     verifier = verifier_of(query, eps)
     system = verifier.system
+    if not system.is_smooth:
+        raise ZhError(
+            "tori are sought numerically only in a smooth field", "`find tori` works for one that switches too"
+        )
+
+    def step(points: Array) -> Array:
+        return system.to_section(turn(system, points, verifier.eps)[-1])
 
     def around(search: Search) -> _Outcome:
         if search.orbit is None:
             return _Outcome(search, reason=f"the cycle itself was not found: {search.reason}")
-        size = float(np.abs(search.orbit.nodes[0]).max())
+        size = size_of(search.orbit.field, search.orbit.nodes[0])
         try:
             with np.errstate(all="ignore"):
                 start = system.to_section(search.orbit.nodes[0])
-                return _Outcome(search, CurveSearch(system.section_map(verifier.eps), start, reach=3 * size).find())
+                return _Outcome(search, CurveSearch(step, start, reach=3 * size).find())
         except NoOrbit as failure:
             return _Outcome(search, reason=str(failure))
         except np.linalg.LinAlgError:
@@ -62,7 +71,7 @@ def _result(outcome: _Outcome, verifier: Verifier) -> NumericalTorus:
     if curve is None:
         return NumericalTorus(status="not found", zero=zero, reason=outcome.reason)
     system, eps = verifier.system, verifier.eps
-    on_section = system.to_original(system.turn(curve.points, eps)[0], eps)
+    on_section = system.to_original(turn(system, curve.points, eps)[0], eps)
     return NumericalTorus(
         status="confirmed",
         zero=zero,
@@ -113,7 +122,7 @@ def _inside_windows(query: Query, eps: float, parameters: Sequence[str]) -> Iter
 def _inside(torus: Torus, eps: float, amplitude: float) -> sp.Expr:
     """By alpha + l r^2 = 0."""
     assert torus.lyapunov and torus.speed and torus.amplitude_of and torus.lyapunov_order and torus.speed_order
-    size = max(abs(float(value)) for value in torus.zero.values())
+    size = max(abs(float(value)) for value in torus.zero.values()) or 1.0
     scale = float(torus.amplitude_of.subs(dict.fromkeys(torus.amplitude_of.free_symbols, size)))
     critical = sum(float(term) * eps**power for power, term in enumerate(torus.critical))
     ratio = float(torus.lyapunov / torus.speed) * eps ** (torus.lyapunov_order - torus.speed_order)
@@ -127,12 +136,14 @@ def torus_plot(query: Query, eps: float, parameters: Sequence[str]) -> TorusPlot
     system, tori = verifier.system, []
     for outcome in _outcomes(query, eps):
         if outcome.curve and outcome.search.orbit:
-            surface = system.to_original(system.turn(outcome.curve.points, verifier.eps, _PLOTTED_ANGLES), verifier.eps)
+            surface = system.to_original(
+                turn(system, outcome.curve.points, verifier.eps, _PLOTTED_ANGLES), verifier.eps
+            )
             section = np.array(
-                [query.return_map.on_section(p) for p in system.turn(outcome.curve.points, verifier.eps)[0]]
+                [query.return_map.on_section(p) for p in turn(system, outcome.curve.points, verifier.eps)[0]]
             )
             centre = query.return_map.on_section(outcome.search.orbit.nodes[0])
-            cycle = verifier.curve(outcome.search)
-            tori.append(DrawnTorus(_stability(outcome.curve), surface, cycle, section, centre))
-    variables, unknowns = query.problem.model.variables, tuple(query.return_map.unknowns)
+            cycle = verifier.curve(outcome.search, least=3)
+            tori.append(DrawnTorus(_stability(outcome.curve), verifier.drawn(surface, least=3), cycle, section, centre))
+    variables, unknowns = verifier.drawn_names(least=3), tuple(query.return_map.unknowns)
     return TorusPlot(answer.question, variables, unknowns, tuple(tori), answer.suggestion)

@@ -196,15 +196,21 @@ def _expansion(expansion: results.Expansion) -> Iterator[Line]:
     ending = ", with these series:" if expansion.cycles else "."
     yield detects(expansion, ["up to " if conditional else "", *cycles], ending, undecided)
     step = EPS ** sp.Rational(1, expansion.root)
+    is_autonomous = expansion.question.period is None
+    clock = sp.Symbol("theta" if is_autonomous else "t")
     for i, cycle in enumerate(expansion.cycles, 1):
         condition: list[Part] = [", when ", *relations(cycle.exists_if, " and ")] if cycle.exists_if else []
         yield Line([*assignments(cycle.zero), *condition], 1, f"{i}.", "item")
-        yield from (
-            Line([Series(name, terms, step)], 3, role="definition")
-            for name, terms in (*cycle.orbit.items(), ("period", cycle.period))
-        )
-    if expansion.cycles:
-        yield Line([Math(sp.Symbol("theta")), " is the angle in the rotating plane."], role="remark")
+        for piece in cycle.pieces:
+            yield Line(["for ", Math(clock), " from ", Math(piece.start), " to ", Math(piece.end)], 3)
+            yield from (Line([Series(*item, step)], 4, role="definition") for item in piece.orbit.items())
+        whole = {} if cycle.pieces else cycle.orbit
+        period = {"period": cycle.period} if is_autonomous else {}
+        yield from (Line([Series(*item, step)], 3, role="definition") for item in (*whole.items(), *period.items()))
+    if any(cycle.pieces for cycle in expansion.cycles) and is_autonomous:
+        yield Line([Math(clock), " is the phase of the unperturbed orbit through the same half-plane."], role="remark")
+    elif expansion.cycles and is_autonomous:
+        yield Line([Math(clock), " is the angle in the rotating plane."], role="remark")
     yield from closing(expansion)
 
 

@@ -137,7 +137,7 @@ def latex_of(value: Any) -> str:
         value = collected(value)
     if isinstance(value, sp.Rel):
         return f"{latex_of(value.lhs)} {_RELATIONS.get(value.rel_op, value.rel_op)} {latex_of(value.rhs)}"
-    if not isinstance(value, sp.Expr) or len(plain := text(value)) <= _UNBROKEN:
+    if not isinstance(value, sp.Expr) or value.is_Piecewise or len(plain := text(value)) <= _UNBROKEN:
         return _Printer().doprint(value)
     if value.is_Integer:
         return r"\allowbreak ".join(re.findall(r".{1,10}", plain))

@@ -1,17 +1,17 @@
 """A report: the problem, each step of the method under the assumptions that held then, and the answers."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import starmap
 from typing import Any
 
 import sympy as sp
 
-from zhdsl.artifacts import Report, Step
+from zhdsl.artifacts import ChangeOfVariables, Report, Step
 from zhdsl.facts import MeaningOfCount
 from zhdsl.render.latex import render_latex, set_lines
 from zhdsl.render.latex_frame import ENDING, PREAMBLE
 from zhdsl.render.latex_text import escape
-from zhdsl.render.parts import Equation, Line, Math, assignments, relations
+from zhdsl.render.parts import Equation, Line, Math, Part, assignments, relations
 from zhdsl.render.remarks import function, words
 from zhdsl.results import Answer
 from zhdsl.syntax.scope import is_slow_coordinate
@@ -20,7 +20,7 @@ from zhdsl.syntax.scope import is_slow_coordinate
 def render_report(report: Report) -> str:
     answers = [render_latex(result) for result in report.results]
     if asked := [result.question for result in report.results if isinstance(result, Answer)]:
-        answers.append(set_lines([Line(words(MeaningOfCount(asked[0].positive)))]))
+        answers.append(set_lines([Line(words(MeaningOfCount(asked[0].positive, asked[0].period is not None)))]))
     return "\n".join(
         [PREAMBLE, render_setting(report), "\n\\medskip\n".join(answers) or "Nothing has been asked yet.", ENDING, ""]
     )
@@ -30,7 +30,8 @@ def render_setting(report: Report, with_system: bool = True) -> str:
     """The system, the change of variables and the averaged functions."""
     sections = []
     if with_system:
-        sections.append(rf"\section*{{Limit cycles of the {escape(report.name)} system}}")
+        subject = "Periodic solutions" if report.is_forced else "Limit cycles"
+        sections.append(rf"\section*{{{subject} of the {escape(report.name)} system}}")
         sections.append(_section("The system", _system_lines(report)))
     if report.steps:
         first = report.steps[0]
@@ -64,7 +65,9 @@ def _system_lines(report: Report) -> Iterator[Line]:
 def _setting_lines(step: Step) -> Iterator[Line]:
     if step.assumptions:
         yield Line(["Assume ", *relations(step.assumptions), "."])
-    if change := step.change:
+    if step.change and step.change.period is not None:
+        yield from _forced_lines(step.change, step.unknowns)
+    elif change := step.change:
         yield Line(["The change of variables"])
         yield from (_shown(equation.lhs.name, equation.rhs) for equation in change.equations)
         yield Line(
@@ -74,6 +77,16 @@ def _setting_lines(step: Step) -> Iterator[Line]:
                 ".",
             ]
         )
+
+
+def _forced_lines(change: ChangeOfVariables, unknowns: Sequence[str]) -> Iterator[Line]:
+    if any(equation.lhs != equation.rhs for equation in change.equations):
+        yield Line(["The new coordinates are given by"])
+        yield from (_shown(equation.lhs.name, equation.rhs) for equation in change.equations)
+    names = relations(map(sp.Symbol, unknowns))
+    is_scaled = any(value != sp.Symbol(name) for name, value in change.scaled.items())
+    moment: list[Part] = [" at ", Equation("t", sp.S.Zero), ", divided by their scale" if is_scaled else ""]
+    yield Line(["The unknowns are ", *names, *moment, ", and the map is over the period ", Math(change.period), "."])
 
 
 def _function_lines(step: Step) -> Iterator[Line]:

@@ -7,7 +7,7 @@ import sympy as sp
 from zhdsl import results
 from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.render.parts import Equation, Line, Part, relations
-from zhdsl.render.phrases import CAVEAT, closing, hypotheses, sample_values, scale_phrase
+from zhdsl.render.phrases import CAVEAT, closing, cycles_phrase, hypotheses, sample_values, scale_phrase
 from zhdsl.render.remarks import POSITIVE_EPS, function
 from zhdsl.wording import counted
 
@@ -21,7 +21,13 @@ def describe_maximum(maximum: results.Maximum) -> Iterator[Line]:
         POSITIVE_EPS,
         ", the greatest number of ",
     ]
-    subject = ["limit cycles that averaging at scale ", *scale_phrase(maximum), " detects", CAVEAT]
+    subject = [
+        *cycles_phrase(None, maximum.question),
+        " that averaging at scale ",
+        *scale_phrase(maximum),
+        " detects",
+        CAVEAT,
+    ]
     yield Line(
         [*opening, *subject, ", as simple zeros of the first function that does not vanish, is"],
         title=maximum.question.title,

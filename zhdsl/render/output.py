@@ -11,7 +11,7 @@ from itertools import chain, count
 from pathlib import Path
 
 from zhdsl.algebra.arithmetic.notation import text
-from zhdsl.artifacts import Artifact, OrbitPlot, Plot, RegionPlot, Report, TorusPlot
+from zhdsl.artifacts import Artifact, OrbitPlot, Plot, RegionPlot, Report, ResponsePlot, TorusPlot
 from zhdsl.errors import ZhError
 from zhdsl.facts import Fact
 from zhdsl.processes import python_module
@@ -84,6 +84,8 @@ def what_is_missing(plot: Plot) -> str:
     if isinstance(plot, TorusPlot) and not plot.tori:
         advice = "".join(f" Try {name} = {text(value)}." for name, value in (plot.suggestion or {}).items())
         return f" There was nothing to draw: no torus was found at these values.{advice}"
+    if isinstance(plot, ResponsePlot) and not plot.strokes:
+        return " There was nothing to draw: averaging detects no cycle in this range."
     if not isinstance(plot, OrbitPlot):
         return ""
     if not plot.curves:
@@ -100,7 +102,7 @@ def _written(path: str, content: bytes, message: str) -> Note:
 
 
 def _unused_name(plot: Plot) -> str:
-    subject = {OrbitPlot: "cycles", TorusPlot: "tori", RegionPlot: "regions"}[type(plot)]
+    subject = {OrbitPlot: "cycles", TorusPlot: "tori", RegionPlot: "regions", ResponsePlot: "response"}[type(plot)]
     stem = f"{plot.question.system}-{subject}"
     names = chain([f"{stem}.png"], (f"{stem}-{i}.png" for i in count(2)))
     return next(name for name in names if not os.path.lexists(name))

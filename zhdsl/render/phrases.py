@@ -17,10 +17,20 @@ def decimal_values(values: Mapping[str, float], digits: int = 6) -> list[Part]:
     return assignments({name: decimal(value, digits) for name, value in values.items()})
 
 
+def cycle_noun(question: results.Question) -> str:
+    return "limit cycle" if question.period is None else "periodic solution"
+
+
+def period_phrase(question: results.Question) -> list[Part]:
+    return [] if question.period is None else [" of period ", Math(question.period)]
+
+
 def cycles_phrase(count: int | None, question: results.Question, undecided: int = 0) -> list[Part]:
     """With `undecided` cycles about, only those known to be of the kind are counted."""
-    noun = f"{question.stability} limit cycle" if question.stability and not undecided else "limit cycle"
-    parts: list[Part] = [f"{noun}s" if count is None else counted(count, noun)]
+    noun = (
+        f"{question.stability} {cycle_noun(question)}" if question.stability and not undecided else cycle_noun(question)
+    )
+    parts: list[Part] = [f"{noun}s" if count is None else counted(count, noun), *period_phrase(question)]
     if question.where is not None:
         parts += [" with ", Math(question.where)]
     return [*parts, f" known to be {question.stability}"] if undecided else parts

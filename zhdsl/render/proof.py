@@ -9,7 +9,15 @@ import sympy as sp
 
 from zhdsl import results
 from zhdsl.render.parts import EPS, Equation, Line, Math, Part, relations
-from zhdsl.render.phrases import averaging_phrase, closing, decimal_values, hypotheses, values_phrase
+from zhdsl.render.phrases import (
+    averaging_phrase,
+    closing,
+    cycle_noun,
+    decimal_values,
+    hypotheses,
+    period_phrase,
+    values_phrase,
+)
 from zhdsl.wording import counted
 
 _PERIOD_DIGITS = 10
@@ -28,7 +36,7 @@ def describe_proof(proof: results.Proof) -> Iterator[Line]:
     for cycle in proof.cycles:
         if cycle.status != "proved":
             yield Line(["Not proved, at ", *decimal_values(cycle.zero), f": {cycle.reason}."], role="remark")
-    if proved:
+    if proved and proof.question.period is None:
         where = (
             " are the coordinates of `change_of_variables()`, divided by their scale, with the first two in polar form."
         )
@@ -43,14 +51,22 @@ def _theorem(proof: results.Proof, proved: list[results.ProvedCycle]) -> Iterato
     scope: list[Part] = ["The system"]
     if low != high:
         scope = ["For every positive ", Math(sp.Le(EPS, high)), ", the system"]
-    orbits = counted(len(proved), "limit cycle") if len(proved) == 1 else f"{len(proved)} distinct limit cycles"
+    noun = cycle_noun(proof.question)
+    orbits = counted(len(proved), noun) if len(proved) == 1 else f"{len(proved)} distinct {noun}s"
     each = "It" if len(proved) == 1 else "Each"
     alone: list[Part] = [
         f". {each} is the only periodic orbit of one turn through its box on the section ",
         Equation("theta", sp.S.Zero),
-        ":",
     ]
-    yield Line([*opening, *scope, f" has at least {orbits}", *alone], title=proof.question.title)
+    if proof.question.period is not None:
+        scaled = "" if proof.question.scale == (1,) else ", with each unknown divided by its scale"
+        alone = [
+            *period_phrase(proof.question),
+            f". {each} is the only one in its box at ",
+            Equation("t", sp.S.Zero),
+            scaled,
+        ]
+    yield Line([*opening, *scope, f" has at least {orbits}", *alone, ":"], title=proof.question.title)
     for i, cycle in enumerate(proved, 1):
         assert cycle.box and cycle.period
         box: list[Part] = []
@@ -63,10 +79,10 @@ def _theorem(proof: results.Proof, proved: list[results.ProvedCycle]) -> Iterato
             ]
         verdict = "stability not proved" if cycle.stability == "undecided" else cycle.stability
         yield Line([*box, f": {verdict}"], 1, f"{i}.", "item")
-        unit = Fraction(1, 10**_PERIOD_DIGITS)
-        yield Line(
-            [_interval(floor(cycle.period[0] / unit) * unit, ceil(cycle.period[1] / unit) * unit)], 3, "period in"
-        )
+        if proof.question.period is None:
+            unit = Fraction(1, 10**_PERIOD_DIGITS)
+            low, high = floor(cycle.period[0] / unit) * unit, ceil(cycle.period[1] / unit) * unit
+            yield Line([_interval(low, high)], 3, "period in")
 
 
 def _interval(low: Fraction, high: Fraction) -> Math:

@@ -9,7 +9,7 @@ import sympy as sp
 
 from zhdsl import facts
 from zhdsl.algebra.arithmetic.notation import text
-from zhdsl.render.parts import EPS, Code, Equation, Math, Part, assignments, joined, relations
+from zhdsl.render.parts import EPS, Code, Equation, Math, Part, assignments, decimal, joined, relations
 from zhdsl.wording import counted, in_words
 
 POSITIVE_EPS = Math(sp.Gt(EPS, 0))
@@ -37,13 +37,37 @@ def _in_region(positive: Sequence[str]) -> list[Part]:
 
 def _meaning(fact: facts.MeaningOfCount) -> list[Part]:
     counts: list[Part] = ["A count is of the simple zeros", *_in_region(fact.positive), " at this order and scale. "]
-    return [*counts, "Each gives one limit cycle for small ", Math(EPS), "; other cycles may exist."]
+    one, others = ("periodic solution", "solutions") if fact.is_forced else ("limit cycle", "cycles")
+    return [*counts, f"Each gives one {one} for small ", Math(EPS), f"; other {others} may exist."]
 
 
 def _centre_manifold(fact: facts.CentreManifold) -> list[Part]:
     removed = counted(fact.directions, "hyperbolic direction")
     verb = "takes" if fact.directions == 1 else "take"
     return [f"A centre-manifold reduction removed {removed}, which {verb} part in the stability verdict."]
+
+
+def _non_resonant(fact: facts.NonResonant) -> list[Part]:
+    removed = counted(fact.directions, "non-resonant direction")
+    verb = "takes" if fact.directions == 1 else "take"
+    names = _enumerated([sp.Symbol(name) for name in fact.unknowns])
+    opening = f"Lyapunov-Schmidt reduction removed {removed}, which {verb} part in the stability verdict. "
+    return [opening, Code("change_of_variables()"), " defines ", *names, "."]
+
+
+def _constant_solution(fact: facts.ConstantSolution) -> list[Part]:
+    zero = assignments({name: decimal(value, 6) for name, value in fact.zero.items()})
+    ending: list[Part] = ["."] if fact.through is None else [", as far as the terms in ", Math(fact.through), "."]
+    return ["The solution at ", *zero, " is constant", *ending]
+
+
+def _time_shifts(fact: facts.TimeShifts) -> list[Part]:
+    opening: list[Part] = ["The forcing has the period ", Math(fact.shift), ", so "]
+    if not fact.groups:
+        return [*opening, "a solution's shifts in time by that are solutions too, and each counts."]
+    groups = "; so are ".join(in_words(map(str, group)) for group in fact.groups[1:])
+    first = f"solutions {in_words(map(str, fact.groups[0]))} of the list are shifts of one another in time"
+    return [*opening, f"{first}; so are {groups}." if groups else f"{first}."]
 
 
 def _going_on(order: int, vanishing: facts.Vanishing, first: str = "") -> list[Part]:
@@ -189,6 +213,12 @@ _WORDING: dict[type, Callable[[Any], list[Part]]] = {
         "The field is not polynomial; its exact Taylor expansion at the equilibrium was used."
     ],
     facts.CentreManifold: _centre_manifold,
+    facts.NonResonant: _non_resonant,
+    facts.ConstantSolution: _constant_solution,
+    facts.CountsEquilibrium: lambda _: [
+        "The equilibrium is a constant solution, and counts where it is a simple zero."
+    ],
+    facts.TimeShifts: _time_shifts,
     facts.Scaled: lambda fact: ["The coordinates were scaled by ", *_enumerated(fact.sizes), "."],
     facts.NegativeFrequency: lambda _: [
         "The frequency is negative, so ",

@@ -36,7 +36,7 @@ _NEXT = [
     (r"bound|maximize", ["cycles"]),
     (r"find", ["zero-hopf points", "tori in "]),
     (r"verify", ["cycles", "tori", *sorted(KINDS)]),
-    (r"plot", ["cycles", "regions", "tori", *sorted(KINDS)]),
+    (r"plot", ["cycles", "regions", "response", "tori", *sorted(KINDS)]),
     (_QUERIES, ["cycles", *sorted(KINDS)]),
     (rf"{_QUERIES} +(?:{'|'.join(KINDS)})", ["cycles"]),
     (rf"{_QUERIES} +(?:\w+ +)?cycles?", ["with", "where", "to"]),

@@ -41,7 +41,7 @@ _CLAUSES = {"where": "where", "values": "with", "order": "to order", "path": 'to
 _SELECTING = {"values", "where", "kind"}
 _ALLOWED = {
     **{verb: {"values"} for verb in ("bound", "maximize", "find tori", "verify tori")},
-    **{verb: {*_SELECTING, "path"} for verb in ("plot", "regions")},
+    **{verb: {*_SELECTING, "path"} for verb in ("plot", "regions", "response")},
     "expand": {*_SELECTING, "order"},
     "plot tori": {"values", "path"},
 }
@@ -101,9 +101,14 @@ def _continued(equation: ir.Equation, lines: list[ir.Expression]) -> ir.Equation
     return ir.Equation(equation.span.to(right.span), equation.left, right)
 
 
+def _guarded(equation: ir.Equation, conditions: list[ir.Expression]) -> ir.Equation:
+    *others, last = [*conditions, *filter(None, [equation.guard])]
+    return replace(equation, guard=ir.Logic(last.span, (*others, last), ("and",) * len(others)) if others else last)
+
+
 def _query(span: Span, verb: str, kind: Token | None, clauses: tuple[_Part, ...], **given: Any) -> ir.Query:
     allowed = _ALLOWED.get(verb, _SELECTING)
-    usage = f"the form is `{STATEMENTS['plot' if verb == 'regions' else verb.split()[0]].usage}`"
+    usage = f"the form is `{STATEMENTS.get(verb.split()[0], STATEMENTS['plot']).usage}`"
     for clause in (*([_Part(_span(kind), str(kind), "kind")] if kind else []), *clauses):
         if clause.role not in allowed:
             raise ZhError(f"this statement does not take {_CLAUSES[clause.role]}", usage, clause.span)
@@ -163,19 +168,38 @@ class Builder(Transformer):
 
     assignment_block = assignments = items
 
-    def equations(self, span: Span, *lines: ir.Equation | ir.Expression) -> ir.Node:
+    def equations(self, span: Span, *lines: ir.Equation | ir.Expression | _Part) -> ir.Node:
         found: list[ir.Equation] = []
         continuations: list[list[ir.Expression]] = []
         for line in lines:
             if isinstance(line, ir.Equation):
                 found.append(line)
                 continuations.append([])
-            elif found and _is_signed(line):
+            elif isinstance(line, _Part):
+                found += line.content
+                continuations += [[] for _ in line.content]
+            elif found and not found[-1].guard and _is_signed(line):
                 continuations[-1].append(line)
             elif not (isinstance(line, ir.Group) and isinstance(line.operand, ir.Number)):
                 # A number in parentheses is the equation's label in a paper.
                 raise ZhError("this is not an equation", "an equation is written `x' = ...`", line.span)
         return _Part(span, tuple(map(_continued, found, continuations)))
+
+    def zones(self, span: Span, *parts: ir.Expression | _Part) -> ir.Node:
+        """Each equation, with its own condition and the negations of the earlier ones."""
+        if sum(isinstance(part, _Part) for part in parts) > limits.ZONES:
+            raise ZhError(f"this field is past the limit of {limits.ZONES} zones", "use fewer of them", span)
+        found: list[ir.Equation] = []
+        earlier: list[ir.Expression] = []
+        own: list[ir.Expression] = []
+        for part in parts:
+            if isinstance(part, _Part):
+                found += [_guarded(equation, [*earlier, *own]) for equation in part.content]
+                earlier += [ir.Not(condition.span, condition) for condition in own]
+                own = []
+            else:
+                own = [part]
+        return _Part(span, found)
 
     def equation(self, span: Span, left: ir.Expression, right: ir.Expression | None = None) -> ir.Node:
         return ir.Equation(span, left, right) if right else left
@@ -200,6 +224,9 @@ class Builder(Transformer):
 
     def region_query(self, span: Span, _: Token, kind: Token | None, *parts: Any) -> ir.Node:
         return _query(span, "regions", kind, parts[2:], axes=parts[:2])
+
+    def response_query(self, span: Span, _: Token, kind: Token | None, axis: ir.Axis, *clauses: _Part) -> ir.Node:
+        return _query(span, "response", kind, clauses, axes=(axis,))
 
     def axis(self, span: Span, name: Token, *ends: ir.Expression | None) -> ir.Node:
         return ir.Axis(span, _name(name), tuple(end for end in ends if end))

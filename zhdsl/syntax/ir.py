@@ -130,6 +130,8 @@ class Statement(Node):
 class Equation(Node):
     left: Expression
     right: Expression
+    guard: Expression | None = None
+    """Where it holds, if it stands inside an `if` or an `else`."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -199,7 +201,7 @@ class Axis(Node):
 @dataclass(frozen=True, slots=True)
 class Query(Statement):
     verb: str
-    """The first word; `regions` for `plot regions`, and with `tori` after it if that is its subject."""
+    """The first word; `regions` or `response` for those plots, and with `tori` after it if that is its subject."""
     kind: str | None = None
     number: Expression | None = None
     comparison: str = "="

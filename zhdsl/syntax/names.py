@@ -95,6 +95,10 @@ class _Context:
             return
         if self.introduces and name != "eps":
             check_declarable(node)
+        if name == "t" and scope.is_forced:
+            raise ZhError(
+                "`t` is time, and cannot stand here", "only the system's equations may depend on it", node.span
+            )
         if is_slow_coordinate(name) and name not in scope.unknowns:
             raise ZhError(
                 f"there is no `{name}` in dimension {len(scope.variables)}",
@@ -129,7 +133,9 @@ class _Context:
                 )
             return node.arguments[1:]
         if name == "root":
-            _Context(self.scope, [*self.scope.names, *self.scope.unknowns], introduces=True).check(node.arguments[0])
+            _Context(self.scope, [*self.scope.names, *self.scope.unknowns, "t"], introduces=True).check(
+                node.arguments[0]
+            )
             return node.arguments[1:]
         if name != "series":
             return node.arguments
@@ -154,8 +160,8 @@ class _Context:
             return ZhError(f"there is no function `{name}`", _INSTEAD[name.lower()], head.span)
         if name.lower() == "piecewise":
             return ZhError(
-                "piecewise fields are outside the method",
-                "state the smooth piece that holds at the equilibrium",
+                f"there is no function `{name}`",
+                "state the zones as `if y > 0 { x' = ... } else { x' = ... }`",
                 head.span,
             )
         near = nearest(name, list(FUNCTIONS))
@@ -164,7 +170,8 @@ class _Context:
 
 
 def anywhere(scope: Scope) -> _Context:
-    return _Context(scope, [*scope.variables, *scope.coordinates, *scope.unknowns, *METHOD_NAMES])
+    time = ["t"] if scope.is_forced else []
+    return _Context(scope, [*scope.variables, *scope.coordinates, *scope.unknowns, *METHOD_NAMES, *time])
 
 
 def _literal(node: ir.Expression) -> int | None:
@@ -193,21 +200,26 @@ def _with_parameters(scope: Scope, names: Iterable[str]) -> Scope:
     return replace(scope, parameters=(*scope.parameters, *new), bindings=scope.bindings.difference(new))
 
 
+def check_dimension(dimension: int, is_forced: bool) -> None:
+    if not (1 if is_forced else 2) <= dimension <= limits.DIMENSION:
+        raise ZhError(
+            f"a system of dimension {dimension} is past the limit",
+            f"give from 2 to {limits.DIMENSION} equations, or 1 that depends on t; one of order n counts as n",
+        )
+
+
 def _system(scope: Scope, node: ir.System) -> Scope:
     _check_equations(node)
     variables = state_variables(node.highest)
     for name in (*node.parameters, *(name for name in variables if name.name[-1] != "'")):
         check_declarable(name)
     names = _check_distinct([*variables, *node.parameters])
-    if not 2 <= len(variables) <= limits.DIMENSION:
-        raise ZhError(
-            f"a system of dimension {len(variables)} is past the limit",
-            f"give from 2 to {limits.DIMENSION} equations; one of order n counts as n",
-            node.span,
-        )
     scope = Scope(True, names[: len(variables)], names[len(variables) :], bindings=scope.bindings.difference(names))
-    scope = with_coefficients(scope, node)
-    context = _Context(scope, [*scope.variables, *(name.name for name in node.highest), "eps"])
+    used = {n.name for equation in node.equations for n in ir.descendants(equation) if isinstance(n, ir.Name)}
+    scope = replace(with_coefficients(scope, node), is_forced="t" in used and not scope.is_declared("t"))
+    # A bound name may bring time in, which is seen only when the script runs.
+    check_dimension(len(variables), scope.is_forced or not used.isdisjoint(scope.bindings))
+    context = _Context(scope, [*scope.variables, *(name.name for name in node.highest), "eps", "t"])
     context.undeclared = {}
     context.check_all(node.equations)
     if context.undeclared:
@@ -217,11 +229,14 @@ def _system(scope: Scope, node: ir.System) -> Scope:
 
 def _check_equations(node: ir.System) -> None:
     """There must be one for each function whose derivative occurs."""
-    if len(node.equations) == len(node.highest) > 0:
+    has_zones = any(equation.guard for equation in node.equations)
+    if len(node.equations) == len(node.highest) > 0 and not has_zones:
         return
     for equation in node.equations:
         if not any(isinstance(n, ir.Name) and n.name[-1] == "'" for n in ir.descendants(equation)):
             raise ZhError("this equation has no derivative", "an equation is written `x' = ...`", equation.span)
+    if has_zones:
+        return
     lefts = [equation.left for equation in node.equations if isinstance(equation.left, ir.Name)]
     _check_distinct([ir.Name(left.span, left.name.rstrip("'")) for left in lefts])
     functions = in_words(name.name.rstrip("'") for name in node.highest)
@@ -230,7 +245,7 @@ def _check_equations(node: ir.System) -> None:
 
 
 def _undeclared(scope: Scope, node: ir.System, unknown: list[ir.Name]) -> ZhError:
-    if special := [name for name in unknown if name.name == "t" or name.name in FUNCTIONS]:
+    if special := [name for name in unknown if name.name in FUNCTIONS]:
         unknown = special[:1]
     names = [name.name for name in unknown]
     # A name that is a product of others needs no declaration of its own.
@@ -318,7 +333,7 @@ def _query(scope: Scope, node: ir.Query) -> None:
 
 def bind(scope: Scope, name: ir.Name) -> Scope:
     check_declarable(name)
-    if scope.is_declared(name.name) and name.name not in scope.bindings:
+    if (scope.is_declared(name.name) and name.name not in scope.bindings) or (name.name == "t" and scope.is_forced):
         hint = f"choose another name; to give a parameter a value, write `assume {name.name} = ...` or use `with`"
         raise ZhError(f"`{name.name}` belongs to the system, and cannot be bound", hint, name.span)
     return replace(scope, bindings=scope.bindings | {name.name})
@@ -343,7 +358,7 @@ def check_statement(scope: Scope, node: ir.Statement) -> Scope:
             return _assume(scope, node)
         case ir.Parameters():
             for name in node.names:
-                if name.name in (*scope.variables, *scope.coordinates):
+                if name.name in (*scope.variables, *scope.coordinates, *["t"] * scope.is_forced):
                     raise ZhError(f"`{name.name}` is a variable already", "choose another name", name.span)
             return _with_parameters(scope, _check_distinct(node.names, check_declarable))
         case ir.Query():

@@ -22,6 +22,7 @@ _PIECE = re.compile(
     rf"""(?P<comment>\#[^\n]*|\x1b\[[0-9;]*[mK])
        | (?P<system>\bsystem\b(?![ \t]*+[-+*/^=:?),;\n'])
                    (?:[ \t]++[A-Za-z0-9_]*+[À-ÖØ-öø-ž\u0300-\u036f][\w\u0300-\u036f]*)?)
+       | (?P<zone>\b(?:if|else)\b(?![ \t]*+[*/^=),;']))
        | (?P<string>["“”„][^"“”\n]*["“”])
        | (?P<newline>\n)
        | (?P<derivative>(?:\b[Dd]iff\(|\bD[(\[]|\bDerivative\[|\(D@@))
@@ -73,6 +74,10 @@ def _transcribe(out: Transcript, match: re.Match[str]) -> None:
             out.copy(match.start() + len(piece) - len(piece.removeprefix("system").lstrip()))
             # Elsewhere an accent may tell two names apart; in `system Rössler` it is safe to drop.
             out.put(unicodedata.normalize("NFKD", out.upto(end).text).encode("ascii", "ignore").decode(), end)
+        case "zone":
+            if out.innermost is Role.EQUATIONS and out.tail.endswith(("{", "}", ";", ",", "\n")):
+                out.awaits_equations = True
+            out.copy(end)
         case "string":
             out.put(f'"{piece[1:-1]}"', end)
         case "newline":
@@ -110,7 +115,7 @@ def _transcribe(out: Transcript, match: re.Match[str]) -> None:
 def _end_line(out: Transcript, end: int) -> None:
     text = out.source.text
     opens = _OPENS_EQUATIONS.match(text, end) and out.awaits_equations
-    opens = opens or (_OPENS_BLOCK.match(text, end) and out.innermost is not Role.EQUATIONS)
+    opens = opens or (_OPENS_BLOCK.match(text, end) and (out.innermost is not Role.EQUATIONS or out.awaits_equations))
     if opens or out.innermost is Role.ENVIRONMENT:
         out.put(" ", end)
         return
@@ -136,9 +141,10 @@ def _one_character(out: Transcript) -> None:
 def _brace(out: Transcript, end: int) -> None:
     """A brace opens a block where a statement can have one. Elsewhere it groups, as in LaTeX."""
     span = out.upto(end)
+    opens_zone = out.innermost is Role.EQUATIONS and out.awaits_equations
     if out.tail.endswith("^"):
         out.push("(", Bracket(span, "}", ")"))
-    elif out.innermost not in (None, Role.BLOCK) or out.is_continued:
+    elif not (opens_zone or out.innermost in (None, Role.BLOCK)) or out.is_continued:
         out.push("(", Bracket(span, "}", ")", Role.GROUP))
     else:
         out.push("{", Bracket(span, "}", "}", Role.EQUATIONS if out.awaits_equations else Role.BLOCK))

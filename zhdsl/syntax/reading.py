@@ -126,6 +126,7 @@ class _Reader:
         """Whether an undeclared name is a new parameter."""
         self.is_scalar = False
         """Whether no list can be meant, so that square brackets only group."""
+        self._is_in_wave = False
         self._read_as: dict[str, list[str]] = {}
         self._remarks: list[str] = []
 
@@ -198,6 +199,8 @@ class _Reader:
     def _split(self, node: ir.Name, is_known: Callable[[str], bool]) -> Factors:
         if node.name not in self._read_as:
             ways = splits(node.name, is_known)
+            if not ways and self._is_in_wave and node.name.endswith("t"):
+                ways = [[*way, "t"] for way in splits(node.name[:-1], is_known)]
             if len(ways) > 1:
                 raise two_readings(node.span.text, "*".join(ways[0]), "*".join(ways[1]), node.span)
             if not ways and not is_slow_coordinate(node.name):
@@ -247,7 +250,9 @@ class _Reader:
             # The first argument of these two has names of its own.
             kept = node.arguments[:1] if function in ("root", "series") else ()
             own = [_Reader(Scope(bindings=self.scope.bindings.union(self.scope.names))).read(item) for item in kept]
+            was_in_wave, self._is_in_wave = self._is_in_wave, self._is_in_wave or function in ("sin", "cos")
             rest = self._as_written(ir.Items(node.span, node.arguments[len(kept) :])).items
+            self._is_in_wave = was_in_wave
             return [ir.Call(node.span, named, (*own, *rest))]
         if len(node.arguments) != 1 or head.name in ("acos", "asin"):
             return [node]

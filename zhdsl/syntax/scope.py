@@ -27,6 +27,8 @@ class Scope:
     """The coefficients of a generic family, which are too many to list."""
     coordinates: tuple[str, ...] = ()
     bindings: frozenset[str] = frozenset()
+    is_forced: bool = False
+    """Whether t is time."""
 
     def is_parameter(self, name: str) -> bool:
         return name in self.parameters or name in self.family
@@ -36,6 +38,8 @@ class Scope:
 
     @property
     def unknowns(self) -> tuple[str, ...]:
+        if self.is_forced:
+            return (*self.variables, *(f"X{i}" for i in range(1, len(self.variables) + 1)))
         return ("R", *(f"X{i}" for i in range(3, len(self.variables) + 1)))
 
     def is_free_symbol(self, name: str) -> bool:
@@ -65,7 +69,7 @@ class Scope:
         elif isinstance(self.family, Family) and re.match(r"c\d+_", name):
             hint = "coefficients are c<equation>_<power of eps>_<each variable's exponent>, within the family's sizes"
         elif name == "t" and self.has_system:
-            hint = f"the system must not depend on time; if t is a parameter, {advice}"
+            hint = f"time belongs in a system's equations; if t is a parameter, {advice}"
         elif near := nearest(name, [*known, *FUNCTIONS, *STATEMENTS, *SESSION_WORDS]):
             hint = f"did you mean `{near}`?"
         else:

@@ -24,7 +24,7 @@ class Role(Enum):
     BLOCK = auto()
     """Braces around statements or assignments, in which a line end separates."""
     EQUATIONS = auto()
-    """The block of a system."""
+    """The block of a system, or of one of its zones."""
     GROUP = auto()
     """Braces that only group, as in LaTeX."""
     ENVIRONMENT = auto()
@@ -52,7 +52,7 @@ class Transcript:
         self.tail = ""
         """The last few characters written, without the blanks after them."""
         self.awaits_equations = False
-        """Whether the next block is that of a system."""
+        """Whether the next block is that of a system or a zone."""
         self._parts: list[str] = []
         self._length = 0
         self._anchors: list[tuple[int, int, int]] = [(0, 0, -1)]

@@ -21,7 +21,7 @@ _NUMERIC = f"{_AT}, c1 = 0, c2 = 0, eps = 1/100"
 STATEMENTS = {
     "system": Entry(
         "system NAME(p, ...) { x' = ... }",
-        "Starts a new problem with these parameters and equations.",
+        "Starts a new problem with these parameters and equations, which may hold the time t, and `if` blocks.",
         "system vdp { x' = y; y' = eps*y*(1 - x^2) - x }",
     ),
     "generic": Entry(
@@ -43,7 +43,7 @@ STATEMENTS = {
     ),
     "scale": Entry(
         "scale eps",
-        "The size of the new coordinates: eps by default, 1, sqrt(eps), eps^2, or one for each.",
+        "The size of the new coordinates: 1, sqrt(eps), eps, eps^2, or one for each. By default eps, or 1 if forced.",
         "scale (eps, eps, eps^2)",
     ),
     "average": Entry(
@@ -99,8 +99,10 @@ STATEMENTS = {
     ),
     "plot": Entry(
         'plot cycles with ..., eps = VALUE [to "FILE"], or plot tori with ..., eps = VALUE [to "FILE"], '
+        'or plot response (p [in A..B]) [with ...] [to "FILE"], '
         'or plot regions (p [in A..B], q [in C..D]) [with ...] [to "FILE"]',
-        "The orbits, the tori and their section, or the plane of two parameters coloured by count, as PNG, SVG or PDF.",
+        "The orbits; the tori and their section; each cycle's amplitude against one parameter; "
+        "or the plane of two parameters coloured by count. As PNG, SVG or PDF.",
         'plot regions (a2, b2) with beta = 2 to "regions.png"',
     ),
     "report": Entry('report to "FILE.tex"', "Writes the analysis so far as a LaTeX document.", 'report to "jerk.tex"'),
@@ -128,7 +130,7 @@ STATEMENTS = {
     "help": Entry("help [NAME], or NAME?", "Explains a statement, a function, or a name of the problem.", "help count"),
 }
 
-_PIECEWISE = "Piecewise, so it may not appear in a system."
+_PIECEWISE = "In a system, it makes the field piecewise."
 
 FUNCTIONS = {
     "jordan_form": Entry("jordan_form()", "The linear part in the new coordinates.", "jordan_form()", (0, 0)),
@@ -198,7 +200,7 @@ FUNCTIONS = {
     "cosh": Entry("cosh(e)", "The hyperbolic cosine.", "cosh(0)"),
     "abs": Entry("abs(e)", f"The absolute value. {_PIECEWISE}", "abs(-2)"),
     "sign": Entry("sign(e)", f"-1, 0 or 1. {_PIECEWISE}", "sign(-2)"),
-    "floor": Entry("floor(e)", f"The whole part. {_PIECEWISE}", "floor(pi)"),
+    "floor": Entry("floor(e)", "The whole part. It may not appear in a system.", "floor(pi)"),
     "heaviside": Entry("heaviside(e)", f"The unit step. {_PIECEWISE}", "heaviside(2)"),
     "max": Entry("max(a, b, ...)", f"The greatest. {_PIECEWISE}", "max(1, 2)", (2, 20)),
     "min": Entry("min(a, b, ...)", f"The least. {_PIECEWISE}", "min(1, 2)", (2, 20)),
@@ -238,6 +240,12 @@ TOPICS = {
     "kind": "KIND is `stable`, `saddle`, `repelling`, or `unstable` for the last two together.",
     "tori": "`find tori in p` gives the value of p at which a cycle sheds an invariant torus, as a series in eps, "
     "with the torus's stability and side. `verify tori` finds it in the original system, and `plot tori` draws it.",
+    "if": "In a system, `if COND { ... } else if COND { ... } else { ... }` gives each zone its own equations. "
+    "Equations outside the blocks hold in every zone.",
+    "time": "In a system, an undeclared `t` is time, and the forcing must be periodic. The unknowns are then the "
+    "variables at t = 0, the scale is 1, and `cycles` are the solutions with the least common period.",
+    "response": "`plot response (p in A..B)` draws the amplitude of each cycle against p: stable branches solid, "
+    "unstable ones dashed, with the folds marked.",
     "border": "The border of an answer is a list of polynomials in the parameters. The answer claims nothing where one "
     "of them vanishes: there cycles may merge, escape or change their stability. To count at such values, give them "
     "using `with`, or `assume` that the polynomial is 0.",
@@ -253,6 +261,9 @@ CLAUSE_WORDS = {
     "cycles",
     "cycle",
     "regions",
+    "response",
+    "if",
+    "else",
     "tori",
     "where",
     "with",

@@ -20,6 +20,20 @@ _WORTH_GROUPING = range(5, 400)
 _UNKNOWN = re.compile(r"R|X\d+|theta")
 
 
+def indicator(condition: sp.Basic) -> sp.Expr:
+    """1 where the inequalities hold and 0 where they do not, off their boundaries."""
+    if isinstance(condition, sp.Eq | sp.Ne):
+        return sp.Integer(isinstance(condition, sp.Ne))
+    if isinstance(condition, sp.Rel):
+        return sp.Heaviside(condition.gts - condition.lts)
+    parts = list(map(indicator, condition.args))
+    if isinstance(condition, sp.Not):
+        return 1 - parts[0]
+    if isinstance(condition, sp.Or):
+        return 1 - sp.Mul(*(1 - part for part in parts))
+    return sp.S.Zero if condition is sp.false else sp.Mul(*parts)
+
+
 class _Printer(StrPrinter):
     def _print_Integer(self, number: sp.Integer) -> str:
         # Python refuses to print an integer of more than 4,300 digits.
@@ -43,6 +57,9 @@ class _Printer(StrPrinter):
     def _print_Function(self, expression: sp.Expr) -> str:
         arguments = expression.args[:1] if isinstance(expression, sp.Heaviside) else expression.args
         return f"{expression.func.__name__.lower()}({self.stringify(arguments, ', ')})"
+
+    def _print_Piecewise(self, cases: sp.Piecewise) -> str:
+        return f"({' + '.join(self._print(indicator(condition) * piece) for piece, condition in cases.args)})"
 
     def _print_cot(self, expression: sp.Expr) -> str:
         return f"tan({self._print(sp.pi / 2 - expression.args[0])})"

@@ -145,6 +145,10 @@ class Poly:
         """Exact division."""
         return self._combine(other, fmpq_mpoly.__truediv__)
 
+    def __mod__(self, other: Poly) -> Poly:
+        """What is left when no term is a multiple of the other's leading one."""
+        return self._combine(other, fmpq_mpoly.__mod__)
+
     __radd__ = __add__
     __rmul__ = __mul__
 

@@ -15,12 +15,14 @@ import sympy as sp
 
 from zhdsl.algebra.arithmetic.auxiliary import PI, Auxiliary
 from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.algebra.arithmetic.polynomial import ONE, ZERO, Poly
+from zhdsl.algebra.arithmetic.polynomial import ONE, ZERO, Poly, balanced_sum
 from zhdsl.algebra.arithmetic.triangular import TriangularSet
 
 THETA = "theta"
 ANGLE = sp.Symbol(THETA)
 COS, SIN = Auxiliary("_cos", sp.cos(ANGLE)), Auxiliary("_sin", sp.sin(ANGLE))
+LETTERS: dict[str, sp.Symbol] = {name: sp.Symbol(str(name)) for name in (COS, SIN)}
+"""For expressions that must stay polynomials in the two."""
 CIRCLE = TriangularSet(((COS, Poly.variable(COS) ** 2 + Poly.variable(SIN) ** 2 - 1),))
 
 Harmonic = tuple[int, bool]
@@ -28,11 +30,11 @@ Harmonic = tuple[int, bool]
 
 
 @cache
-def _harmonic(mode: int, is_sine: bool) -> Poly:
+def harmonic(mode: int, is_sine: bool) -> Poly:
     if mode == 0:
         return ZERO if is_sine else ONE
-    same = _harmonic(mode - 1, is_sine)
-    other = _harmonic(mode - 1, not is_sine)
+    same = harmonic(mode - 1, is_sine)
+    other = harmonic(mode - 1, not is_sine)
     return CIRCLE.remainder(same * Poly.variable(COS) + other * Poly.variable(SIN) * (1 if is_sine else -1))[0]
 
 
@@ -43,10 +45,10 @@ def fourier(value: Frac) -> dict[Harmonic, Frac]:
     while rest:
         parts = rest.split([COS, SIN])
         top = max(parts, key=sum)
-        harmonic = sum(top), bool(top[1] % 2)
-        amplitude = parts[top] / _harmonic(*harmonic).split([COS, SIN])[top]
-        found[harmonic] = Frac(amplitude, value.den)
-        rest -= amplitude * _harmonic(*harmonic)
+        wave = sum(top), bool(top[1] % 2)
+        amplitude = parts[top] / harmonic(*wave).split([COS, SIN])[top]
+        found[wave] = Frac(amplitude, value.den)
+        rest -= amplitude * harmonic(*wave)
     return dict(sorted(found.items()))
 
 
@@ -56,25 +58,38 @@ def _integral(power: int, mode: int, is_sine: bool) -> Poly:
     theta = Poly.variable(THETA)
     if mode == 0:
         return theta ** (power + 1) / (power + 1)
-    primitive = theta**power * _harmonic(mode, not is_sine)
+    primitive = theta**power * harmonic(mode, not is_sine)
     if power:
         primitive -= _integral(power - 1, mode, not is_sine) * power
     return primitive / (-mode if is_sine else mode)
 
 
+@cache
+def _monomial_integral(cos: int, sin: int, power: int) -> Poly:
+    waves = fourier(Frac.variable(COS) ** cos * Frac.variable(SIN) ** sin)
+    primitive = Frac.sum(amplitude * _integral(power, *wave) for wave, amplitude in waves.items())
+    return (primitive - after_turns(primitive, 0)).num
+
+
 def integrate(value: Frac) -> Frac:
     """The integral from 0 to theta."""
-    primitive = Frac.sum(
-        Frac(part * _integral(power, *harmonic), amplitude.den)
-        for harmonic, amplitude in fourier(value).items()
-        for power, part in amplitude.num.coefficients(THETA).items()
-    )
-    return primitive - after_turns(primitive, 0)
+    parts = on_circle(value).num.split([COS, SIN, THETA]).items()
+    return Frac(balanced_sum([ZERO, *(part * _monomial_integral(*powers) for powers, part in parts)]), value.den)
+
+
+def on_circle(value: Frac) -> Frac:
+    """As CIRCLE.reduce, for a value with no cosine in its denominator, and faster."""
+    return Frac(value.num % CIRCLE.relations[0], value.den) if COS in value.num.ring.members else value
+
+
+def turned(value: Frac) -> Frac:
+    """The derivative by theta of its sines and cosines alone."""
+    return value.derivative(SIN) * Frac.variable(COS) - value.derivative(COS) * Frac.variable(SIN)
 
 
 def after_turns(value: Frac, turns: int) -> Frac:
     return value.substitute({THETA: Frac.variable(PI) * (2 * turns), COS: Frac.of(1), SIN: Frac.of(0)})
 
 
-def harmonic_to_sympy(harmonic: Harmonic) -> sp.Expr:
-    return (sp.sin if harmonic[1] else sp.cos)(harmonic[0] * ANGLE)
+def harmonic_to_sympy(wave: Harmonic) -> sp.Expr:
+    return (sp.sin if wave[1] else sp.cos)(wave[0] * ANGLE)

@@ -24,6 +24,7 @@ from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.polynomial import Ring, variables_of
 from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.algebra.arithmetic.signs import Sign
+from zhdsl.algebra.arithmetic.trigonometry import COS, SIN
 from zhdsl.algebra.classification.domain import Domain
 from zhdsl.averaging.setup.polar import HEIGHT, RADIUS, slow_names
 from zhdsl.errors import ZhError
@@ -70,23 +71,35 @@ class Expander:
         self.domain = self.domain.adjoin(value.variables)
         return self.domain.reduce(value)
 
-    def expand(self, expressions: Sequence[sp.Expr], arguments: Mapping[str, Frac], length: int) -> list[Frac]:
-        """`length` terms of each expression, with the series `arguments` put for variables."""
+    def expand(
+        self, expressions: Sequence[sp.Expr], arguments: Mapping[str, Frac], length: int, scaled: Sequence[str] = ()
+    ) -> list[Frac]:
+        """`length` terms of each expression, with the series `arguments` put for variables.
+
+        `scaled` are the coordinates in those, if they are not the ones around a rotating pair.
+        """
+        coordinates = frozenset(scaled or [RADIUS, HEIGHT, *slow_names(len(arguments))])
         try:
-            return [self.domain.triangular.reduce(v) for v in _Evaluation(self, expressions, arguments, length).values]
+            values = _Evaluation(self, expressions, arguments, length, coordinates).values
+            return [self.domain.triangular.reduce(value) for value in values]
         except ZeroDivisionError:
             raise ZhError("division by zero in the system", "check the parameter values and the perturbation") from None
 
 
 class _Evaluation:
     def __init__(
-        self, owner: Expander, expressions: Sequence[sp.Expr], arguments: Mapping[str, Frac], length: int
+        self,
+        owner: Expander,
+        expressions: Sequence[sp.Expr],
+        arguments: Mapping[str, Frac],
+        length: int,
+        coordinates: frozenset[str],
     ) -> None:
         self.owner = owner
         self.length = length
         leaves = {EPS: Frac.variable(EPS) ** owner.root, **arguments}
         self.moving = frozenset(map(sp.Symbol, leaves))
-        self.coordinates = frozenset([RADIUS, HEIGHT, *slow_names(len(arguments))])
+        self.coordinates = coordinates
         for symbol in set().union(*map(_symbols, expressions)) - self.moving:
             leaves[symbol.name] = owner.domain.reduce(Frac.variable(symbol.name))
         self.ring = Ring.of(variables_of(leaves.values()) | {EPS})
@@ -127,8 +140,8 @@ class _Evaluation:
         if isinstance(expression, _ANALYTIC):
             return self._taylor(expression)
         raise ZhError(
-            f"the field is piecewise, because of {text(expression)}",
-            "the method needs a field that is analytic at the equilibrium; state the smooth piece that holds there",
+            f"the field is not analytic, because of {text(expression)}",
+            "state its pieces with `if` and `else`, or with `abs`, `sign`, `heaviside`, `max` and `min`",
         )
 
     def _root_of_eps(self, expression: sp.Pow) -> Frac:
@@ -145,6 +158,11 @@ class _Evaluation:
     def _head(self, whole: sp.Expr, argument: sp.Expr, operator: str | None) -> Frac:
         """The value of `argument` at eps = 0, which must meet `operator` for `whole` to be analytic."""
         head = self.owner.domain.reduce(series.coefficient(self.value(argument), 0))
+        if not head.variables.isdisjoint([COS, SIN]):
+            shown = text(whole.xreplace({sp.Symbol(name): name.expression for name in (COS, SIN)}))
+            raise ZhError(
+                f"{shown} has no finite Fourier series", "the forcing must be a polynomial in sines and cosines"
+            )
         if not self.coordinates.isdisjoint(head.variables):
             raise ZhError(
                 f"{text(whole)} has no finite expansion, since its variables are not small at this scale",

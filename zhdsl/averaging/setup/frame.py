@@ -10,6 +10,7 @@ span the kernel of A and the hyperbolic subspace. Whichever way a basis comes, i
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -56,24 +57,28 @@ class Frame:
 
     @cached_property
     def stated_provisos(self) -> list[Sign]:
-        """The provisos that bear on free parameters, with radicals taken out where they only must not vanish."""
-        found: dict[Sign, None] = {}
-        for proviso in self.provisos:
-            if proviso.operator == "!=":
-                factors = self.domain.triangular.norm_of_radicals(proviso.value.num).factors()
-                found |= dict.fromkeys(Sign(Frac(factor), "!=") for factor in factors)
-            else:
-                found[proviso] = None
-        for weak in [c for c in found if c.operator == ">="]:
-            if all(Sign(Frac(factor), "!=") in found for factor in weak.value.num.factors()):
-                found[Sign(weak.value, ">")] = None
-        strict = distinct_factors(c.value.num for c in found if c.operator in ("<", ">"))
-        implied = [Sign(Frac(f), "!=") for f in strict] + [Sign(c.value, ">=") for c in found if c.operator == ">"]
-        return [c for c in found if c not in implied and self.domain.free(c.variables)]
+        return stated_provisos(self.domain, self.provisos)
 
     @property
     def hyperbolic(self) -> Matrix:
         return [row[self.dimension :] for row in self.jordan[self.dimension :]]
+
+
+def stated_provisos(domain: Domain, provisos: Iterable[Sign]) -> list[Sign]:
+    """The provisos that bear on free parameters, with radicals taken out where they only must not vanish."""
+    found: dict[Sign, None] = {}
+    for proviso in provisos:
+        if proviso.operator == "!=":
+            factors = domain.triangular.norm_of_radicals(proviso.value.num).factors()
+            found |= dict.fromkeys(Sign(Frac(factor), "!=") for factor in factors)
+        else:
+            found[proviso] = None
+    for weak in [c for c in found if c.operator == ">="]:
+        if all(Sign(Frac(factor), "!=") in found for factor in weak.value.num.factors()):
+            found[Sign(weak.value, ">")] = None
+    strict = distinct_factors(c.value.num for c in found if c.operator in ("<", ">"))
+    implied = [Sign(Frac(f), "!=") for f in strict] + [Sign(c.value, ">=") for c in found if c.operator == ">"]
+    return [c for c in found if c not in implied and domain.free(c.variables)]
 
 
 @lru_cache(maxsize=8)
@@ -156,14 +161,15 @@ def _kernel(matrix: Matrix, expander: Expander) -> Matrix:
     )
 
 
-def _eigenbasis(linear: Matrix, spectrum: Spectrum, slow: Matrix, expander: Expander) -> Matrix:
-    def invariant(coefficients: list[Frac]) -> Matrix:
-        return _kernel(matrices.polynomial_of(linear, coefficients, expander.domain.reduce), expander)
+def invariant_space(linear: Matrix, coefficients: list[Frac], expander: Expander) -> Matrix:
+    """The vectors that this polynomial of the matrix takes to 0."""
+    return _kernel(matrices.polynomial_of(linear, coefficients, expander.domain.reduce), expander)
 
-    first = min(
-        invariant([Frac.of(1), Frac.of(0), spectrum.square]), key=lambda v: len(distinct_factors(e.den for e in v))
-    )
-    hyperbolic = invariant(spectrum.hyperbolic) if len(spectrum.hyperbolic) > 1 else []
+
+def _eigenbasis(linear: Matrix, spectrum: Spectrum, slow: Matrix, expander: Expander) -> Matrix:
+    plane = invariant_space(linear, [Frac.of(1), Frac.of(0), spectrum.square], expander)
+    first = min(plane, key=lambda v: len(distinct_factors(e.den for e in v)))
+    hyperbolic = invariant_space(linear, spectrum.hyperbolic, expander) if len(spectrum.hyperbolic) > 1 else []
     expander.domain, frequency = expander.domain.square_root(spectrum.square)
     second = [expander.domain.reduce(entry / frequency) for entry in matrices.apply(linear, first)]
     return matrices.transpose([first, second, *slow, *hyperbolic])

@@ -34,6 +34,9 @@ from zhdsl.averaging.setup.polar import HEIGHT, RADIUS, slow_names
 from zhdsl.errors import ZhError
 
 _SUGGESTED_POWERS = (1, 2, 3, 0)
+_HALF = Fraction(1, 2)
+# The powers of eps in the rotating pair and in the slow coordinates.
+_USUAL_SCALES: list[tuple[Fraction | int, Fraction | int]] = [(0, 0), (_HALF, _HALF), (1, 1), (_HALF, 1), (1, 2)]
 _ANOTHER_QUESTION = (
     "multiply the nonlinear terms by eps if they are small; a small scale asks another question, "
     "about the cycles that shrink to the equilibrium"
@@ -48,7 +51,7 @@ class ScaledSystem:
         self.frame = frame
         self.order = order
         self.names = [RADIUS, HEIGHT, *slow_names(frame.dimension)]
-        self.weights = _weights(model.weights, frame)
+        self.weights = weights_in(model.weights, frame)
         self.length = order + max(self.weights) + 1
         self._expander = Expander(frame.domain, model.root)
         self._reduce = frame.domain.reduce
@@ -181,7 +184,15 @@ class ScaledSystem:
         return "no small scale works; make the perturbation smaller, with eps^2 in place of eps"
 
 
-def _weights(scale: Sequence[int], frame: Frame) -> list[int]:
+def weights_in(scale: Sequence[int], frame: Frame) -> list[int]:
     if 1 < len(scale) < frame.dimension:
         raise ZhError(f"the scale has {len(scale)} entries for {frame.dimension} coordinates", "give one for each")
     return list(scale[: frame.dimension]) if len(scale) > 1 else [scale[0]] * frame.dimension
+
+
+def other_scales(model: Model, frame: Frame) -> list[Model]:
+    models = {model.sizes: model}
+    for pair, slow in _USUAL_SCALES:
+        rescaled = replace(model, scale=tuple(map(Fraction, [pair, pair] + [slow] * (frame.dimension - 2))))
+        models.setdefault(rescaled.sizes, rescaled)
+    return list(models.values())[1:]

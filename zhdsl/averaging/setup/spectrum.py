@@ -57,33 +57,44 @@ def analyse_spectrum(model: Model, linear: Matrix, expander: Expander) -> Spectr
     """Narrows the expander's domain to where the spectrum has this shape."""
     whole = [expander.domain.reduce(c) for c in matrices.characteristic(linear)]
     rest = whole[: max(i for i, c in enumerate(whole) if c) + 1]
-    squares = _squared_frequencies(rest, expander)
+    squares = squared_frequencies(rest, expander)
     if not squares:
         raise ZhError(
-            f"the equilibrium has no pair of imaginary eigenvalues at eps = 0; its eigenvalues are {_describe(whole)}",
+            "the equilibrium has no pair of imaginary eigenvalues at eps = 0; "
+            f"its eigenvalues are {eigenvalues_in_words(whole)}",
             finding_hint(model, "choose an equilibrium and parameter values that have one"),
         )
     if len(squares) > 1:
         raise _several_pairs(squares, whole, expander.domain)
     square = squares[0]
-    quotient: list[Frac] = []
     expander.require(square, ">")
-    for i, coefficient in enumerate(rest[:-2]):
-        quotient.append(expander.domain.reduce(coefficient - square * quotient[i - 2] if i > 1 else coefficient))
-    if _squared_frequencies(quotient, expander):
+    quotient = without_pair(rest, square, expander)
+    if squared_frequencies(quotient, expander):
         raise _two_pairs(whole)
-    expander.require(quotient[-1], "!=")
-    for factor in _polynomial(quotient).factors():
+    require_hyperbolic(quotient, expander)
+    return Spectrum(square, len(whole) - len(rest), quotient)
+
+
+def without_pair(coefficients: list[Frac], square: Frac, expander: Expander) -> list[Frac]:
+    """The quotient by x^2 + square."""
+    quotient: list[Frac] = []
+    for i, coefficient in enumerate(coefficients[:-2]):
+        quotient.append(expander.domain.reduce(coefficient - square * quotient[i - 2] if i > 1 else coefficient))
+    return quotient
+
+
+def require_hyperbolic(coefficients: list[Frac], expander: Expander) -> None:
+    expander.require(coefficients[-1], "!=")
+    for factor in _polynomial(coefficients).factors():
         # A pair can reach the imaginary axis only where two roots of one factor sum to zero.
         if (degree := factor.degree(_X)) > 1:
             monic = [Frac(factor.coefficient(_X, i), factor.initial(_X)) for i in range(degree, -1, -1)]
             expander.require(hurwitz_minors(monic)[-2], "!=")
-    return Spectrum(square, len(whole) - len(rest), quotient)
 
 
 def _two_pairs(characteristic: list[Frac]) -> ZhError:
     return ZhError(
-        f"the equilibrium has two rotating pairs; its eigenvalues are {_describe(characteristic)}",
+        f"the equilibrium has two rotating pairs; its eigenvalues are {eigenvalues_in_words(characteristic)}",
         "the method follows one angle, so it needs exactly one pair of imaginary eigenvalues",
     )
 
@@ -99,12 +110,12 @@ def _several_pairs(squares: list[Frac], characteristic: list[Frac], domain: Doma
     if not choices:
         return _two_pairs(characteristic)
     return ZhError(
-        f"which pair rotates depends on the parameters; the eigenvalues are {_describe(characteristic)}",
+        f"which pair rotates depends on the parameters; the eigenvalues are {eigenvalues_in_words(characteristic)}",
         f"choose with {in_words(choices, 'or')}",
     )
 
 
-def _squared_frequencies(coefficients: list[Frac], expander: Expander) -> list[Frac]:
+def squared_frequencies(coefficients: list[Frac], expander: Expander) -> list[Frac]:
     """Each w that can be positive and for which x^2 + w divides the polynomial."""
     domain = expander.domain
     lowest_first = coefficients[::-1]
@@ -119,13 +130,13 @@ def _squared_frequencies(coefficients: list[Frac], expander: Expander) -> list[F
             found += [-expander.constant(real_root_to_sympy(factor.univariate(), i)) for i in range(negative)]
         elif next(domain.parts([Sign(Frac(factor), "="), Sign(Frac.variable(_X), "<")]), None):
             raise ZhError(
-                f"there may be two rotating pairs; the eigenvalues are {_describe(coefficients)}",
+                f"there may be two rotating pairs; the eigenvalues are {eigenvalues_in_words(coefficients)}",
                 "give the parameters values, or state them in terms of the one frequency",
             )
     return found
 
 
-def _describe(coefficients: list[Frac]) -> str:
+def eigenvalues_in_words(coefficients: list[Frac]) -> str:
     shown = []
     for factor, power in _polynomial(coefficients).factor()[1]:
         if _X not in factor.variables:

@@ -1,8 +1,6 @@
 """The return map of a smooth autonomous field to the half-plane theta = 0. Each term is computed once."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from fractions import Fraction
 from math import factorial
 
 import sympy as sp
@@ -17,17 +15,13 @@ from zhdsl.algebra.arithmetic.signs import Sign
 from zhdsl.algebra.arithmetic.trigonometry import CIRCLE, THETA, after_turns
 from zhdsl.algebra.classification.domain import Domain
 from zhdsl.averaging.model import Model
-from zhdsl.averaging.return_map import ExactField, LinearChange, ReturnMap, SeriesOrbit
+from zhdsl.averaging.return_map import Arc, ExactField, LinearChange, ReturnMap, SeriesOrbit
 from zhdsl.averaging.setup.frame import find_frame, stated_change
 from zhdsl.averaging.setup.polar import RADIUS, slow_names
-from zhdsl.averaging.setup.scaling import ScaledSystem
+from zhdsl.averaging.setup.scaling import ScaledSystem, other_scales
 from zhdsl.averaging.smooth.engine import Engine
 from zhdsl.averaging.smooth.mirror import MirrorSection
 from zhdsl.averaging.smooth.standard_form import cartesian, rates, solution
-
-_HALF = Fraction(1, 2)
-# The powers of eps in the rotating pair and in the slow coordinates.
-_USUAL_SCALES: list[tuple[Fraction | int, Fraction | int]] = [(0, 0), (_HALF, _HALF), (1, 1), (_HALF, 1), (1, 2)]
 
 
 class SmoothReturnMap(ReturnMap):
@@ -111,18 +105,15 @@ class SmoothReturnMap(ReturnMap):
         # The terms in theta itself cancel on a cycle, up to the rounding of a numerical zero.
         at = cartesian(scaled, [Frac(entry.num.truncate(THETA, 1), entry.den) for entry in state])
         position = [CIRCLE.reduce(reduce(series.compose(entry, at, order + 1))) for entry in scaled.position]
-        return SeriesOrbit(position, reduce(after_turns(time, 1) / self.frequency))
+        return SeriesOrbit([Arc(Frac.of(0), self.period, position)], reduce(after_turns(time, 1) / self.frequency))
 
     def exact_field(self) -> ExactField:
         model, scaled = self.model, self._scaled_through(1)
         names = (*scaled.names, *self.removed)
         weights = (*scaled.weights, *[min(scaled.weights)] * len(self.removed))
-        eps, positive = sp.Symbol(EPS), sp.Dummy(positive=True)
+        eps, in_root = sp.Symbol(EPS), model.in_root
         local = [*map(to_sympy, scaled.local[: len(scaled.names)])]
         local += [eps ** weights[-1] * sp.Symbol(name) for name in self.removed]
-
-        def in_root(expression: sp.Expr) -> sp.Expr:
-            return expression.xreplace({eps: positive**model.root}).xreplace({positive: eps})
 
         rows = stated_change(model)[1] if model.coordinates else matrices.mapped(to_sympy, self._frame.basis)
         basis = sp.Matrix(matrices.mapped(in_root, rows))
@@ -137,9 +128,4 @@ class SmoothReturnMap(ReturnMap):
         return ExactField(names, tuple(speeds), weights, to_sympy(self.frequency))
 
     def other_scales(self) -> list[Model]:
-        models = {self.model.sizes: self.model}
-        for pair, slow in _USUAL_SCALES:
-            powers = [pair, pair] + [slow] * (self._frame.dimension - 2)
-            model = replace(self.model, scale=tuple(map(Fraction, powers)))
-            models.setdefault(model.sizes, model)
-        return list(models.values())[1:]
+        return other_scales(self.model, self._frame)

@@ -71,9 +71,11 @@ class Query:
     @cached_property
     def analysis(self) -> Analysis:
         analysis: Analysis = only(self._analyses) if self.branch is None else self._analyses[self.branch]
-        if stray := variables_of(atoms(self.where)).intersection(analysis.return_map.removed):
-            names = in_words(analysis.return_map.unknowns)
-            raise ZhError(f"{min(stray)} is not a coordinate of the centre manifold", f"the unknowns are {names}")
+        return_map = analysis.return_map
+        named = plain_names(variables_of(atoms(self.where))).difference(return_map.unknowns, self.problem.parameters)
+        if stray := named and named - self.problem.model.parameters():
+            what = "an unknown of this map" if return_map.time else "a coordinate of the centre manifold"
+            raise ZhError(f"{min(stray)} is not {what}", f"the unknowns are {in_words(return_map.unknowns)}")
         return analysis
 
     @property
@@ -174,7 +176,7 @@ class Query:
 
     @property
     def question(self) -> Question:
-        model = self.problem.model
+        model, time = self.problem.model, self.return_map.time
         return Question(
             system=model.name,
             title=model.title or model.name,
@@ -185,6 +187,7 @@ class Query:
             scale=model.sizes,
             declared_order=self.problem.highest,
             positive=self.return_map.section.positive,
+            period=time.period if time else None,
         )
 
     def common(self, *facts: Fact, uses_higher_orders: bool = False) -> dict[str, Any]:

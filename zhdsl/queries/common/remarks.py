@@ -10,6 +10,7 @@ from zhdsl import facts
 from zhdsl.algebra.arithmetic.conversion import to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.averaging.model import Model
+from zhdsl.averaging.switching import is_piecewise_polynomial
 from zhdsl.cycles.analysis import Analysis
 from zhdsl.cycles.reduction import Manifold, equations_of
 from zhdsl.family import Family
@@ -27,17 +28,18 @@ def zero_set(analysis: Analysis, manifold: Manifold) -> facts.ZeroSet:
 def _is_polynomial(model: Model) -> bool:
     if isinstance(model.equations, Family):
         return True
-    symbols = sp.symbols(model.variables)
-    return all(side.is_polynomial(*symbols) for side in model.equations)
+    return all(is_piecewise_polynomial(side, map(sp.Symbol, model.variables)) for side in model.equations)
 
 
 def method_facts(workspace: Workspace, problem: Problem, analysis: Analysis, has_values: bool) -> Iterator[facts.Fact]:
     model = problem.model
-    hyperbolic = analysis.return_map.transverse
+    return_map = analysis.return_map
     if not _is_polynomial(model):
         yield facts.TaylorExpanded()
-    if hyperbolic:
-        yield facts.CentreManifold(len(hyperbolic))
+    if return_map.removed and return_map.time:
+        yield facts.NonResonant(len(return_map.removed), tuple(return_map.unknowns))
+    elif return_map.removed:
+        yield facts.CentreManifold(len(return_map.removed))
     if set(model.scale) not in ({0}, {1}):
         yield facts.Scaled(tuple(map(model.eps_power, model.weights)))
     if analysis.highest == analysis.order:

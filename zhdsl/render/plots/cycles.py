@@ -23,13 +23,14 @@ def draw_orbits(figure: Figure, plot: OrbitPlot) -> None:
     shown = _shown_axes(plot)
     axes = figure.add_subplot(projection="3d" if len(shown) == 3 else None)
     handles = []
+    noun = "cycle" if plot.question.period is None else "solution"
     for number, (curve, colour) in enumerate(zip(plot.curves, cycle(PALETTE), strict=False), 1):
         axes.plot(*curve.predicted[:, shown].T, color=colour, linewidth=5, alpha=0.22)
         if curve.numerical is None:
-            handles.append(Line2D([], [], color=colour, linewidth=5, alpha=0.22, label=f"cycle {number}: not found"))
+            handles.append(Line2D([], [], color=colour, linewidth=5, alpha=0.22, label=f"{noun} {number}: not found"))
         else:
             style = {"color": colour, "linestyle": LINE_STYLES[curve.stability], "linewidth": 1.5}
-            handles += axes.plot(*curve.numerical[:, shown].T, label=f"cycle {number}: {curve.stability}", **style)
+            handles += axes.plot(*curve.numerical[:, shown].T, label=f"{noun} {number}: {curve.stability}", **style)
     if len(handles) > len(PALETTE):
         present = {curve.stability for curve in plot.curves if curve.numerical is not None}
         handles = [
@@ -38,7 +39,16 @@ def draw_orbits(figure: Figure, plot: OrbitPlot) -> None:
     if plot.curves:
         handles.append(Line2D([], [], color="grey", linewidth=5, alpha=0.35, label="predicted"))
     else:
-        figure.text(0.5, 0.55, "no cycle at these values", ha="center", fontsize=12)
+        figure.text(0.5, 0.55, f"no {noun} at these values", ha="center", fontsize=12)
+    for wall in plot.walls:
+        if len(shown) == 3:
+            axes.plot_surface(
+                *np.moveaxis(wall[:, :, shown], -1, 0), color="grey", alpha=0.15, linewidth=0, shade=False
+            )
+        else:
+            axes.plot(*wall[:, 0].T, color="grey", linewidth=1, zorder=0)
+    if plot.walls:
+        handles.append(Line2D([], [], color="grey", linewidth=1, label="switching set"))
     if plot.equilibria:
         handles += axes.plot(*np.array(plot.equilibria)[:, shown].T, "kx", markersize=6, label="equilibrium")
     label_axes(axes, [plot.variables[index] for index in shown])

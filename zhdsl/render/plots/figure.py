@@ -10,9 +10,10 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.figure import Figure
 
-from zhdsl.artifacts import OrbitPlot, Plot, RegionPlot, TorusPlot
+from zhdsl.artifacts import OrbitPlot, Plot, RegionPlot, ResponsePlot, TorusPlot
 from zhdsl.render.plots.cycles import draw_orbits
 from zhdsl.render.plots.parameter_plane import draw_regions
+from zhdsl.render.plots.response import draw_response
 from zhdsl.render.plots.torus import draw_tori
 
 STYLE = {
@@ -30,6 +31,7 @@ def draw(figure: Figure, plot: Plot) -> None:
         OrbitPlot: draw_orbits,
         TorusPlot: draw_tori,
         RegionPlot: draw_regions,
+        ResponsePlot: draw_response,
     }
     with np.errstate(all="ignore"):
         painters[type(plot)](figure, plot)

@@ -75,7 +75,9 @@ def draw_regions(figure: Figure, plot: RegionPlot) -> None:
     for level in border:
         if (level < 0).any() and (level > 0).any():
             axes.contour(*grid, level, [0], colors="black", linewidths=0.9)
-    noun = " ".join(filter(None, [theorem.question.stability, "cycle"]))
+    noun = " ".join(
+        filter(None, [theorem.question.stability, "cycle" if theorem.question.period is None else "solution"])
+    )
     handles = [Patch(fc=f, ec="k", lw=0.4, label=counted(n, noun)) for n, f in zip(counts, fills, strict=True)]
     if np.isnan(cases).mean() > 0.002:
         handles.append(Patch(fc="white", ec="k", lw=0.4, label="outside the assumptions"))

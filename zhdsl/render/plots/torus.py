@@ -39,5 +39,7 @@ def draw_tori(figure: Figure, plot: TorusPlot) -> None:
     label_axes(space, [plot.variables[index] for index in shown])
     label_axes(section, [plot.unknowns[index] for index in plane])
     space.set_title("projection" if len(plot.variables) > 3 else "", fontsize=10)
-    section.set_title(r"the section $\theta = 0$", fontsize=10)
+    section.set_title(
+        r"the section $\theta = 0$" if plot.question.period is None else "the section $t = 0$", fontsize=10
+    )
     figure.legend(handles=handles, loc="outside lower center", ncols=4, frameon=False)

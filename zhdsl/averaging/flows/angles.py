@@ -1,0 +1,86 @@
+"""Exact angles, with their cosines and sines.
+
+Arctangents of rationals are written in those of Gaussian primes, between which there is no linear relation with pi
+(Størmer, 1896). So a sum of angles that is 0 is seen to be 0.
+
+>>> arctangent(sp.Integer(2)) + arctangent(sp.Integer(3))
+3*pi/4
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from math import isqrt
+
+import sympy as sp
+
+from zhdsl.algebra.arithmetic.auxiliary import PI
+from zhdsl.algebra.arithmetic.conversion import to_sympy
+from zhdsl.algebra.arithmetic.fraction import Frac
+from zhdsl.algebra.arithmetic.matrices import Reduce
+from zhdsl.algebra.arithmetic.trigonometry import COS, SIN, THETA
+from zhdsl.averaging.setup.expansion import Expander
+
+_LARGEST_NORM = 10**10
+_FINEST_PART = 120
+
+
+@dataclass(frozen=True)
+class Angle:
+    value: Frac
+    cos: Frac
+    sin: Frac
+
+    @staticmethod
+    def quarters(count: int) -> Angle:
+        cos, sin = ((1, 0), (0, 1), (-1, 0), (0, -1))[count % 4]
+        return Angle(Frac.variable(PI) * count / 2, Frac.of(cos), Frac.of(sin))
+
+    @staticmethod
+    def of(value: sp.Expr, expander: Expander) -> Angle:
+        cos, sin = (expander.constant(sp.expand_trig(function(value))) for function in (sp.cos, sp.sin))
+        return Angle(expander.constant(value), cos, sin)
+
+    def plus(self, other: Angle, reduce: Reduce, times: int = 1) -> Angle:
+        """`times` is 1 or -1."""
+        cos, sin = other.cos, other.sin * times
+        turned = self.cos * cos - self.sin * sin, self.sin * cos + self.cos * sin
+        return Angle(self.value + other.value * times, *map(reduce, turned))
+
+    def put_into(self, function: Frac) -> Frac:
+        return function if self is RUNNING else function.substitute({THETA: self.value, COS: self.cos, SIN: self.sin})
+
+
+RUNNING = Angle(*map(Frac.variable, (THETA, COS, SIN)))
+"""theta itself."""
+
+
+def arctangent(slope: sp.Expr) -> sp.Expr:
+    """Of a positive constant."""
+    if not slope.is_Rational or slope.p**2 + slope.q**2 > _LARGEST_NORM:
+        return sp.atan(slope) if slope > 1 else sp.pi / 2 - sp.atan(sp.radsimp(1 / slope))
+    total = sp.S.Zero
+    for prime, power in sp.factorint(slope.p**2 + slope.q**2).items():
+        if prime > 2:
+            a = next(a for a in range(1, prime) if isqrt(prime - a * a) ** 2 == prime - a * a)
+            b = isqrt(prime - a * a)
+            # Either a + ib or its conjugate divides q + ip.
+            divides = (slope.q * a + slope.p * b) % prime == 0
+            total += (power if divides else -power) * sp.atan(sp.Rational(b, a))
+    # What is left is a whole number of eighths of a turn, so rounding finds it.
+    return total + sp.pi * round(float((sp.atan(slope) - total) * 4 / sp.pi)) / 4
+
+
+def acute_angle(slope: Frac, expander: Expander) -> Angle:
+    """The one with this positive constant tangent."""
+    exact = to_sympy(slope)
+    cos = expander.constant(1 / sp.sqrt(to_sympy(expander.domain.reduce(slope**2 + 1))))
+    reduce = expander.domain.reduce
+    share = Fraction(float(sp.atan(exact) / sp.pi)).limit_denominator(_FINEST_PART)
+    real, imaginary = Frac.of(1), Frac.of(0)
+    for _ in range(0 if slope.is_constant else share.denominator):
+        real, imaginary = reduce(real - imaginary * slope), reduce(imaginary + real * slope)
+    is_rational_share = not slope.is_constant and not imaginary
+    value = sp.pi * share.numerator / share.denominator if is_rational_share else arctangent(exact)
+    return Angle(expander.constant(value), cos, reduce(cos * slope))

@@ -1,0 +1,105 @@
+"""The forcing's frequencies, and the field with a phase in place of time.
+
+>>> x, w = sp.symbols("x w")
+>>> forcing = read_forcing([x * sp.cos(2 * w * TIME) + sp.sin(3 * w * TIME)], {})
+>>> forcing.rate, forcing.sides
+(w, (x*cos(2*theta) + sin(3*theta),))
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+import sympy as sp
+
+from zhdsl.algebra.arithmetic.conversion import poly_to_sympy
+from zhdsl.algebra.arithmetic.notation import text
+from zhdsl.algebra.arithmetic.trigonometry import ANGLE, LETTERS, harmonic
+from zhdsl.averaging.model import TIME
+from zhdsl.errors import ZhError
+
+_WAVES = (sp.sin, sp.cos)
+
+
+@dataclass(frozen=True)
+class Forcing:
+    sides: tuple[sp.Expr, ...]
+    """Time occurs only in sines and cosines of whole multiples of theta, plus a constant."""
+    rate: sp.Expr
+    """theta is this times t. It may move with eps."""
+
+    def slowed(self, times: int) -> Forcing:
+        """With a phase that runs this many times slower; backwards, if that is negative."""
+        return Forcing(tuple(side.xreplace({ANGLE: times * ANGLE}) for side in self.sides), self.rate / times)
+
+    @property
+    def multiples(self) -> set[int]:
+        return {abs(int(wave.args[0].diff(ANGLE))) for side in self.sides for wave in waves_in(side)}
+
+    @property
+    def repeats(self) -> int:
+        """How often the field repeats in one turn of theta. Squares and absolute values halve a period."""
+        count = int(reduce(sp.gcd, self.multiples))
+        while count < 2**10 and all(_repeats_after(side, sp.pi / count) for side in self.sides):
+            count *= 2
+        return count
+
+
+def waves_in(expression: sp.Basic, time: sp.Symbol = ANGLE) -> list[sp.Expr]:
+    return [wave for wave in sp.ordered(expression.atoms(*_WAVES)) if wave.has(time)]
+
+
+def _repeats_after(side: sp.Expr, shift: sp.Expr) -> bool:
+    shifted = {wave: wave.func(sp.expand(wave.args[0].xreplace({ANGLE: ANGLE + shift}))) for wave in waves_in(side)}
+    moved = side.xreplace(shifted)
+    return moved == side or (isinstance(side, sp.Expr) and sp.expand(moved - side) == 0)
+
+
+def read_forcing(sides: Sequence[sp.Expr], values: Mapping[sp.Symbol, sp.Expr]) -> Forcing:
+    """`values` are those of the parameters that are not free."""
+    frequencies = {}
+    for wave in (wave for side in sides for wave in waves_in(side, TIME)):
+        frequency = wave.args[0].diff(TIME)
+        if not frequency.has(TIME):
+            frequencies[wave] = frequency.xreplace(values)
+    for term in (term for side in sides for term in (side.args if side.is_Add else [side])):
+        if term.xreplace({wave: sp.Dummy() for wave in frequencies}).has(TIME):
+            raise ZhError(
+                f"the forcing is not periodic, because of t in {text(term)[:80]}",
+                "t may occur in sin(w*t + c) and cos(w*t + c); if it is a parameter, list it after the system's name",
+            )
+    first = next((frequency for frequency in frequencies.values() if frequency != 0), None)
+    if first is None:
+        raise ZhError("the forcing has the frequency 0", "give it another, or leave t out of the system")
+    ratios = {wave: _ratio(frequency, first) for wave, frequency in frequencies.items()}
+    unit = reduce(sp.gcd, ratios.values())
+    phased = {wave: wave.func(ratio / unit * ANGLE + wave.args[0].subs(TIME, 0)) for wave, ratio in ratios.items()}
+    return Forcing(tuple(side.xreplace(phased) for side in sides), first * unit)
+
+
+def _ratio(frequency: sp.Expr, first: sp.Expr) -> sp.Rational:
+    ratio = frequency / first
+    ratio = ratio if ratio.is_Rational else sp.simplify(ratio)
+    if not ratio.is_Rational:
+        verb = "may be" if ratio.free_symbols else "are"
+        raise ZhError(
+            f"the forcing's frequencies {text(first)} and {text(frequency)} {verb} incommensurate",
+            "the method needs one period, so their ratio must be a fixed rational number",
+        )
+    return ratio
+
+
+def as_polynomials(side: sp.Expr) -> sp.Expr:
+    """With each wave written in two symbols, for cos(theta) and sin(theta)."""
+    written = {}
+    for wave in waves_in(side):
+        multiple, offset = int(wave.args[0].diff(ANGLE)), wave.args[0].subs(ANGLE, 0)
+        cos, sin = (poly_to_sympy(harmonic(abs(multiple), is_sine), LETTERS) for is_sine in (False, True))
+        sin *= sp.sign(multiple)
+        if isinstance(wave, sp.cos):
+            written[wave] = cos * sp.cos(offset) - sin * sp.sin(offset)
+        else:
+            written[wave] = sin * sp.cos(offset) + cos * sp.sin(offset)
+    return side.xreplace(written)

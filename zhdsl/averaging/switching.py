@@ -1,0 +1,120 @@
+"""Expressions that switch between smooth pieces, and the functions whose signs choose the piece.
+
+>>> x, y = sp.symbols("x y")
+>>> switching_functions([sp.Abs(x * y), sp.Max(y, 0)])
+[x, y]
+>>> smooth_piece(sp.Abs(x * y) + sp.Max(y, 0), {x: 1, y: -1})
+-x*y
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
+from itertools import combinations, product
+from math import prod
+
+import sympy as sp
+
+from zhdsl.algebra.arithmetic.balls import BITS, ball_sign
+from zhdsl.algebra.arithmetic.constants import enclose
+from zhdsl.algebra.arithmetic.conversion import from_sympy, poly_to_sympy
+from zhdsl.algebra.arithmetic.notation import text
+from zhdsl.algebra.arithmetic.signs import SIGNS
+from zhdsl.errors import ZhError
+
+SWITCHES = (sp.Abs, sp.sign, sp.Heaviside, sp.Max, sp.Min, sp.Piecewise)
+_MOST_NESTED = 8
+
+Signs = Mapping[sp.Expr, int]
+"""That of each switching function."""
+
+
+class Cases(sp.Piecewise):
+    """With conditions that exclude one another. SymPy would merge them, at a cost that can be exponential."""
+
+    @classmethod
+    def eval(cls, *_: sp.Basic) -> None:
+        return None
+
+
+@lru_cache(maxsize=4096)
+def _factored(expression: sp.Expr) -> tuple[int, tuple[sp.Expr, ...]]:
+    """The sign of its constant, and the factors that change its sign. So h and -2h switch by the same function."""
+    value = from_sympy(expression)
+    constant, factors = (value.num * value.den).factor()
+    odd = [poly_to_sympy(factor) for factor, power in factors if power % 2]
+    numbers = [ball_sign(enclose(factor, 4 * BITS)) for factor in odd if factor.is_number]
+    if None in numbers:
+        raise ZhError(f"undecided, because the sign of {text(expression)} cannot be certified", "simplify it")
+    sign = (constant > 0) - (constant < 0)
+    return sign * prod(filter(None, numbers)) * all(numbers), tuple(factor for factor in odd if not factor.is_number)
+
+
+def _sign(expression: sp.Expr, signs: Signs) -> int:
+    constant, factors = _factored(smooth_piece(expression, signs))
+    return constant * prod(signs[factor] for factor in factors)
+
+
+def is_met(condition: sp.Basic, signs: Signs) -> bool:
+    if isinstance(condition, sp.Rel):
+        return _sign(condition.lhs - condition.rhs, signs) in SIGNS[condition.rel_op.replace("==", "=")]
+    parts = (is_met(part, signs) for part in condition.args)
+    if isinstance(condition, sp.Not):
+        return not next(parts)
+    return any(parts) if isinstance(condition, sp.Or) else all(parts) and condition is not sp.false
+
+
+def smooth_piece(expression: sp.Expr, signs: Signs | None) -> sp.Expr:
+    """Where the switching functions have these signs; for None, the piece that is written first."""
+    if not expression.has(*SWITCHES):
+        return expression
+    if isinstance(expression, sp.Piecewise):
+        for piece, condition in expression.args:
+            if signs is None or is_met(condition, signs):
+                return smooth_piece(piece, signs)
+        raise ZhError("the zones leave a gap, where no condition holds", "end them with `else`")
+    first, *others = (smooth_piece(argument, signs) for argument in expression.args)
+    if isinstance(expression, sp.Max | sp.Min):
+        for other in others if signs is not None else ():
+            if _sign(other - first, signs or {}) == (1 if isinstance(expression, sp.Max) else -1):
+                first = other
+        return first
+    if not isinstance(expression, SWITCHES):
+        return expression.func(first, *others)
+    sign = 1 if signs is None else _sign(first, signs)
+    if isinstance(expression, sp.Heaviside):
+        return sp.Rational(1 + sign, 2)
+    return sign * first if isinstance(expression, sp.Abs) else sp.Integer(sign)
+
+
+def _compared(expression: sp.Basic) -> Iterator[sp.Expr]:
+    """Everything in it whose sign is asked for."""
+    for node in sp.ordered(expression.atoms(sp.Rel, *SWITCHES[:-1])):
+        if isinstance(node, sp.Rel):
+            yield node.lhs - node.rhs
+        elif isinstance(node, sp.Max | sp.Min):
+            yield from (a - b for a, b in combinations(node.args, 2))
+        else:
+            yield node.args[0]
+
+
+def switching_functions(expressions: Iterable[sp.Basic]) -> list[sp.Expr]:
+    """They are smooth: `abs(y) < x` has y, x - y and x + y."""
+    found: dict[sp.Expr, None] = {}
+    for compared in dict.fromkeys(item for expression in expressions for item in _compared(expression)):
+        inner = switching_functions([compared])
+        if len(inner) > _MOST_NESTED:
+            raise ZhError(f"{text(compared)[:60]} has too many switches inside a switch", "state its zones with `if`")
+        for signs in product((1, -1), repeat=len(inner)):
+            found |= dict.fromkeys(_factored(smooth_piece(compared, dict(zip(inner, signs, strict=True))))[1])
+    return list(sp.ordered(found))
+
+
+def is_piecewise_polynomial(expression: sp.Expr, symbols: Iterable[sp.Symbol]) -> bool:
+    symbols = list(symbols)
+    if isinstance(expression, sp.Piecewise):
+        return all(is_piecewise_polynomial(piece, symbols) for piece, _ in expression.args)
+    if expression.is_Add or expression.is_Mul or isinstance(expression, SWITCHES):
+        return all(is_piecewise_polynomial(argument, symbols) for argument in expression.args)
+    if expression.is_Pow and expression.exp.is_Integer and expression.exp > 0:
+        return is_piecewise_polynomial(expression.base, symbols)
+    return expression.is_Symbol or not expression.has(*symbols)
