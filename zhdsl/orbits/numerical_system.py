@@ -151,6 +151,7 @@ class NumericalSystem:
         starts = np.random.default_rng(0).uniform(-reach, reach, (60, len(self.basis)))
         starts[0] = 0
         starts[:, :2] = 0
+        nudges = np.random.default_rng(0).uniform(-1e-12, 1e-12, (12, len(self.basis)))
         found: list[Array] = []
         for point in starts:
             with suppress(np.linalg.LinAlgError, ArithmeticError, ValueError, TypeError), np.errstate(all="ignore"):
@@ -158,6 +159,8 @@ class NumericalSystem:
                     velocity, slope = field(point)
                     point = point - np.linalg.solve(slope, velocity)
                 is_new = all(np.abs(point - other).max() > 1e-3 * reach for other in found)
-                if np.abs(field(point)[0]).max() < 1e-11 and np.abs(point).max() < 1.5 * reach and is_new:
+                # On a switching surface, the field of one side may vanish where that of the other does not.
+                is_still = all(np.abs(field(point + step)[0]).max() < 1e-10 for step in nudges)
+                if is_still and np.abs(point).max() < 1.5 * reach and is_new:
                     found.append(point)
         return [self.to_original(point, eps) for point in found]

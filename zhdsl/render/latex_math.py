@@ -82,6 +82,10 @@ class _Printer(LatexPrinter):
     def _print_atan(self, angle: sp.Expr, exp: Any = None) -> str:
         return r"\arctan" + (f"^{{{exp}}}" if exp else "") + rf"\left({self._print(angle.args[0])}\right)"
 
+    def _print_Cases(self, cases: sp.Piecewise, exp: Any = None) -> str:
+        rows = (rf"{self._print(piece)} & \text{{if }} {self._print(condition)}" for piece, condition in cases.args)
+        return r"\begin{cases}" + r" \\ ".join(rows) + r"\end{cases}"
+
     def _print_Exp1(self, _: sp.Expr, exp: Any = None) -> str:
         return r"\mathrm{e}"
 

@@ -32,6 +32,7 @@ _DESCRIPTIONS = {
     "RSQB": "`]`",
     "COMMA": "`,`",
 }
+_ZONE_WORD = re.compile(r"(?:^|[{}]) *(if(?= +[\w(].*[<>])|else|elif|elseif)\b(?! *[-+*/^='])[^{}]*\{?$")
 _PIECE = re.compile(r"[A-Za-z]\w*|[0-9.]+|\S|\n|")
 
 
@@ -48,6 +49,9 @@ def explain(fault: UnexpectedInput, transcript: Transcript) -> ZhError:
         for match in re.finditer(pattern, before + after):
             if match.start() <= len(before) <= match.end():
                 return ZhError(f"`{match[0].strip()}` is {what}", f"write `{match.expand(mended)}`", span)
+    if zone := _ZONE_WORD.search(before + found):
+        hint = "a system's zones are `if y > 0 { ... } else if x > 0 { ... } else { ... }`"
+        return ZhError(f"this `{zone[1]}` does not open a zone", hint, span)
     first = (re.match(r"\s*([A-Za-z]\w*|)", before) or ["", ""])[1]
     for word in (first, *re.findall(r"\w+", before)[-1:], found):
         if word != word.lower() and word.lower() in KEYWORDS:

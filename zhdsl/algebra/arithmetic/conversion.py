@@ -10,13 +10,13 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 from hashlib import sha256
-from math import prod
+from math import lcm, prod
 
 import sympy as sp
-from flint import fmpq, fmpq_poly
+from flint import fmpq, fmpq_poly, fmpz_poly
 
 from zhdsl.algebra.arithmetic.auxiliary import PI, Auxiliary
-from zhdsl.algebra.arithmetic.balls import endpoints
+from zhdsl.algebra.arithmetic.balls import endpoints, to_rational
 from zhdsl.algebra.arithmetic.constants import enclose, real_root_field
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.polynomial import ONE, Monomial, Poly, Ring
@@ -24,6 +24,7 @@ from zhdsl.algebra.arithmetic.signs import Sign
 from zhdsl.errors import ZhError
 
 LONG_TERMS = 1000
+_FINEST_PARTS = 50
 ROOT_VARIABLE = sp.Symbol("t")
 
 
@@ -42,10 +43,34 @@ def _auxiliary(expression: sp.Expr) -> Frac:
         base = from_sympy(expression.base)
         name.relation = (Frac.variable(name) ** expression.exp.q - base).num
         name.conditions = (Sign(Frac.variable(name), ">="),)
+    elif parts := _parts_of_half_turn(expression):
+        # It is the greatest root, and the next is cos(3 pi / parts) at most.
+        minimal = fmpq_poly(fmpz_poly.cos_minpoly(2 * parts))(fmpq_poly([0, 2]))
+        name.relation = Poly.from_univariate(minimal, name)
+        name.conditions = (Sign(Frac.variable(name) - to_rational(enclose(sp.cos(2 * sp.pi / parts), 60).mid()), ">"),)
     elif expression.is_number:
         # Refuses a constant that could not be enclosed later.
         enclose(expression, 8)
     return Frac.variable(name)
+
+
+def _parts_of_half_turn(wave: sp.Expr) -> int | None:
+    """An even n such that this sine, cosine or tangent is that of a multiple of pi / n, if there is a small one."""
+    if not isinstance(wave, sp.cos | sp.sin | sp.tan | sp.cot) or not (share := wave.args[0] / sp.pi).is_Rational:
+        return None
+    parts = lcm(share.q, 2)
+    return parts if parts <= _FINEST_PARTS else None
+
+
+def _wave_from_sympy(wave: sp.Expr, parts: int) -> Frac:
+    """By Chebyshev's polynomials in cos(pi / parts), so that the relations between such constants are known."""
+    first = _auxiliary(sp.cos(sp.pi / parts, evaluate=False))
+    multiple = int(wave.args[0] / sp.pi * parts)
+    cos, sin = (
+        Frac.sum(first**i * int(c) for i, c in enumerate(fmpz_poly.chebyshev_t(abs(k)).coeffs()))
+        for k in (multiple, parts // 2 - multiple)
+    )
+    return {sp.cos: cos, sp.sin: sin, sp.tan: sin / cos, sp.cot: cos / sin}[wave.func]
 
 
 def as_term(expression: sp.Expr) -> tuple[Monomial, fmpq] | None:
@@ -94,6 +119,8 @@ def from_sympy(expression: sp.Expr) -> Frac:
         # exp(2) and exp(-1) are powers of one variable, so that their product cancels.
         multiple, rest = expression.args[0].as_coeff_Mul()
         return _auxiliary(sp.exp(rest / multiple.q)) ** multiple.p
+    if parts := _parts_of_half_turn(expression):
+        return _wave_from_sympy(expression, parts)
     return _auxiliary(expression)
 
 

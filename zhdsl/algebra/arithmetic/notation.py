@@ -58,7 +58,7 @@ class _Printer(StrPrinter):
         arguments = expression.args[:1] if isinstance(expression, sp.Heaviside) else expression.args
         return f"{expression.func.__name__.lower()}({self.stringify(arguments, ', ')})"
 
-    def _print_Piecewise(self, cases: sp.Piecewise) -> str:
+    def _print_Cases(self, cases: sp.Piecewise) -> str:
         return f"({' + '.join(self._print(indicator(condition) * piece) for piece, condition in cases.args)})"
 
     def _print_cot(self, expression: sp.Expr) -> str:

@@ -24,6 +24,7 @@ from zhdsl.algebra.arithmetic.effort import TooLarge
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.polynomial import Poly, distinct_factors, name_order, variables_of
 from zhdsl.algebra.arithmetic.signs import Sign, polynomials_of
+from zhdsl.algebra.classification.cells import stand_ins
 from zhdsl.algebra.classification.domain import Domain
 from zhdsl.algebra.solving.decomposition import solve_linearly, substituted_size
 from zhdsl.algebra.solving.points import AlgebraicPoint
@@ -133,7 +134,11 @@ class Stratum:
         names = variables_of(equations) - self.base.bound
         rank = {name: i for i, name in enumerate(order)}
         unknowns = sorted(names - transcendental_numbers(names), key=lambda n: (rank.get(n, len(rank)), name_order(n)))
-        for case in solve_linearly(equations, unknowns, self.base.triangular, nonzero, _MOST_TERMS):
+        cases, assumed = solve_linearly(equations, unknowns, self.base.triangular, nonzero, _MOST_TERMS)
+        # Constants such as sin(1) and cos(1) have relations that are not known here, so a sum of them may be 0.
+        norms = [self.base.triangular.norm(poly) for poly in assumed if transcendental_numbers(poly.variables)]
+        stand_ins(transcendental_numbers(variables_of(norms)), norms)
+        for case in cases:
             child = Stratum(self.base, (), case.nonzero, case.relations, self, chain + case.chain)
             try:
                 conditions = tuple(Sign(child._carried(c.value), c.operator) for c in self.conditions)

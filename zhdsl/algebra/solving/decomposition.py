@@ -106,11 +106,13 @@ class LinearCase:
 
 def solve_linearly(
     equations: Iterable[Poly], unknowns: Sequence[str], base: TriangularSet, nonzero: Iterable[Poly], most_terms: int
-) -> list[LinearCase]:
-    """Cases that hold every solution, special ones too. Raises TooLarge when their work passes `most_terms`.
+) -> tuple[list[LinearCase], set[Poly]]:
+    """Cases that hold every solution, special ones too, and the constants that were taken not to vanish.
+
+    Raises TooLarge when their work passes `most_terms`.
 
     >>> a, x = Poly.variable("a"), Poly.variable("x")
-    >>> [case.chain for case in solve_linearly([a * x + a**2 - a**3], ["x", "a"], TriangularSet(), [], 100)]
+    >>> [case.chain for case in solve_linearly([a * x + a**2 - a**3], ["x", "a"], TriangularSet(), [], 100)[0]]
     [(('a', a),), (('x', a^2 - a - x),)]
     """
     solver = _Elimination(unknowns, base, frozenset())
@@ -125,7 +127,7 @@ def solve_linearly(
             cases += reversed(solver.step(case, room=most_terms))
         else:
             found.append(LinearCase(case.chain, case.equations, case.nonzero))
-    return found
+    return found, solver.assumed
 
 
 def substituted_size(poly: Poly, name: str, pivot: Poly) -> int:

@@ -72,15 +72,30 @@ def arctangent(slope: sp.Expr) -> sp.Expr:
     return total + sp.pi * round(float((sp.atan(slope) - total) * 4 / sp.pi)) / 4
 
 
+def norm_of(slope: Frac) -> int | None:
+    """p^2 + q^2 for the slope p/q, if that is small enough to factor."""
+    exact = to_sympy(slope)
+    return norm if exact.is_Rational and (norm := exact.p**2 + exact.q**2) <= _LARGEST_NORM else None
+
+
 def acute_angle(slope: Frac, expander: Expander) -> Angle:
     """The one with this positive constant tangent."""
     exact = to_sympy(slope)
-    cos = expander.constant(1 / sp.sqrt(to_sympy(expander.domain.reduce(slope**2 + 1))))
-    reduce = expander.domain.reduce
-    share = Fraction(float(sp.atan(exact) / sp.pi)).limit_denominator(_FINEST_PART)
+    if share := _share_of_half_turn(slope, expander.domain.reduce):
+        return Angle.of(sp.pi * share.numerator / share.denominator, expander)
+    if norm := norm_of(slope):
+        cos = expander.whole_root(norm) * exact.q / norm
+    else:
+        cos = expander.constant(1 / sp.sqrt(to_sympy(expander.domain.reduce(slope**2 + 1))))
+    return Angle(expander.constant(arctangent(exact)), cos, expander.domain.reduce(cos * slope))
+
+
+def _share_of_half_turn(slope: Frac, reduce: Reduce) -> Fraction | None:
+    """Floats suggest p/q. Then (1 + i slope)^q is real if the angle is a multiple of pi/q, and they tell which."""
+    if slope.is_constant:
+        return None
+    share = Fraction(float(sp.atan(to_sympy(slope)) / sp.pi)).limit_denominator(_FINEST_PART)
     real, imaginary = Frac.of(1), Frac.of(0)
-    for _ in range(0 if slope.is_constant else share.denominator):
+    for _ in range(share.denominator):
         real, imaginary = reduce(real - imaginary * slope), reduce(imaginary + real * slope)
-    is_rational_share = not slope.is_constant and not imaginary
-    value = sp.pi * share.numerator / share.denominator if is_rational_share else arctangent(exact)
-    return Angle(expander.constant(value), cos, reduce(cos * slope))
+    return None if imaginary else share

@@ -37,6 +37,9 @@ class Chart:
     weights: Sequence[int]
 
     def reduce(self, value: Frac) -> Frac:
+        for name, relation in self.expander.loose_roots.items():
+            if name in value.num.ring.members:
+                value = Frac(value.num % relation, value.den)
         return self.expander.domain.triangular.reduce(on_circle(value))
 
     def position(self, scaled: Sequence[Frac], length: int) -> list[Frac]:

@@ -52,9 +52,10 @@ def split_by_resonance(
     for square in squared_frequencies(rest, expander):
         ratio = sp.sqrt(to_sympy(expander.domain.reduce(square / frequency**2)))
         if ratio.free_symbols:
+            relation = " = ".join(sorted(map(text, (square, frequency**2)), reverse=True))
             raise ZhError(
                 f"it depends on the parameters whether the squared frequency {text(square)} is resonant",
-                f"state it, as in `assume {text(square)} = {text(frequency**2)}`; detune it with `perturb`",
+                f"state it, as in `assume {relation}`; detune it with `perturb`",
             )
         before = len(rest)
         while square in squared_frequencies(rest, expander):

@@ -80,9 +80,10 @@ def stretches(forcing: Forcing, end: sp.Expr, model: Model, expander: Expander) 
         if not known.has(ANGLE) and (sign := _fixed_sign(known, model, expander)) is not None:
             fixed[function] = sign
         elif free := sorted(map(str, known.free_symbols - {ANGLE})):
+            in_state = not set(free).isdisjoint(model.variables)
             raise ZhError(
-                f"a forced system may switch only at fixed times, and the sign of {shown} depends on {free[0]}",
-                "a parameter in it needs a value; a switch by the variables is outside the method",
+                f"a forced system may switch only at fixed times, and this one switches where {shown} = 0",
+                "a switch by the variables is outside the method" if in_state else f"give {free[0]} a value",
             )
         elif (zeros := _zeros(known)) is None:
             raise ZhError(f"the times at which {shown} changes its sign have no closed form", "switch by one sine")

@@ -157,7 +157,9 @@ def find_walls(
     for function in functions:
         level = _level(function, chart, size, order)
         own = list(_walls_of(function, level, chart, slow))
-        if level[0] and not own and function.has(*map(sp.Symbol, chart.model.variables)) and not _is_positive(function):
+        # A surface that only eps brings in, such as 1 - eps*x = 0, is far from every orbit.
+        is_near = function.subs(sp.Symbol(EPS), 0).has(*map(sp.Symbol, chart.model.variables))
+        if level[0] and not own and is_near and not _is_positive(function):
             raise _off_the_axis(function, chart)
         walls += own
         after = chart.reduce(_along(level[0], first)) or chart.reduce(_along(_across(level[0], first), first))

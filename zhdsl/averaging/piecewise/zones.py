@@ -11,7 +11,7 @@ from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.matrices import Matrix
 from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.polynomial import variables_of
-from zhdsl.averaging.flows.angles import Angle, acute_angle
+from zhdsl.averaging.flows.angles import Angle, acute_angle, norm_of
 from zhdsl.averaging.flows.chart import Chart
 from zhdsl.averaging.flows.composition import Series
 from zhdsl.averaging.piecewise.walls import Wall, find_walls, known_sign, section
@@ -51,6 +51,7 @@ def sectors(chart: Chart, frame: Frame, order: int) -> list[Sector]:
     sides = model.field(order)
     functions = switching_functions([*sides, *model.conditions])
     signs, walls = find_walls(functions, chart, frame.dimension, max(order, _WALL_ORDER))
+    chart.expander.loosen_roots(filter(None, (norm_of(wall.ray[1]) for wall in walls)))
     zones: dict[tuple[sp.Expr, ...], Zone] = {}
     found: list[Sector] = []
     entry, start = section(order), 0
@@ -68,7 +69,8 @@ def sectors(chart: Chart, frame: Frame, order: int) -> list[Sector]:
         following = zone_of(wall)
         if following is not zone or not wall.functions:
             if wall.place != start or any(entry.offset[: order + 1]) or any(wall.offset[: order + 1]):
-                found.append(Sector(zone, entry, wall, _angle(zone, entry, wall, wall.place != start, chart)))
+                since = _phase(zone, entry, chart) if start else Angle.quarters(0)
+                found.append(Sector(zone, entry, wall, _phase(zone, wall, chart).plus(since, chart.reduce, -1)))
             zone, entry, start = following, wall, wall.place
         if len(found) > limits.ZONES + 1:
             raise ZhError(f"this field is past the limit of {limits.ZONES} zones", "use fewer switching surfaces")
@@ -119,15 +121,14 @@ def _strays(linear: Matrix, frame: Frame, chart: Chart) -> Iterator[Frac]:
                 yield chart.reduce(entry - frame.jordan[i][j])
 
 
-def _angle(zone: Zone, entry: Wall, end: Wall, is_wide: bool, chart: Chart) -> Angle:
-    """The second ray is a multiple of cos * r + sin * M r, where r is the first."""
-    (a, b), (p, q) = entry.ray, end.ray
-    c, d = matrices.apply([row[:2] for row in zone.linear[:2]], entry.ray)
+def _phase(zone: Zone, wall: Wall, chart: Chart) -> Angle:
+    """That which passes from the section to the wall, whose ray is a multiple of cos * e + sin * M e for e = (1, 0)."""
+    (p, q), c, d = wall.ray, zone.linear[0][0], zone.linear[1][0]
     # Their common denominator is positive, since the zone turns forward.
-    cos, sin = chart.reduce(p * d - q * c), chart.reduce(a * q - b * p)
+    cos, sin = chart.reduce(p * d - q * c), q
     right, up = (known_sign(value, chart, "the angle of a zone") for value in (cos, sin))
     if not up:
-        return Angle.quarters(2 if right < 0 else 4 * is_wide)
+        return Angle.quarters(2 if right < 0 else 4)
     if not right:
         return Angle.quarters(up % 4)
     slope = chart.reduce(sin / cos * (right * up))

@@ -10,7 +10,7 @@ not hold a scaled coordinate, or no order would be a polynomial.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from math import factorial
 
@@ -18,10 +18,11 @@ import sympy as sp
 from flint import fmpq
 
 from zhdsl.algebra.arithmetic import series
+from zhdsl.algebra.arithmetic.auxiliary import Auxiliary
 from zhdsl.algebra.arithmetic.conversion import from_sympy, to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.notation import text
-from zhdsl.algebra.arithmetic.polynomial import Ring, variables_of
+from zhdsl.algebra.arithmetic.polynomial import Poly, Ring, variables_of
 from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.algebra.arithmetic.signs import Sign
 from zhdsl.algebra.arithmetic.trigonometry import COS, SIN
@@ -30,6 +31,7 @@ from zhdsl.averaging.setup.polar import HEIGHT, RADIUS, slow_names
 from zhdsl.errors import ZhError
 
 _EPS = sp.Symbol(EPS)
+_MOST_ROOTS = 2
 # SymPy writes tan(x + pi/2) as -cot(x).
 _ANALYTIC = (sp.sin, sp.cos, sp.tan, sp.cot, sp.exp, sp.log, sp.tanh, sp.atan)
 
@@ -40,6 +42,10 @@ def _symbols(expression: sp.Expr) -> frozenset[sp.Symbol]:
     return frozenset(expression.free_symbols)
 
 
+def _loose_root(prime: int) -> Auxiliary:
+    return Auxiliary(f"_root{prime}", sp.sqrt(prime))
+
+
 class Expander:
     """Evaluates expressions at series. It learns the radicals and the provisos that it meets on the way."""
 
@@ -48,6 +54,8 @@ class Expander:
         self.domain = domain
         self.root = root
         self.provisos: dict[Sign, None] = {}
+        self.loose_roots: dict[Auxiliary, Poly] = {}
+        """Square roots of primes that the domain takes for transcendental, each with its relation."""
         self._required: set[Sign] = set()
 
     def require(self, value: Frac, operator: str) -> bool:
@@ -70,6 +78,26 @@ class Expander:
         value = from_sympy(expression)
         self.domain = self.domain.adjoin(value.variables)
         return self.domain.reduce(value)
+
+    def loosen_roots(self, numbers: Iterable[int]) -> None:
+        """Each square root doubles the degree of the domain's number field, so if these need many, all stay outside it.
+
+        Signs that hang on them are then certified by ball arithmetic, as those that hang on pi are.
+        """
+        primes = {prime for number in numbers for prime, power in sp.factorint(number).items() if power % 2}
+        for prime in sorted(primes) if len(primes) > _MOST_ROOTS else ():
+            name = _loose_root(prime)
+            self.loose_roots[name] = Poly.variable(name) ** 2 - prime
+
+    def whole_root(self, number: int) -> Frac:
+        """The square root, in those of primes."""
+        root = Frac.of(1)
+        for prime, power in sp.factorint(number).items():
+            root *= prime ** (power // 2)
+            if power % 2:
+                name = _loose_root(prime)
+                root *= Frac.variable(name) if name in self.loose_roots else self.constant(sp.sqrt(prime))
+        return root
 
     def expand(
         self, expressions: Sequence[sp.Expr], arguments: Mapping[str, Frac], length: int, scaled: Sequence[str] = ()

@@ -8,6 +8,7 @@ import sympy as sp
 
 from zhdsl import facts
 from zhdsl.algebra.arithmetic.balls import BITS
+from zhdsl.algebra.arithmetic.conversion import to_sympy
 from zhdsl.algebra.arithmetic.trigonometry import THETA, turned
 from zhdsl.cycles.zeros import Zero
 from zhdsl.errors import ZhError
@@ -33,12 +34,22 @@ def facts_about_time(zeros: ZerosAtValues) -> Iterator[facts.Fact]:
     if time is None:
         return
     for zero in zeros.cycles:
-        if time.has_equilibrium and not any(zero.floats.values()):
+        if (time.has_equilibrium and not any(zero.floats.values())) or _is_equilibrium(zeros.query, zero):
             yield facts.ConstantSolution(zero.floats, None)
         elif through := _constant_through(zeros.query, zero):
             yield facts.ConstantSolution(zero.floats, zeros.query.problem.model.eps_power(through))
     if time.forcing_period != time.period and (groups := _groups(zeros, time.shift)):
         yield facts.TimeShifts(time.forcing_period, groups)
+
+
+def _is_equilibrium(query: Query, zero: Zero) -> bool:
+    """Whether the zero itself is one, for every eps."""
+    model = query.problem.model
+    if any(model.scale) or query.return_map.removed or not zero.closed_form:
+        return False
+    values = {name: to_sympy(value) for name, value in query.domain.solved.items()} | zero.closed_form
+    at = {sp.Symbol(name): value for name, value in values.items()}
+    return all(sp.expand(side.xreplace(at)) == 0 for side in model.field())
 
 
 def _constant_through(query: Query, zero: Zero) -> int:
