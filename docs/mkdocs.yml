@@ -23,6 +23,8 @@ nav:
   - language.md
   - method.md
   - beyond.md
+  - piecewise.md
+  - forced.md
   - tori.md
   - proofs.md
   - paper.md

@@ -13,6 +13,7 @@ import solving
 
 SECTIONS = {
     "averaging": averaging.table,
+    "forced": averaging.forced_table,
     "classification": solving.classification_table,
     "counting": solving.counting_table,
     "volume": solving.volume_table,

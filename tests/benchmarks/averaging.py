@@ -90,3 +90,41 @@ def table():
             theirs, ours = by_maxima(order), call(by_zhdsl, order, "assume a1 = 0, b1 = 0, c1 = 0")
             agreement = same(second.answer, theirs.answer) if theirs.megabytes else ""
             yield f"order {order}, a1 = b1 = c1 = 0", "Maxima `averm`", theirs, ours, ratio(theirs, ours), agreement
+
+
+DUFFING = "system duffing(s, a) { x'' + x = eps*(a*cos(t) + s*x - x^3 - x'/2) }"
+
+
+def duffing_by_zhdsl(order):
+    session = zhdsl.Session()
+    session.run("system s(p) { x' = eps*(p*x^2 + cos(t)*y); y' = eps*x*sin(t) }; average to order 2; f[2]")
+    script = f"{DUFFING}; average to order {order}; g = f[{order}]"
+    return lambda: session.run(script), lambda _: [result.value for result in session.run("f[1]; f[2]")]
+
+
+def duffing_by_maxima(order):
+    """Its mean field, and its transformation at t = 0, through eps^2 and in (x, -x')."""
+    answers = ["y", "y", "1", "a*cos(t) + s*z - z^3 - zdot/2", "1", "1", str(order)]
+    script = 'display2d: false$ linel: 1000000$ load("averm.mac")$ r: averm()$\n' + "".join(f"{a};\n" for a in answers)
+    run = program(["maxima", "--very-quiet"], script + 'print("FOUND", expand([r, subst(0, t, trafo)]))$\n', 300)
+    if found := re.search(r"FOUND\s*(\[.*\])", run.answer):
+        run.answer = list(map(sp.Matrix, sp.parse_expr(found[1].replace("^", "**"))))
+    return run
+
+
+def is_conjugate(terms, mean, transformation):
+    """averm's mean field is the logarithm of the period map, in other coordinates. They are compared through eps^2."""
+    state, new = sp.symbols("x x'"), sp.symbols("y1 y2")
+    first, second = map(sp.Matrix, terms)
+    drift = (eps * first + eps**2 * (second - first.jacobian(state) * first / 2)) / (2 * sp.pi)
+    old = sp.diag(1, -1) * transformation.applyfunc(lambda entry: entry.coeff(eps, 0) + eps * entry.coeff(eps, 1))
+    gap = (old.jacobian(new) * mean - drift.subs(dict(zip(state, old, strict=True)))).expand()
+    return all(entry.coeff(eps, k) == 0 for entry in gap for k in (1, 2))
+
+
+def forced_table():
+    yield "Order", "Maxima `averm`", "zhdsl", "Times faster", "Answer"
+    for order in (2, 3, 4) if shutil.which("maxima") else ():
+        theirs, ours = duffing_by_maxima(order), call(duffing_by_zhdsl, order)
+        agreement = verdict(is_conjugate(ours.answer, *theirs.answer)) if theirs.megabytes else ""
+        yield order, theirs, ours, ratio(theirs, ours), agreement

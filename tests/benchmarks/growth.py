@@ -16,6 +16,10 @@ def growth_table():
         for dimension, degree, order in sizes:
             family = f"generic(dimension={dimension}, degree={degree}, order={order})"
             yield grows, f"`{family}`, f[{order}]", call(statements, f"system s = {family}", f"g = f[{order}]")
+    for zones in (8, 16, 32, 64):
+        jumps = " + ".join(f"sign(y - {k}x)" for k in range(zones // 2))
+        system = f"system s(a) {{ x' = -y; y' = x + eps*(a*y - y^3 + {jumps}) }}; scale 1; average to order 2"
+        yield "zones", f"a cubic oscillator with {zones} zones, f[2]", call(statements, system, "g = f[2]")
     lorenz = (ROOT / "examples/lorenz_order3.zh").read_text().partition("bound cycles")[0]
     values = ["c1 = 1", "d1 = 1", "d2 = 2", "s2 = 2", "b3 = 1", "beta = 1"]
     for fixed in (6, 4, 2, 0):

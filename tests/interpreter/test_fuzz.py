@@ -91,7 +91,7 @@ def test_functions_on_any_arguments(seed):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("name", ["jerk", "hyperchaotic", "maxwell_bloch", "pendulum", "scales"])
+@pytest.mark.parametrize("name", ["jerk", "hyperchaotic", "maxwell_bloch", "pendulum", "scales", "friction", "mathieu"])
 def test_mutated_examples(name):
     text = re.sub("#.*", "", (ROOT / "examples" / f"{name}.zh").read_text(encoding="utf-8"))
     pieces, random = re.findall(r"\w+|\s+|.", text), Random(name)
@@ -105,3 +105,40 @@ def test_mutated_examples(name):
         mutated[place] = random.choice(["", random.choice(alike), random.choice(alike), random.choice("²\\\"\0é{)'$")])
         survives("".join(mutated), zhdsl.Session())
     assert survives(text, zhdsl.Session())
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("seed", range(4))
+def test_random_switches_and_forcings(seed):
+    random = Random(seed)
+    inner = [
+        "x",
+        "y",
+        "x - a*y",
+        "x*y",
+        "y - eps",
+        "x^2 - 2y^2",
+        "x + z",
+        "a",
+        "0",
+        "abs(x) - y",
+        "y^3",
+        "sin(y)",
+        "eps",
+    ]
+    times = ["cos(t)", "sin(t) - 1/2", "sin(t + a)", "cos(t/2)^2", "cos(a*t)", "sin(t)*cos(t)", "sin(t) + 1"]
+    queries = ["f[2]", "count cycles", "list stable cycles with a = 1", "verify cycles with a = 1, eps = 1/50"]
+    queries += ["expand cycles to order 1 with a = 1", "vector_field()", 'report to "a.tex"', "maximize cycles"]
+    outcomes = set()
+    for _ in range(25):
+        parts = random.choice([inner, times])
+
+        def term():
+            shape = random.choice(["sign({})", "abs({})", "max({}, 0)", "({})", "({})"])
+            return f"{random.choice(['eps', 'eps*x', 'eps*a*y', 'eps^2'])}*{shape.format(random.choice(parts))}"  # noqa: B023
+
+        zones = f"if {random.choice(parts)} > 0 {{ y' = x + {term()} }} else {{ y' = x - eps*y }}"
+        third = random.choice(["eps*(x^2 - z)", "-z", "eps*z"])
+        ours = session(f"system s(a) {{ x' = -y + {term()}; {zones}; z' = {third} }}; scale 1")
+        outcomes |= {survives(query, ours) for query in ("average to order 2", *random.sample(queries, 3))}
+    assert outcomes == {True, False}

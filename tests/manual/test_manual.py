@@ -1,7 +1,7 @@
 """Every script in the manual and the README runs, and what stands beside it is the real output.
 
 A page is one session. A comment such as <!-- examples/jerk.zh --> fills the next block with that file, and one such
-as <!-- FUNCTIONS --> is followed by a table made from the source.
+as <!-- LIMITS --> is followed by a table made from the source.
 """
 
 import doctest
@@ -36,18 +36,40 @@ LIMITS = {
     "Dimension": limits.DIMENSION,
     "Degree of an equation": limits.DEGREE,
     "Order": limits.ORDER,
+    "Zones of a piecewise field, or switches of a forcing in one period": limits.ZONES,
+    "The common period of a forced system, divided by the shortest": limits.PERIODS,
     "Coefficients of a generic family that reach the order": limits.GENERIC_PARAMETERS,
     "Terms of `formula`": limits.FORMULA_TERMS,
 }
 
 
-def usages(entries):
-    return [("`" + entry.usage.replace(", or ", "`, or `") + "`", entry.summary) for entry in entries]
+ENTRIES = STATEMENTS | SESSION_WORDS
+CALLS = SEQUENCES | FUNCTIONS
+GROUPS = {
+    "STATING": (ENTRIES, "system generic perturb parameters equilibrium coordinates scale average assume forget solve"),
+    "COUNTING": (ENTRIES, "count conditions samples bound maximize find"),
+    "INSPECTING": (ENTRIES, "list expand verify prove plot report"),
+    "SCRIPTING": (ENTRIES, "for assert load save help undo restart"),
+    "METHOD": (
+        CALLS,
+        "f F y jordan_form change_of_variables vector_field standard_form semialgebraic_system formula series "
+        "perturbation",
+    ),
+    "ALGEBRA": (
+        CALLS,
+        "expand factor simplify collect diff solve jacobian det eigenvalues numerator denominator numeric latex "
+        "mixed_volume bell root",
+    ),
+}
+
+
+def usages(entries, names):
+    rows = [entries[name] for name in names.split()]
+    return [("`" + entry.usage.replace(", or ", "`, or `") + "`", entry.summary) for entry in rows]
 
 
 TABLES = {
-    "STATEMENTS": [("Statement", "Meaning"), *usages([*STATEMENTS.values(), *SESSION_WORDS.values()])],
-    "FUNCTIONS": [("Form", "Meaning"), *usages([*SEQUENCES.values(), *FUNCTIONS.values()])],
+    **{group: [("Form", "Meaning"), *usages(*members)] for group, members in GROUPS.items()},
     "LIMITS": [("What", "At most"), *((name, f"{value:,}") for name, value in LIMITS.items())],
 }
 
@@ -106,3 +128,9 @@ def test_the_python_examples():
 def test_the_public_names_are_documented():
     page = (MANUAL / "api.md").read_text(encoding="utf-8")
     assert [name for name in zhdsl.__all__ if not re.search(rf"`(zhdsl\.)?{name}\b", page)] == []
+
+
+def test_the_reference_has_every_statement_and_function():
+    page = (MANUAL / "language.md").read_text(encoding="utf-8")
+    assert [e.usage for e in ENTRIES.values() if f"`{e.usage.partition(', or ')[0]}`" not in page] == []
+    assert [name for name, entry in CALLS.items() if f"`{name}`" not in page and f"`{entry.usage}`" not in page] == []

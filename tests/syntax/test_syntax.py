@@ -175,11 +175,12 @@ def test_the_lexer_is_registered_and_knows_every_keyword_of_the_grammar():
     lexer = get_lexer_for_filename("x.zh")
     assert lexer.name == get_lexer_by_name("zh").name == "zhdsl"
     patterns = {t.name: t.pattern.value for t in lark_parser().terminals if re.match(r"\(?[a-z]{2}", t.pattern.value)}
+    patterns["ELSE"] = lark_parser().get_terminal("ELSE").pattern.value
     for name, pattern in patterns.items():
-        words = [w for w in vocabulary.KEYWORDS if re.match(pattern, f"{w} x") and re.match(pattern, f"{w} x")[0] == w]
+        words = [w for w in vocabulary.KEYWORDS if (re.match(pattern, f"{w} if {{") or [""])[0] == w]
         assert words, f"{name} is missing from the vocabulary"
     for word in vocabulary.KEYWORDS:
-        assert any(re.match(pattern, f"{word} x") for pattern in patterns.values()), f"{word} is not in the grammar"
+        assert any(re.match(pattern, f"{word} if {{") for pattern in patterns.values()), f"{word} is not in the grammar"
         kind, value = next(iter(lexer.get_tokens(f"{word} x")))
         assert value == word and (kind in Keyword or kind in Operator.Word)
     assert all(next(iter(lexer.get_tokens(f"{name}(x)")))[0] is Name.Builtin for name in vocabulary.FUNCTIONS)

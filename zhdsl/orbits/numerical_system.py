@@ -46,7 +46,7 @@ class NumericalSystem:
         self._at |= {sp.Symbol(name): x + d for name, x, d in zip(model.variables, start, self._offsets, strict=True)}
         self._at |= {sp.Symbol(EPS): self._eps**model.root} | ({TIME: self._time} if time else {})
         self._period = time.period.xreplace(self._at) if time else None
-        self._stated = model.field()
+        self._stated, self._is_piecewise = model.field(), model.is_piecewise
         levels = {f: f.xreplace(self._at) for f in switching_functions(self._stated)} if model.is_piecewise else {}
         self._fixed = {f: int(sp.sign(level)) for f, level in levels.items() if level.is_number}
         self._levels = {f: level for f, level in levels.items() if not level.is_number}
@@ -87,7 +87,9 @@ class NumericalSystem:
 
     def _sides(self, signs: Sequence[int]) -> list[sp.Expr]:
         known = self._fixed | dict(zip(self._levels, signs, strict=True))
-        sides = [(smooth_piece(side, known) if known else side).xreplace(self._at) for side in self._stated]
+        sides = [
+            (smooth_piece(side, known) if self._is_piecewise else side).xreplace(self._at) for side in self._stated
+        ]
         if not self._origin.any():
             return sides
         # Multiplied out, the field does not lose digits to cancellation near the equilibrium.

@@ -70,7 +70,9 @@ STATEMENTS = {
         "Parameter values that give that many, each checked by an exact count.",
         "samples for 3 cycles",
     ),
-    "bound": Entry("bound cycles [with ...]", "The BKK bound on the number of cycles.", "bound cycles"),
+    "bound": Entry(
+        "bound cycles [with ...]", "The Bernstein-Khovanskii-Kushnirenko (BKK) bound on their number.", "bound cycles"
+    ),
     "maximize": Entry(
         "maximize cycles [with ...]",
         "For each order, the greatest number of cycles anywhere in the family: a sample, and a proved bound.",

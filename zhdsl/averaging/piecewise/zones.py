@@ -88,7 +88,8 @@ def _zone(piece: Sequence[sp.Expr], chart: Chart, frame: Frame, order: int, name
     whole = matrices.mapped(reduce, matrices.jacobian([rate[0] for rate in rates], chart.names))
     origin = dict.fromkeys(chart.names, Frac.of(0))
     if any(rate[0].substitute(origin) for rate in rates):
-        raise ZhError(f"{name}, the field has a constant term as large as the rotation, so orbits may slide", _SMALL)
+        hint = "for cycles of size 1, write `scale 1`; or multiply the term by eps" if any(chart.weights) else _SMALL
+        raise ZhError(f"{name}, the field has a constant term as large as the rotation, so orbits may slide", hint)
     if not variables_of(entry for row in whole for entry in row).isdisjoint(chart.names):
         raise ZhError(f"{name}, the field is not linear at eps = 0", _SMALL)
     if any(_strays(whole, frame, chart)):
