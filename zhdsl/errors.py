@@ -82,3 +82,13 @@ class ZhError(Exception):
     def __str__(self) -> str:
         place = f"{self.span.source.name}:{self.line}:{self.column}: " if self.span else ""
         return place + self.explanation
+
+
+class MissingLibrary(ZhError):
+    """A statement needs a library that is not installed, or that a browser cannot have."""
+
+    def __init__(self, library: str) -> None:
+        super().__init__(
+            f"this statement needs {library}, which is not available here",
+            "install zhdsl on your computer: with Python 3.11 or later, run `pip install .` in a clone",
+        )

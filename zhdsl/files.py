@@ -24,6 +24,10 @@ def bundled(folder: str) -> Path:
     return package / folder if (package / folder).is_dir() else package.parent / folder
 
 
+def bundled_examples() -> dict[str, Source]:
+    return {path.stem: read_source(path) for path in sorted(bundled("examples").glob("*.zh"))}
+
+
 def decode(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and data.count(0) * 4 > len(data):

@@ -10,7 +10,7 @@ import sympy as sp
 
 from zhdsl import limits, progress
 from zhdsl.algebra.arithmetic.notation import text
-from zhdsl.errors import Source, Span, ZhError
+from zhdsl.errors import MissingLibrary, Source, Span, ZhError
 from zhdsl.facts import MeaningOfCount, SolvedWhereNonzero
 from zhdsl.interpreter import declarations, queries, reporting, systems
 from zhdsl.interpreter.evaluator import Evaluator, division_by_zero
@@ -28,6 +28,8 @@ from zhdsl.syntax.scope import Scope
 from zhdsl.syntax.scripts import allow_deep_nesting, load, nothing_to_undo
 
 Handler = Callable[[Context, Any], Result | Iterable[Result] | None]
+
+_NUMERICAL_LIBRARIES = {"numpy": "NumPy", "scipy": "SciPy", "matplotlib": "Matplotlib"}
 
 
 class Interpreter:
@@ -55,14 +57,18 @@ class Interpreter:
         """Each result as it comes. `on_statement` is told of each top-level statement before it starts."""
         for node in parse(source):
             on_statement(node)
-            before = self.context.state
-            try:
-                yield from self._execute(node, record=True)
-            except BaseException:
-                self.context.state = before
-                self._loading = ()
-                self._repeats = 1
-                raise
+            yield from self.run_statement(node)
+
+    def run_statement(self, node: ir.Statement) -> Iterator[Result]:
+        """If it fails, it changes nothing."""
+        before = self.context.state
+        try:
+            yield from self._execute(node, record=True)
+        except BaseException:
+            self.context.state = before
+            self._loading = ()
+            self._repeats = 1
+            raise
 
     def _execute(self, node: ir.Statement, record: bool) -> Iterator[Result]:
         try:
@@ -76,6 +82,8 @@ class Interpreter:
                 "this is too large or too deeply nested to compute", "try a smaller case", node.span
             ) from fault
         except Exception as fault:
+            if isinstance(fault, ModuleNotFoundError) and (library := _missing_library(fault)):
+                raise MissingLibrary(library).at(node.span) from fault
             message = f"undecided, because of an internal fault ({type(fault).__name__}: {str(fault)[:200]})"
             raise ZhError(message, "please report it with this script", node.span) from fault
 
@@ -161,6 +169,11 @@ class Interpreter:
             for statement in node.body:
                 yield from self._execute(statement, record=False)
         self._repeats = outer
+
+
+def _missing_library(fault: ModuleNotFoundError) -> str | None:
+    package, _, _ = (fault.name or "").partition(".")
+    return _NUMERICAL_LIBRARIES.get(package)
 
 
 def _hidden_inputs(state: State, scope: Scope) -> Iterator[str]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import unicodedata
 
-from zhdsl.errors import ZhError
+from zhdsl.errors import Span, ZhError
 
 _WINDOW = 100
 
@@ -37,6 +37,10 @@ def error_text(error: ZhError, colour: bool = False) -> str:
     if error.hint:
         lines.append(f"{blue}hint:{plain} {_visible(error.hint)}")
     return "\n".join(lines)
+
+
+def cannot_be_shown(fault: Exception, span: Span | None) -> ZhError:
+    return ZhError(f"the result cannot be shown ({type(fault).__name__})", "try a smaller case", span)
 
 
 def error_json(error: ZhError) -> str:

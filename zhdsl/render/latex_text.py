@@ -6,6 +6,7 @@ R\"{o}ssler at $\varepsilon$ = $10^{-14}$, 5\% of \{x\}
 
 import re
 import unicodedata
+from collections.abc import Callable, Iterator
 
 from zhdsl.render.latex_math import latex_of, symbol_latex
 
@@ -43,14 +44,17 @@ def typewriter(code: str) -> str:
     return r"\texttt{" + spelled.replace("*", r"*\allowbreak{}") + "}"
 
 
-def prose(words: str) -> str:
-    """With eps and powers of ten as mathematics, and what stands in backquotes as code."""
-    pieces = _MARKED.split(words)
-    for i, piece in enumerate(pieces):
+def marked_pieces(words: str) -> Iterator[tuple[str, str]]:
+    """Each piece with its kind: `math` in LaTeX for eps and powers of ten, `code` for backquotes, or `text`."""
+    for i, piece in enumerate(_MARKED.split(words)):
         if i % 2 == 0:
-            pieces[i] = escape(piece)
+            yield "text", piece
         elif piece[0] == "`":
-            pieces[i] = typewriter(piece[1:-1])
+            yield "code", piece[1:-1]
         else:
-            pieces[i] = f"${symbol_latex(piece) if piece.isalpha() else latex_of(piece)}$"
-    return "".join(pieces)
+            yield "math", symbol_latex(piece) if piece.isalpha() else latex_of(piece)
+
+
+def prose(words: str) -> str:
+    setters: dict[str, Callable[[str], str]] = {"text": escape, "code": typewriter, "math": "${}$".format}
+    return "".join(setters[kind](piece) for kind, piece in marked_pieces(words))

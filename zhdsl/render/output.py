@@ -36,13 +36,13 @@ class FileOutput:
 
     def save(self, script: Sequence[str], path: str) -> Note:
         content = "".join(f"{statement}\n" for statement in script).encode()
-        return _written(path, content, f"Wrote {counted(len(script), 'statement')} to {path}.")
+        return self.write(path, content, f"Wrote {counted(len(script), 'statement')} to {path}.")
 
     def deliver(self, artifact: Artifact, path: str | None) -> Note:
         if isinstance(artifact, Report):
             if not path or not path.lower().endswith(".tex"):
                 raise ZhError(f'"{path}" is not the name of a LaTeX file', 'end it in ".tex"')
-            return _written(path, render_report(artifact).encode(), f"Wrote {path}.")
+            return self.write(path, render_report(artifact).encode(), f"Wrote {path}.")
         if path is None:
             if shown := self.show(artifact):
                 return shown
@@ -52,7 +52,13 @@ class FileOutput:
             raise ZhError(f'"{path}" is not the name of an image file', 'end it in ".png", ".svg" or ".pdf"')
         from zhdsl.render.plots.figure import image
 
-        return _written(path, image(artifact, form), f"Wrote {path}.{what_is_missing(artifact)}")
+        return self.write(path, image(artifact, form), f"Wrote {path}.{what_is_missing(artifact)}")
+
+    def write(self, path: str, content: bytes, message: str) -> Note:
+        backup = write_whole(path, content)
+        if backup:
+            message += f" What the file held before is kept in {backup}."
+        return Note(message=message, path=path, backup=backup)
 
     def show(self, plot: Plot) -> Note | None:
         """The window has a process of its own, so that it neither blocks the session nor ends with it."""
@@ -92,13 +98,6 @@ def what_is_missing(plot: Plot) -> str:
         return " There was nothing to draw: averaging detects no cycle at these values."
     missing = sum(curve.numerical is None for curve in plot.curves)
     return f" {missing} of the cycles could not be found, and only the prediction is drawn." if missing else ""
-
-
-def _written(path: str, content: bytes, message: str) -> Note:
-    backup = write_whole(path, content)
-    if backup:
-        message += f" What the file held before is kept in {backup}."
-    return Note(message=message, path=path, backup=backup)
 
 
 def _unused_name(plot: Plot) -> str:

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from zhdsl import __version__
 from zhdsl.errors import Source, ZhError
-from zhdsl.files import bundled, read_source, read_stream
+from zhdsl.files import bundled_examples, read_source, read_stream
 from zhdsl.render.latex_frame import ENDING, PREAMBLE
 from zhdsl.shell.driver import Driver, Status, show_error
 
@@ -91,15 +91,15 @@ def _check(file: str, form: str) -> int:
 
 
 def _examples(name: str | None) -> int:
-    paths = {path.stem: path for path in sorted(bundled("examples").glob("*.zh"))}
+    examples = bundled_examples()
     if name is None:
-        for stem, path in paths.items():
-            print(f"{stem:<{max(map(len, paths))}}  {read_source(path).text.partition(chr(10))[0].lstrip('# ')}")
+        for stem, source in examples.items():
+            print(f"{stem:<{max(map(len, examples))}}  {source.text.partition(chr(10))[0].lstrip('# ')}")
         print("\n`zhdsl examples NAME` prints one; `zhdsl examples NAME | zhdsl run -` runs it.")
-    elif (stem := Path(name).name.removesuffix(".zh")) in paths:
-        print(read_source(paths[stem]).text, end="")
+    elif (stem := Path(name).name.removesuffix(".zh")) in examples:
+        print(examples[stem].text, end="")
     else:
-        near = get_close_matches(stem, paths, 1)
+        near = get_close_matches(stem, examples, 1)
         raise ZhError(
             f"there is no example `{name}`", f"did you mean `{near[0]}`?" if near else "`zhdsl examples` lists them"
         )

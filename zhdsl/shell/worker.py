@@ -22,7 +22,7 @@ from zhdsl.errors import Source, ZhError
 from zhdsl.interpreter.interpreter import Interpreter
 from zhdsl.interpreter.reporting import describe_problem
 from zhdsl.processes import start_guard
-from zhdsl.render.errors import error_json, error_text
+from zhdsl.render.errors import cannot_be_shown, error_json, error_text
 from zhdsl.render.json_lines import render_json
 from zhdsl.render.latex import render_latex
 from zhdsl.render.latex_report import render_setting
@@ -123,7 +123,7 @@ class Worker:
         except ZhError as fault:
             error = fault
         except Exception as fault:
-            error = ZhError(f"the result cannot be shown ({type(fault).__name__})", "try a smaller case", current)
+            error = cannot_be_shown(fault, current)
         return error_json(error) if request["format"] == "json" else error_text(error, request["error_colour"])
 
     def render(self, result: Result, request: dict[str, Any]) -> str:

@@ -1,4 +1,4 @@
-"""The Pygments lexer for .zh scripts."""
+"""The Pygments lexer for .zh scripts. The playground's editor uses its patterns too, so JavaScript must read them."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ class ZhLexer(RegexLexer):
             (r"(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?", Number),
             (r"[^\W\d][^\W⁰¹²³⁴⁵⁶⁷⁸⁹]*", Name),
             (r"\.\.|:=|[-+*/^=<>!'?−·×⋅≤≥≠′″‴’√˙¨&$|@:\u0307\u0308]", Operator),
-            (r"[][(){},;.]", Punctuation),
+            (r"[\[\](){},;.]", Punctuation),
             (r".", Text),
         ]
     }
