@@ -86,7 +86,8 @@ def test_the_first_visit_gives_the_jerk_theorem(browser, server):
         page = newcomer.new_page()
         page.goto(playground(server))
         assert "Theorem (jerk)" in run(page)
-        assert page.locator(".classification .label").all_text_contents()[::2] == ["0", "1", "2", "3"]
+        labels = page.locator(".classification .label").all_text_contents()
+        assert [label.split()[0] for label in labels if label.strip().endswith("when")] == ["0", "1", "2", "3"]
         assert page.locator(".classification .katex").count() > 10
         assert page.locator("article.error, .katex-error").count() == 0
         assert sum(size for _, size in server.sent) < 40e6
@@ -140,7 +141,7 @@ def test_the_menu_opens_an_example_and_back_returns(opened):
     page.select_option("#examples", "jerk")
     assert "system jerk" in editor_text(page)
     page.go_back()
-    page.wait_for_selector(".cm-line:text-is('6*7')")
+    page.wait_for_selector(".cm-line:has-text('6*7')")
     assert editor_text(page) == "6*7"
 
 
@@ -181,7 +182,8 @@ def test_the_editor_colours_as_pygments_does(opened):
 
 
 def by_colour(tokens):
-    visible = [(name, text) for name, text in tokens if text.strip()]
+    # To JavaScript, β is no letter. Neither a name nor plain text has a colour.
+    visible = [("zh-Text" if name == "zh-Name" else name, text) for name, text in tokens if text.strip()]
     return [(name, "".join(text for _, text in same)) for name, same in groupby(visible, key=lambda token: token[0])]
 
 
