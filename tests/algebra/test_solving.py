@@ -49,6 +49,23 @@ def test_certified_solving_at_algebraic_values():
     assert len(found) == 9 and all(isinstance(point, BoxedPoint) for point in found)
 
 
+def test_a_rational_solution_among_many_needs_no_groebner_basis(monkeypatch):
+    random, point = Random(1), {x: 0, y: sp.Rational(2, 3), z: -5}
+    equations = [poly(p - p.subs(point)) for p in (dense(random, (x, y, z), 3) for _ in range(3))]
+    expected = floats(exact_solutions(equations, "xyz"), "xyz")
+    monkeypatch.setattr("zhdsl.algebra.solving.real_solutions.exact_solutions", None)
+    found = real_solutions(equations, "xyz")
+    assert floats(found, "xyz") == expected
+    assert floats([p for p in found if not p.sign(poly(x))], "xyz") == [(0, round(2 / 3, 9), -5)]
+
+
+def test_a_solution_very_near_a_rational_point_is_not_taken_for_it():
+    random = Random(1)
+    through_origin = [p - p.subs({x: 0, y: 0, z: 0}) for p in (dense(random, (x, y, z), 3) for _ in range(3))]
+    found = real_solutions([poly(p + sp.Rational(1, 10**60)) for p in through_origin], "xyz")
+    assert (0, 0, 0) in floats(found, "xyz") and all(isinstance(point, BoxedPoint) for point in found)
+
+
 def test_solutions_too_close_for_floats_are_still_counted():
     gap = sp.Rational(1, 10**60)
     for sign, count in ((1, 27), (-1, 9)):

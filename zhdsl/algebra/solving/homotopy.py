@@ -13,15 +13,16 @@ Anything less proves nothing.
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
 from functools import cache
-from itertools import product
+from itertools import chain, product
 from typing import Any
 
 import numpy as np
-from flint import acb, acb_mat, arb, ctx
+from flint import acb, acb_mat, arb, ctx, fmpq
 
 from zhdsl import progress
-from zhdsl.algebra.arithmetic.balls import BITS, to_rational
+from zhdsl.algebra.arithmetic.balls import BITS, endpoints, to_rational
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.matrices import jacobian
 from zhdsl.algebra.arithmetic.polynomial import Poly
@@ -29,6 +30,7 @@ from zhdsl.algebra.solving.points import AlgebraicPoint, DeferredPoint, Point
 
 _ATTEMPTS = 3
 _MAX_STEPS = 3000
+_PLAIN_DENOMINATOR = 10**6
 
 
 class SquareSystem:
@@ -38,31 +40,27 @@ class SquareSystem:
         """`at` fixes the variables other than `names`."""
         self.names = list(names)
         self.size = len(names)
+        self.equations = equations
         self.at = at
-        sizes = [max(at.ball(Frac(c)).abs_upper() for c in p.split(names).values()) for p in equations]
+        sizes = [max(self._ball(c, BITS).abs_upper() for c in p.split(names).values()) for p in equations]
         scaled = [p / (to_rational(size) or 1) for p, size in zip(equations, sizes, strict=True)]
         polys = [*scaled, *(entry for row in jacobian(scaled, names) for entry in row)]
-        self.rows = [{m: Frac(c) for m, c in p.split(names).items() if at.sign(c)} for p in polys]
+        self.rows = [{m: c for m, c in p.split(names).items() if at.sign(c)} for p in polys]
         self.monomials = sorted({monomial for row in self.rows for monomial in row}, key=sum)
         self.degrees = np.array([max(map(sum, row), default=0) for row in self.rows[: self.size]])
-        self._exponents = np.array(self.monomials)
-        self._floats = np.array([list(map(float, row)) for row in self._coefficients(BITS)], dtype=complex).T
         self._balls: dict[int, acb_mat] = {}
 
-    def _coefficients(self, bits: int) -> list[list[arb]]:
-        return [[self.at.ball(row[m], bits) if m in row else arb(0) for m in self.monomials] for row in self.rows]
+    def _ball(self, coefficient: Poly, bits: int) -> arb:
+        with ctx.workprec(bits):
+            return arb(coefficient.value) if coefficient.is_constant else self.at.ball(Frac(coefficient), bits)
 
-    def floats(self, points: Any) -> tuple[Any, Any]:
-        """The values and Jacobians at many points."""
-        powers = points[:, :, None] ** np.arange(self.degrees.max() + 1)
-        monomials = powers[:, np.arange(self.size), self._exponents].prod(axis=2)
-        table = np.einsum("pm,mr->pr", monomials, self._floats)
-        return table[:, : self.size], table[:, self.size :].reshape(-1, self.size, self.size)
+    def coefficients(self, bits: int) -> list[list[arb]]:
+        return [[self._ball(row[m], bits) if m in row else arb(0) for m in self.monomials] for row in self.rows]
 
     def balls(self, box: Sequence[acb]) -> tuple[acb_mat, acb_mat]:
         """The values and the Jacobian on one box, at the working precision."""
         if ctx.prec not in self._balls:
-            self._balls[ctx.prec] = acb_mat(self._coefficients(ctx.prec))
+            self._balls[ctx.prec] = acb_mat(self.coefficients(ctx.prec))
 
         @cache
         def value(monomial: tuple[int, ...]) -> acb:
@@ -92,23 +90,48 @@ class SquareSystem:
             return box if all(abs(x) < radius / 2 for x in moved.entries()) else None
 
 
-def _track(system: SquareSystem, gamma: complex, largest_step: float) -> Any:
-    """Follow every solution of x_i^d_i = 1 to the system, all paths at once."""
-    degrees = system.degrees
-    points = np.array(list(product(*(np.exp(2j * np.pi * np.arange(d) / d) for d in degrees))))
-    diagonal = np.eye(system.size)
+class _Homotopy:
+    """H = start + t * (system - start), in floats and at many points at once. The start is gamma (x_i^d_i - 1)."""
 
-    def corrections(x: Any, t: Any) -> tuple[Any, Any]:
-        values, slopes = system.floats(x)
-        start = gamma * (x**degrees - 1)
-        weight = t[:, None]
-        start_slope = (gamma * degrees * x ** (degrees - 1) * (1 - weight))[:, :, None] * diagonal
-        sides = np.stack([weight * values + (1 - weight) * start, values - start], axis=2)
-        solved = np.linalg.solve(weight[:, :, None] * slopes + start_slope, -sides)
+    def __init__(self, system: SquareSystem, gamma: complex) -> None:
+        n = self._size = system.size
+        # x_i^d_i, the monomial of its derivative, and 1.
+        pure = [
+            [tuple(power * (j == i) for j in range(n)) for power in (d, d - 1, 0)] for i, d in enumerate(system.degrees)
+        ]
+        monomials = list(dict.fromkeys([*system.monomials, *chain(*pure)]))
+        # For each monomial, its coefficients in the Jacobian, with those in the equations as a last column.
+        start, goal = np.zeros((2, len(monomials), n, n + 1), dtype=complex)
+        table = np.array([list(map(float, row)) for row in system.coefficients(BITS)]).T
+        goal[: len(table), :, n] = table[:, :n]
+        goal[: len(table), :, :n] = table[:, n:].reshape(-1, n, n)
+        for i, (top, slope, one) in enumerate(pure):
+            start[monomials.index(top), i, n] = gamma
+            start[monomials.index(one), i, n] = -gamma
+            start[monomials.index(slope), i, i] = gamma * system.degrees[i]
+        self._table = np.stack([start, goal - start], axis=1).reshape(len(monomials), -1)
+        self._exponents = np.array(monomials)
+        self._powers = np.arange(system.degrees.max() + 1)
+
+    def corrections(self, x: Any, t: Any) -> tuple[Any, Any]:
+        """Newton's step, and the tangent to the path."""
+        n = self._size
+        monomials = (x[:, :, None] ** self._powers)[:, np.arange(n), self._exponents].prod(axis=2)
+        # Many small products, since one large one would wake BLAS's threads.
+        both = (monomials[:, None] @ self._table).reshape(-1, 2, n, n + 1)
+        both[:, 0] += t[:, None, None] * both[:, 1]
+        solved = np.linalg.solve(both[:, 0, :, :n], -both[:, :, :, n].swapaxes(1, 2))
         return solved[:, :, 0], solved[:, :, 1]
 
+
+def _track(system: SquareSystem, gamma: complex, largest_step: float) -> Any:
+    """Follow every solution of x_i^d_i = 1 to the system, all paths at once."""
+    points = np.array(list(product(*(np.exp(2j * np.pi * np.arange(d) / d) for d in system.degrees))))
+    corrections = _Homotopy(system, gamma).corrections
     time = np.zeros(len(points))
-    step = np.full(len(points), largest_step / 8)
+    step = np.full(len(points), largest_step / 16)
+    tangents = corrections(points, time)[1]
+    tolerance = largest_step / 50
     for _ in range(_MAX_STEPS):
         active = np.flatnonzero(time < 1)
         if not active.size or step[active].min() < 1e-15 or np.abs(points).max() > 1e10:
@@ -117,19 +140,22 @@ def _track(system: SquareSystem, gamma: complex, largest_step: float) -> Any:
         t = time[active]
         goal = np.minimum(t + step[active], 1)
         h = (goal - t)[:, None]
-        k1 = corrections(x, t)[1]
+        k1 = tangents[active]
         k2 = corrections(x + h / 2 * k1, (t + goal) / 2)[1]
         k3 = corrections(x + h / 2 * k2, (t + goal) / 2)[1]
         x = x + h / 6 * (k1 + 2 * k2 + 2 * k3 + corrections(x + h * k3, goal)[1])
         errors = []
         for _ in range(2):
-            newton = corrections(x, goal)[0]
+            newton, tangent = corrections(x, goal)
             x = x + newton
             errors.append(np.abs(newton).max(axis=1) / (1 + np.abs(x).max(axis=1)))
-        good = (errors[0] < largest_step / 50) & (errors[1] < np.maximum(errors[0] / 100, 1e-10))
+        good = (errors[0] < tolerance) & (errors[1] < np.maximum(errors[0] / 100, 1e-10))
         points[active[good]] = x[good]
         time[active[good]] = goal[good]
-        step[active] = np.where(good, np.minimum(step[active] * 1.6, largest_step), step[active] / 2.5)
+        tangents[active[good]] = tangent[good]
+        # The error of a Runge-Kutta step goes as its fifth power.
+        growth = np.minimum(0.6 * (tolerance / errors[0]) ** 0.2, 2.5)
+        step[active] = np.minimum(step[active] * np.where(good, growth, 0.4), largest_step)
     return points if time.min() == 1 else None
 
 
@@ -138,21 +164,39 @@ def _certified_boxes(system: SquareSystem) -> list[list[acb]] | None:
         progress.report(f"tracking {system.degrees.prod()} solutions")
         try:
             with np.errstate(all="ignore"):
-                points = _track(system, np.exp(1j * (0.7 + 1.9 * attempt)), 0.1 / 4**attempt)
+                points = _track(system, np.exp(1j * (0.7 + 1.9 * attempt)), 0.25 / 6**attempt)
         except np.linalg.LinAlgError:
             return None
         if points is None:
             return None
         boxes = []
         for point in points:
-            is_real = np.abs(point.imag).max() < 1e-7 * (1 + np.abs(point).max())
+            lean = point.imag[np.abs(point.imag).argmax()]
+            is_real = abs(lean) < 1e-7 * (1 + np.abs(point).max())
+            if not is_real and lean < 0:
+                continue
             box = system.certify((point.real if is_real else point).tolist(), BITS)
             if box is None or (not is_real and all(x.imag.contains(0) for x in box)):
                 return None
-            boxes.append(box)
-        if not any(all(map(acb.overlaps, a, b)) for i, a in enumerate(boxes) for b in boxes[:i]):
+            # The system is real, so the mirror image of a box holds a solution too.
+            boxes += [box] if is_real else [box, [x.conjugate(exact=True) for x in box]]
+        overlap = any(all(map(acb.overlaps, a, b)) for i, a in enumerate(boxes) for b in boxes[:i])
+        if len(boxes) == system.degrees.prod() and not overlap:
             return boxes
     return None
+
+
+def _rational_solution(system: SquareSystem, box: Sequence[acb]) -> AlgebraicPoint | None:
+    """The solution in the box, if it is a plain one such as the origin. No ball shows that a sign is 0 there."""
+    guess = {}
+    for name, x in zip(system.names, box, strict=True):
+        near = Fraction(float(x.real)).limit_denominator(_PLAIN_DENOMINATOR)
+        guess[name] = fmpq(near.numerator, near.denominator)
+        low, high = endpoints(x.real)
+        if not low <= guess[name] <= high:
+            return None
+    point = system.at.with_rationals(guess)
+    return None if any(map(point.sign, system.equations)) else point
 
 
 class BoxedPoint(DeferredPoint):
@@ -196,4 +240,9 @@ def certified_solutions(
     boxes = _certified_boxes(system) if system.degrees.all() else None
     if boxes is None:
         return None
-    return [BoxedPoint(system, box, values, exact) for box in boxes if all(x.imag.contains(0) for x in box)]
+    points: list[Point] = []
+    for box in boxes:
+        if all(x.imag.contains(0) for x in box):
+            rational = _rational_solution(system, box)
+            points.append(rational.with_values(values) if rational else BoxedPoint(system, box, values, exact))
+    return points
