@@ -1,37 +1,39 @@
-"""zhdsl: the limit cycles born at zero-Hopf equilibria."""
+"""zhdsl: limit cycles, periodic solutions and invariant tori by the method of averaging."""
 
-from typing import Any
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-from zhdsl.api import Session, run
-from zhdsl.errors import ZhError
-from zhdsl.results import (
-    Bound,
-    Branches,
-    Case,
-    Classification,
-    Count,
-    Cycle,
-    Cycles,
-    Expansion,
-    GreatestCount,
-    Maximum,
-    Note,
-    NumericalTorus,
-    Orbit,
-    OrbitSeries,
-    PointFamily,
-    Points,
-    Proof,
-    ProvedCycle,
-    Result,
-    Samples,
-    Tori,
-    Torus,
-    TorusVerification,
-    Value,
-    VanishingBranch,
-    Verification,
-)
+if TYPE_CHECKING:
+    from zhdsl.api import Session, run
+    from zhdsl.errors import ZhError
+    from zhdsl.results import (
+        Bound,
+        Branches,
+        Case,
+        Classification,
+        Count,
+        Cycle,
+        Cycles,
+        Expansion,
+        GreatestCount,
+        Maximum,
+        Note,
+        NumericalTorus,
+        Orbit,
+        OrbitSeries,
+        PointFamily,
+        Points,
+        Proof,
+        ProvedCycle,
+        Result,
+        Samples,
+        Tori,
+        Torus,
+        TorusVerification,
+        Value,
+        VanishingBranch,
+        Verification,
+    )
 
 __version__ = "0.1.0"
 
@@ -66,6 +68,20 @@ __all__ = [
     "ZhError",
     "run",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """The names are loaded on first use, since the command line needs none of them and must start quickly."""
+    if name in ("api", "errors", "results"):
+        return import_module(f"zhdsl.{name}")
+    if name in __all__:
+        home = {"Session": "api", "run": "api", "ZhError": "errors"}.get(name, "results")
+        return getattr(import_module(f"zhdsl.{home}"), name)
+    raise AttributeError(f"module 'zhdsl' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
 
 
 def load_ipython_extension(shell: Any) -> None:

@@ -8,6 +8,11 @@ import subprocess
 import sys
 from contextlib import suppress
 
+# At its usual pace, the collector takes a fifth of the time of importing SymPy.
+_LAUNCHER = (
+    "import gc, runpy, sys; gc.set_threshold(200_000); runpy.run_module(sys.argv.pop(1), None, '__main__', True)"
+)
+
 
 def python_module(name: str, stderr: int | None = None, pipe: int | None = None) -> subprocess.Popen[bytes]:
     """It has pipes for input and output, sees the same packages, and does not hear the terminal's Ctrl-C.
@@ -17,7 +22,7 @@ def python_module(name: str, stderr: int | None = None, pipe: int | None = None)
     passed = [] if pipe is None else [pipe]
     environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
     return subprocess.Popen(
-        [sys.executable, "-P", "-W", "ignore", "-m", name, *map(str, passed)],
+        [sys.executable, "-P", "-W", "ignore", "-c", _LAUNCHER, name, *map(str, passed)],
         pass_fds=passed,
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,

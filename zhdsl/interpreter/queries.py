@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
+from importlib import import_module
 from typing import Any
 
 import sympy as sp
@@ -22,23 +24,38 @@ from zhdsl.interpreter.method import allowed_order
 from zhdsl.interpreter.relations import formula_of, relation
 from zhdsl.interpreter.state import Context
 from zhdsl.interpreter.values import exact, whole
-from zhdsl.queries.bound import bound_cycles
-from zhdsl.queries.classify import conditions_for
 from zhdsl.queries.common.problem import frozen
 from zhdsl.queries.common.query import Query
 from zhdsl.queries.common.vanishing import added_relations, vanishing_assumption
-from zhdsl.queries.count import count_cycles
-from zhdsl.queries.expand import expand_cycles
-from zhdsl.queries.listing import list_cycles
-from zhdsl.queries.maximize import maximize_cycles
-from zhdsl.queries.prove import prove_cycles
-from zhdsl.queries.regions import region_plot
-from zhdsl.queries.sample import samples_for
-from zhdsl.queries.tori import find_tori
 from zhdsl.results import Branches, Points, Result, Tori
 from zhdsl.syntax import ir
 
 _MOST_CYCLES = 10**12
+
+# Each verb's function, in `zhdsl.queries`. It is loaded when first asked for: most scripts use one or two, and loading
+# them all, SciPy with them, takes longer than most scripts take to run.
+_ANSWERS = {
+    "count": "count.count_cycles",
+    "conditions": "classify.conditions_for",
+    "samples": "sample.samples_for",
+    "bound": "bound.bound_cycles",
+    "maximize": "maximize.maximize_cycles",
+    "list": "listing.list_cycles",
+    "expand": "expand.expand_cycles",
+    "prove": "prove.prove_cycles",
+    "verify": "verify.verify_cycles",
+    "plot": "verify.orbit_plot",
+    "regions": "regions.region_plot",
+    "response": "response.response_plot",
+    "find tori": "tori.find_tori",
+    "verify tori": "verify_tori.verify_tori",
+    "plot tori": "verify_tori.torus_plot",
+}
+
+
+def _answer_to(verb: str) -> Callable[..., Any]:
+    module, function = _ANSWERS[verb].split(".")
+    return getattr(import_module(f"zhdsl.queries.{module}"), function)
 
 
 def _constant(value: Any, context: Context) -> sp.Expr:
@@ -93,58 +110,38 @@ def ask(context: Context, node: ir.Query) -> Result:
     eps = values.pop(EPS, None)
     where, stated = evaluate.checked(node.where, _region, context) if node.where else (TRUE, None)
     query = Query(context.workspace, context.problem, frozen(values), node.kind, where, stated)
+    answer = _answer_to(node.verb)
     if node.verb == "regions":
         axes = node.axes[0].name.name, node.axes[1].name.name
-        return context.output.deliver(
-            region_plot(query, axes, [_range(axis, context) for axis in node.axes]), node.path
-        )
+        return context.output.deliver(answer(query, axes, [_range(axis, context) for axis in node.axes]), node.path)
     if node.verb == "response":
-        # SciPy is slow to import, and most scripts never need it.
-        from zhdsl.queries.response import response_plot
-
         (axis,) = node.axes
-        return context.output.deliver(response_plot(query, axis.name.name, _range(axis, context)), node.path)
+        return context.output.deliver(answer(query, axis.name.name, _range(axis, context)), node.path)
     if node.verb == "prove":
         if eps is not None:
             _eps(node, eps)
-        proof = context.workspace.remember(("prove", query, eps), lambda: prove_cycles(query, eps))
+        proof = context.workspace.remember(("prove", query, eps), lambda: answer(query, eps))
         return proof if eps is None else _at_eps(proof, eps)
     if node.verb.startswith(("verify", "plot")):
-        found = _at_eps(_numerical(context, node, query, _eps(node, eps)), eps)
+        named = [_torus_parameters(context, node, query)] if node.verb.endswith("tori") else []
+        found = _at_eps(answer(query, _eps(node, eps), *named), eps)
         return found if isinstance(found, Result) else context.output.deliver(found, node.path)
     arguments: list[Any] = [axis.name.name for axis in node.axes]
     if node.number:
         arguments += [evaluate.checked(node.number, whole, "the number of cycles", 0, _MOST_CYCLES), node.comparison]
     if node.order:
         arguments.append(evaluate.checked(node.order, whole, "the order", 0, limits.ORDER))
-    return context.workspace.remember((node.verb, query, *arguments), lambda: _ANSWERS[node.verb](query, *arguments))
+    return context.workspace.remember((node.verb, query, *arguments), lambda: answer(query, *arguments))
 
 
 def _at_eps(found: Any, eps: sp.Expr) -> Any:
     return replace(found, question=replace(found.question, values={**found.question.values, EPS: eps}))
 
 
-def _numerical(context: Context, node: ir.Query, query: Query, eps: float) -> Any:
-    from zhdsl.queries.verify import orbit_plot, verify_cycles
-    from zhdsl.queries.verify_tori import torus_plot, verify_tori
-
-    if not node.verb.endswith("tori"):
-        return (verify_cycles if node.verb == "verify" else orbit_plot)(query, eps)
+def _torus_parameters(context: Context, node: ir.Query, query: Query) -> list[str]:
+    """Those that may be the one in which the torus is born."""
     earlier = [answer.parameter for answer in reversed(context.state.answers) if isinstance(answer, Tori)]
-    named = [axis.name.name for axis in node.axes] or earlier[:1] or [name for name, _ in query.values]
-    return (verify_tori if node.verb == "verify tori" else torus_plot)(query, eps, named)
-
-
-_ANSWERS: dict[str, Any] = {
-    "count": count_cycles,
-    "conditions": conditions_for,
-    "samples": samples_for,
-    "bound": bound_cycles,
-    "maximize": maximize_cycles,
-    "find tori": find_tori,
-    "list": list_cycles,
-    "expand": expand_cycles,
-}
+    return [axis.name.name for axis in node.axes] or earlier[:1] or [name for name, _ in query.values]
 
 
 def solve(context: Context, node: ir.Solve) -> Result:

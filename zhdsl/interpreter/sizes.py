@@ -89,17 +89,17 @@ def check_stored(expression: sp.Basic) -> sp.Basic:
     return expression
 
 
-def _fits(terms: int, digits: float) -> bool:
+def fits(terms: int, digits: float) -> bool:
     return terms <= limits.EXPANDED_TERMS and terms * digits <= 100 * limits.EXPANDED_TERMS
 
 
 def check_expansion(expression: sp.Expr) -> sp.Expr:
     size = measure(expression)
-    if _fits(size.terms, size.digits):
+    if fits(size.terms, size.digits):
         return expression
     # Like terms combine, so a rational function has no more terms than there are monomials of its degree.
     count = len(expression.free_symbols)
     plain = not expression.atoms(sp.Function) and all(power.exp.is_Integer for power in expression.atoms(sp.Pow))
-    if plain and min(size.degree, count) < 60 and _fits(comb(size.degree + count, count), size.digits):
+    if plain and min(size.degree, count) < 60 and fits(comb(size.degree + count, count), size.digits):
         return expression
     raise ZhError(f"multiplied out, this would pass the limit of {limits.EXPANDED_TERMS:,} terms", "use smaller powers")

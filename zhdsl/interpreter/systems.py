@@ -16,7 +16,7 @@ from zhdsl.interpreter.declarations import in_parameters, start
 from zhdsl.interpreter.derivatives import solve_for_derivatives
 from zhdsl.interpreter.evaluator import Evaluator
 from zhdsl.interpreter.relations import relation
-from zhdsl.interpreter.sizes import check_expansion, measure
+from zhdsl.interpreter.sizes import check_expansion, fits, measure
 from zhdsl.interpreter.state import Context
 from zhdsl.queries.common.problem import Problem
 from zhdsl.syntax import ir
@@ -81,10 +81,11 @@ def _sides(
 def _side(value: Any, context: Context, highest: Sequence[str]) -> sp.Expr:
     variables = context.state.scope.variables
     expression = in_parameters(context, value, [*variables, *highest, EPS, TIME.name])
-    if measure(expression, frozenset(map(sp.Symbol, variables))).degree > limits.DEGREE:
+    size = measure(expression, frozenset(map(sp.Symbol, variables)))
+    if size.degree > limits.DEGREE:
         message = f"the degree of this equation is past the limit of {limits.DEGREE}"
         raise ZhError(message, "high degrees reach no low order")
-    return check_expansion(expression)
+    return expression if fits(size.terms, size.digits) else check_expansion(expression)
 
 
 def _condition(value: Any, context: Context) -> sp.Basic:

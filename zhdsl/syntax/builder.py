@@ -63,6 +63,8 @@ def _span(item: Token | ir.Node) -> Span:
 
 def _spanned(method: Callable[..., Any], rule: str, children: list[Any], _meta: Any) -> Any:
     """Call a rule's method with the span of the whole, and the children that are not punctuation."""
+    if rule in ("name", "number"):
+        return method(_span(children[0]), children[0])
     present = [child for child in children if child is not None]
     if not present:
         return ()

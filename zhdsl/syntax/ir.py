@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, TypeVar
 
@@ -284,13 +284,15 @@ UNDOABLE = (
 """The statements that change the problem or the names."""
 
 
-def children(node: Node) -> Iterator[Node]:
+def children(node: Node) -> Sequence[Node]:
+    # Long equations are made of these two, and are walked several times.
     if isinstance(node, Chain):
-        yield from node.operands
-        return
-    for field in fields(node):
-        value = getattr(node, field.name)
-        yield from (item for item in (value if isinstance(value, tuple) else (value,)) if isinstance(item, Node))
+        return node.operands
+    if isinstance(node, Power):
+        return node.base, node.exponent
+    values = [getattr(node, field.name) for field in fields(node)]
+    items = [item for value in values for item in (value if isinstance(value, tuple) else (value,))]
+    return [item for item in items if isinstance(item, Node)]
 
 
 def vanishing_order(relation: Expression) -> Expression | None:
@@ -327,8 +329,8 @@ def descendants(node: Node) -> Iterator[Node]:
     while pending:
         node = pending.pop()
         yield node
-        if not isinstance(node, Name | Number):
-            pending += reversed(list(children(node)))
+        if not isinstance(node, (Name, Number)):
+            pending += reversed(children(node))
 
 
 def is_equation(relation: Expression) -> bool:

@@ -78,6 +78,11 @@ def _union(first: Ring, second: Ring) -> Ring:
     return Ring.of(first.members | second.members)
 
 
+@lru_cache(maxsize=256)
+def _power_of(ring: Ring, name: str, exponent: int) -> fmpq_mpoly:
+    return ring.variable(name).raw ** exponent
+
+
 def balanced_sum(items: Sequence[Any]) -> Any:
     """The sum of a non-empty sequence, in pairs, so that long sums of polynomials are not quadratic."""
     while len(items) > 1:
@@ -254,7 +259,7 @@ class Poly:
         """The terms of degree below `length` in `name`."""
         if name not in self.ring.members:
             return self if length > 0 else self.ring.constant(0)
-        return Poly(self.raw % self.ring.variable(name).raw ** max(length, 0), self.ring)
+        return Poly(self.raw % _power_of(self.ring, name, max(length, 0)), self.ring)
 
     def valuation(self, name: str) -> int:
         """The highest power of `name` that divides this polynomial."""

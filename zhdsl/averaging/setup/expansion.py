@@ -131,7 +131,8 @@ class _Evaluation:
         for symbol in set().union(*map(_symbols, expressions)) - self.moving:
             leaves[symbol.name] = owner.domain.reduce(Frac.variable(symbol.name))
         self.ring = Ring.of(variables_of(leaves.values()) | {EPS})
-        self.known = {sp.Symbol(name): series.truncate(leaf.within(self.ring), length) for name, leaf in leaves.items()}
+        self.leaves = leaves
+        self.known: dict[sp.Expr, Frac] = {}
         self.values = [self.value(expression) for expression in expressions]
 
     def value(self, expression: sp.Expr) -> Frac:
@@ -142,13 +143,12 @@ class _Evaluation:
     def _compute(self, expression: sp.Expr) -> Frac:
         if expression.is_Rational:
             return Frac(self.ring.constant(fmpq(expression.p, expression.q)))
+        if expression.is_Symbol:
+            return series.truncate(self.leaves[expression.name].within(self.ring), self.length)
         if expression.is_Add:
-            return Frac.sum(map(self.value, expression.args))
+            return Frac.sum(filter(None, map(self.value, expression.args)))
         if expression.is_Mul:
-            total, *rest = map(self.value, expression.args)
-            for factor in rest:
-                total = series.product(total, factor, self.length)
-            return total
+            return self._product(expression.args)
         if expression.is_Pow and expression.exp.is_Integer:
             if expression.exp < 0:
                 self._head(expression, expression.base, "!=")
@@ -171,6 +171,18 @@ class _Evaluation:
             f"the field is not analytic, because of {text(expression)}",
             "state its pieces with `if` and `else`, or with `abs`, `sign`, `heaviside`, `max` and `min`",
         )
+
+    def _product(self, factors: Sequence[sp.Expr]) -> Frac:
+        """Most terms of a long field vanish to this length, which their powers of eps and of the variables show."""
+        plain = [factor for factor in factors if (factor.is_Rational or factor.is_Symbol) and factor not in self.moving]
+        # All the others are evaluated, since any of them may be refused or may add a proviso.
+        others = [self.value(factor) for factor in factors if not any(factor is known for known in plain)]
+        if not all(others):
+            return Frac.of(0)
+        total, *rest = [*map(self.value, plain), *others]
+        for factor in rest:
+            total = series.product(total, factor, self.length)
+        return total
 
     def _root_of_eps(self, expression: sp.Pow) -> Frac:
         power = expression.exp * self.owner.root
