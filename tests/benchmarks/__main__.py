@@ -20,6 +20,7 @@ SECTIONS = {
     "growth": growth.growth_table,
     "targets": growth.target_table,
     "scripts": growth.script_table,
+    "playground": growth.playground_table,
 }
 
 if __name__ == "__main__":

@@ -1,7 +1,11 @@
 """zhdsl alone: how its cost grows, and what whole scripts take."""
 
-from measure import HERE, call, program, statements, verdict
-from support import COMMAND, JERK, JERK_SYSTEM, ROOT, THREE_CYCLES
+import sys
+import time
+
+import browsing
+from measure import HERE, call, median, program, statements, verdict, whole_process
+from support import JERK, JERK_SYSTEM, ROOT, THREE_CYCLES
 
 
 def growth_table():
@@ -41,15 +45,33 @@ def script_table():
     scripts["its region plot"] = f'{JERK}plot regions (a2, b2) with beta = 2 to "regions.png"'
     for name in ("jerk", "lorenz_order3", "lorenz_table", "generic_bounds", "generic_witnesses"):
         scripts[f"`examples/{name}.zh`"] = (ROOT / "examples" / f"{name}.zh").read_text()
+    yield "Python's `import sympy`, for scale", median(lambda: program([sys.executable, "-c", "import sympy"], "", 60))
     for name, script in scripts.items():
-        runs = sorted((program([*COMMAND, "run", "-"], script, 600) for _ in range(3)), key=lambda run: run.seconds)
-        yield name, runs[1]
-    yield "`zhdsl check examples/jerk.zh`", program([*COMMAND, "check", "-"], scripts["`examples/jerk.zh`"], 60)
+        yield name, whole_process(script)
+    yield "`zhdsl check examples/jerk.zh`", whole_process(scripts["`examples/jerk.zh`"], "check")
 
 
 def target_table():
-    yield "Script in `tests/benchmarks/scripts`", "Whole process"
+    yield "Script", "What it does", "Whole process"
     for path in sorted((HERE / "scripts").glob("*.zh")):
-        run = program([*COMMAND, "run", "-", "--json"], path.read_text(encoding="utf-8"), 600)
-        verdict(bool(run.answer) and '"kind": "error"' not in run.answer)
-        yield f"`{path.stem}`", run
+        script = path.read_text(encoding="utf-8")
+        yield f"`{path.stem}`", script.partition("\n")[0].strip("# ."), whole_process(script)
+
+
+def playground_table():
+    yield "Visit", "Download", "Time to the jerk theorem"
+    if not (browsing.CHROMIUM and (browsing.SITE / "playground").is_dir()):
+        return
+    with browsing.served() as server, browsing.chromium() as browser:
+        first, again = [], []
+        for _ in range(3):
+            with browser.new_page() as page:
+                server.sent.clear()
+                start = time.perf_counter()
+                page.goto(browsing.playground(server))
+                for times in (first, again):
+                    verdict("Theorem" in browsing.run(page))
+                    times.append(time.perf_counter() - start)
+                    start = time.perf_counter()
+        yield "the first", f"{sum(size for _, size in server.sent) / 1e6:.1f} MB", f"{sorted(first)[1]:.3g} s"
+        yield "pressing Run again", "none", f"{sorted(again)[1]:.3g} s"

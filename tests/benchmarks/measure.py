@@ -61,17 +61,34 @@ class Recorder:
         return self.run.answer
 
 
-def call(function, *arguments, timeout=600, repeats=7):
-    """`function` sets up and returns the work to time, in a fresh Python. The median of some runs."""
+def median(measure, repeats=7, seconds=2.5):
+    """Of as many runs as fit into the time."""
     runs = []
-    while len(runs) < repeats and sum(run.seconds for run in runs) < 2.5:
+    while len(runs) < repeats and sum(run.seconds for run in runs) < seconds:
+        runs.append(measure())
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+
+
+def whole_process(script, command="run"):
+    from support import COMMAND
+
+    run = median(lambda: program([*COMMAND, command, "-", "--json"], script, 600), 5, 10)
+    verdict(run.megabytes and '"kind": "error"' not in run.answer)
+    return run
+
+
+def call(function, *arguments, timeout=600, repeats=7):
+    """`function` sets up and returns the work to time, in a fresh Python."""
+
+    def measure():
         with tempfile.NamedTemporaryFile() as exchange:
             Path(exchange.name).write_bytes(pickle.dumps((function, arguments)))
             run = program([sys.executable, str(HERE / "measure.py"), exchange.name], "", timeout)
             if run.megabytes:
                 run.seconds, run.answer = pickle.loads(Path(exchange.name).read_bytes())
-        runs.append(run)
-    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+        return run
+
+    return median(measure, repeats)
 
 
 def statements(setup, timed, checked=""):

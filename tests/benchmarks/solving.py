@@ -4,12 +4,14 @@ import ast
 import re
 import shutil
 import tempfile
+from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from random import Random
 
 import sympy as sp
-from measure import Recorder, call, program, ratio, statements, verdict
+from measure import Recorder, call, median, program, ratio, statements, verdict, whole_process
 from peers import phc_mixed_volume, qepcad
 from positive_roots import agrees_with, positive_solutions
 from support import random_field, session, spell, system_text
@@ -87,15 +89,28 @@ def by_singular(equations, unknowns):
     return run
 
 
+def dense_cubic(dimension, seed):
+    return system_text(*random_field(Random(seed), dimension, 3, 2, density=1)) + "average to order 2"
+
+
+def count_averaged(script, another):
+    """Like the peer, zhdsl has started and holds the averaged equations."""
+    session(another).run("count cycles")
+    return statements(f"{script}; g = f[2]", "count cycles")
+
+
 def counting_table():
-    yield "Complex zeros", "Peer", "Its cost", "zhdsl, with averaging", "Times faster", "Answer"
+    yield "Complex zeros", "Peer", "Its solving", "zhdsl's", "Times faster", "Whole process, peer and zhdsl", "Answer"
     peer, solve = ("msolve", by_msolve) if shutil.which("msolve") else ("Singular", by_singular)
     for dimension in (5, 6, 7) if shutil.which(peer) else ():
-        script = system_text(*random_field(Random(dimension), dimension, 3, 2, density=1)) + "average to order 2"
-        ours = call(statements, script, "count cycles")
-        theirs = solve(averaged_equations(script), [x, *sp.symbols(f"X3:{dimension + 1}")])
+        script = dense_cubic(dimension, dimension)
+        ours = call(count_averaged, script, dense_cubic(5, 1))
+        equations, unknowns = averaged_equations(script), [x, *sp.symbols(f"X3:{dimension + 1}")]
+        whole = median(partial(solve, equations, unknowns))
+        theirs = replace(whole, seconds=whole.seconds - median(partial(solve, [x - 1], [x])).seconds)
+        processes = f"{whole.seconds:.3g} s and {whole_process(f'{script}; count cycles').seconds:.3g} s"
         agreement = verdict(ours.answer.count == theirs.answer) if theirs.megabytes else ""
-        yield 3 ** (dimension - 2), peer, theirs, ours, ratio(theirs, ours), agreement
+        yield 3 ** (dimension - 2), peer, theirs, ours, ratio(theirs, ours), processes, agreement
 
 
 def volume(supports):
@@ -106,7 +121,7 @@ def volume_table():
     yield "Dimension", "Mixed volume", "PHCpack", "zhdsl", "Times faster", "Answer"
     for dimension in range(3, 8) if shutil.which("phc") else ():
         # The supports of the table's families, which are the same for every degree.
-        script = system_text(*random_field(Random(1), dimension, 3, 2, density=1)) + "average to order 2"
+        script = dense_cubic(dimension, 1)
         unknowns = [x, *sp.symbols(f"X3:{dimension + 1}")]
         supports = [{(0,) * len(unknowns), *sp.Poly(p, *unknowns).monoms()} for p in averaged_equations(script)]
         recorder, ours = Recorder(), call(volume, supports)
