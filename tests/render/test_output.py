@@ -40,8 +40,11 @@ def compile_latex(name):
         AWKWARD,
         f'load "{ROOT / "examples/rossler_torus.zh"}"; maximize cycles with a = 1',
         "system s { x' = y; y' = -x + eps*y*(1 - x^2) }; scale 1; prove cycles with eps = 1/20",
+        "system s(a) { if y > 0 { x' = -y + eps*a*x; y' = x + eps } else { x' = -y; y' = x + eps*abs(x)*y } }; "
+        "scale 1; count cycles; expand cycles to order 1 with a = -1",
+        "system s(a) { x'' + x = eps*(a*sign(sin(t)) - x') }; count cycles; expand cycles to order 1 with a = 1",
     ],
-    ids=["jerk", "lorenz", "generic", "names", "tori", "proof"],
+    ids=["jerk", "lorenz", "generic", "names", "tori", "proof", "piecewise", "forced"],
 )
 def test_reports_compile_and_fit_the_page(script):
     last(f'{script}\nreport to "a.tex"')

@@ -34,7 +34,7 @@ def _seconds(value: str) -> float:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="zhdsl",
-        description="Find the limit cycles born at zero-Hopf equilibria.",
+        description="Find limit cycles, periodic solutions and invariant tori by the method of averaging.",
         epilog="`zhdsl` alone starts the REPL, and `zhdsl FILE` is short for `zhdsl run FILE`.",
     )
     parser.add_argument("--version", action="version", version=f"zhdsl {__version__}")

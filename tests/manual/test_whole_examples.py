@@ -1,0 +1,51 @@
+"""An example that opens in the playground runs alone, and gives what the page shows."""
+
+import pytest
+from support import ROOT
+from whole_examples import EXAMPLE, whole_examples
+
+import zhdsl
+
+PAGES = sorted((ROOT / "docs" / "manual").glob("*.md"))
+
+
+def page_of(*scripts):
+    return "".join(f"```zh\n{script}\n```\n" for script in scripts)
+
+
+def test_an_example_gets_only_what_it_needs():
+    first, second = "system a { x' = -y; y' = x }", "system b(p) { x' = -y; y' = x + eps*y*(p - x^2) }"
+    page = page_of(f"{first}\nscale eps^2", f"{second}\nscale 1\nk = 2\nunused = 3\nf[1]", "count cycles with p = k")
+    *_, script = whole_examples(page)
+    assert script == f"# From earlier on the page:\n{second}\nscale 1\nk = 2\n\ncount cycles with p = k\n"
+
+
+def test_a_refused_statement_is_not_repeated():
+    *_, script = whole_examples(page_of("k = 2\nk = 1/0  # refused", "k + 1"))
+    assert zhdsl.run(script)[-1].value == 3
+
+
+def outcomes(session, script):
+    shown = []
+    try:
+        shown += (str(result) for result in session.stream(script) if result.kind != "note")
+    except zhdsl.ZhError as error:
+        shown.append(error.message)
+    return shown
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_the_manuals_examples_run_alone(path):
+    page, session = path.read_text(encoding="utf-8"), zhdsl.Session()
+    pairs = list(zip(EXAMPLE.findall(page), whole_examples(page), strict=True))
+    # Those after the last one that was completed run alone as they stand.
+    while pairs and pairs[-1][0] == pairs[-1][1]:
+        pairs.pop()
+    for example, script in pairs:
+        expected = outcomes(session, example)
+        if script != example:
+            alone = outcomes(zhdsl.Session(), script)
+            # A remark that a session makes once may come again.
+            for text, wanted in zip(alone[len(alone) - len(expected) :], expected, strict=True):
+                assert [line for line in text.split("\n") if line in wanted] == wanted.split("\n")
