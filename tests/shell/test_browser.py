@@ -27,10 +27,10 @@ def test_a_file_is_sent_and_not_written():
 
 
 def test_a_query_without_its_library_is_skipped_and_leaves_no_last_result(monkeypatch):
-    def without_scipy(_):
+    def without_scipy(*_):
         raise ModuleNotFoundError(name="scipy.integrate")
 
-    monkeypatch.setattr("zhdsl.interpreter.queries.import_module", without_scipy)
+    monkeypatch.setattr("zhdsl.queries.verify.verify_cycles", without_scipy)
     script = f"{JERK}6*7\nverify cycles {THREE_CYCLES}, eps = 1/100\nassert _ = 42"
     *_, skipped, error = messages(script, "skipped", "error")
     assert "SciPy" in skipped["message"] and "pip install" in skipped["hint"]

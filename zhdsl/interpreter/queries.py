@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from importlib import import_module
 from typing import Any
 
 import sympy as sp
@@ -24,38 +23,62 @@ from zhdsl.interpreter.method import allowed_order
 from zhdsl.interpreter.relations import formula_of, relation
 from zhdsl.interpreter.state import Context
 from zhdsl.interpreter.values import exact, whole
+from zhdsl.queries.bound import bound_cycles
+from zhdsl.queries.classify import conditions_for
 from zhdsl.queries.common.problem import frozen
 from zhdsl.queries.common.query import Query
 from zhdsl.queries.common.vanishing import added_relations, vanishing_assumption
+from zhdsl.queries.count import count_cycles
+from zhdsl.queries.expand import expand_cycles
+from zhdsl.queries.listing import list_cycles
+from zhdsl.queries.regions import region_plot
+from zhdsl.queries.sample import samples_for
 from zhdsl.results import Branches, Points, Result, Tori
 from zhdsl.syntax import ir
 
 _MOST_CYCLES = 10**12
 
-# Each verb's function, in `zhdsl.queries`. It is loaded when first asked for: most scripts use one or two, and loading
-# them all, SciPy with them, takes longer than most scripts take to run.
-_ANSWERS = {
-    "count": "count.count_cycles",
-    "conditions": "classify.conditions_for",
-    "samples": "sample.samples_for",
-    "bound": "bound.bound_cycles",
-    "maximize": "maximize.maximize_cycles",
-    "list": "listing.list_cycles",
-    "expand": "expand.expand_cycles",
-    "prove": "prove.prove_cycles",
-    "verify": "verify.verify_cycles",
-    "plot": "verify.orbit_plot",
-    "regions": "regions.region_plot",
-    "response": "response.response_plot",
-    "find tori": "tori.find_tori",
-    "verify tori": "verify_tori.verify_tori",
-    "plot tori": "verify_tori.torus_plot",
+_ANSWERS: dict[str, Callable[..., Any]] = {
+    "count": count_cycles,
+    "conditions": conditions_for,
+    "samples": samples_for,
+    "bound": bound_cycles,
+    "list": list_cycles,
+    "expand": expand_cycles,
+    "regions": region_plot,
 }
 
 
 def _answer_to(verb: str) -> Callable[..., Any]:
-    module, function = _ANSWERS[verb].split(".")
-    return getattr(import_module(f"zhdsl.queries.{module}"), function)
+    """The rarer queries are imported on first use. With SciPy, they take longer to load than most scripts to run."""
+    if verb in _ANSWERS:
+        return _ANSWERS[verb]
+    if verb == "maximize":
+        from zhdsl.queries.maximize import maximize_cycles
+
+        return maximize_cycles
+    if verb == "prove":
+        from zhdsl.queries.prove import prove_cycles
+
+        return prove_cycles
+    if verb == "find tori":
+        from zhdsl.queries.tori import find_tori
+
+        return find_tori
+    if verb == "response":
+        from zhdsl.queries.response import response_plot
+
+        return response_plot
+    from zhdsl.queries.verify import orbit_plot, verify_cycles
+    from zhdsl.queries.verify_tori import torus_plot, verify_tori
+
+    numerical: dict[str, Any] = {
+        "verify": verify_cycles,
+        "plot": orbit_plot,
+        "verify tori": verify_tori,
+        "plot tori": torus_plot,
+    }
+    return numerical[verb]
 
 
 def _constant(value: Any, context: Context) -> sp.Expr:
