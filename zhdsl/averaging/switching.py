@@ -46,7 +46,7 @@ def _factored(expression: sp.Expr) -> tuple[int, tuple[sp.Expr, ...]]:
     if None in numbers:
         raise ZhError(f"undecided, because the sign of {text(expression)} cannot be certified", "simplify it")
     sign = (constant > 0) - (constant < 0)
-    return sign * prod(filter(None, numbers)) * all(numbers), tuple(factor for factor in odd if not factor.is_number)
+    return sign * prod(filter(None, numbers)), tuple(factor for factor in odd if not factor.is_number)
 
 
 def _sign(expression: sp.Expr, signs: Signs) -> int:

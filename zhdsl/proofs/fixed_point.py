@@ -18,6 +18,7 @@ _ATTEMPTS = ((14, 24, 8), (18, 64, 11), (26, 96, 18), (32, 256, 24))
 _MOST_STEPS = 1024
 _NEWTON_STEPS = 14
 _PERIOD_WIDTH = fmpq(1, 10**9)
+_TEST_FAILS = "Krawczyk's test fails, since the return map is too near the identity or too steep"
 BITS_AT_ONE_EPS = 256
 
 Interval = tuple[fmpq, fmpq]
@@ -73,10 +74,10 @@ def _validated(form: StandardForm, point: list[arb], order: int, steps: int, dig
     gaps = [y - x for x, y in zip(point, turn.of_centre, strict=False)]
     offsets = krawczyk([ball - x for ball, x in zip(box, point, strict=True)], gaps, slope)
     if offsets is None:
-        raise NotProved("Krawczyk's test fails, since the return map is too near the identity or too steep")
+        raise NotProved(_TEST_FAILS)
     enclosure = [x + offset for x, offset in zip(point, offsets, strict=True)]
     if not all(abs(x - c) < radius for x, c in zip(enclosure, centres, strict=True)):
-        raise NotProved("Krawczyk's test fails, since the return map is too near the identity or too steep")
+        raise NotProved(_TEST_FAILS)
     time = turn.of_centre[-1] + sum(turn.jacobian[form.size, i] * offset for i, offset in enumerate(offsets))
     return Certificate(
         box=[(c - radius, c + radius) for c in centres],

@@ -358,7 +358,7 @@ def check_statement(scope: Scope, node: ir.Statement) -> Scope:
             return _assume(scope, node)
         case ir.Parameters():
             for name in node.names:
-                if name.name in (*scope.variables, *scope.coordinates, *["t"] * scope.is_forced):
+                if name.name in (*scope.variables, *scope.coordinates) or (name.name == "t" and scope.is_forced):
                     raise ZhError(f"`{name.name}` is a variable already", "choose another name", name.span)
             return _with_parameters(scope, _check_distinct(node.names, check_declarable))
         case ir.Query():

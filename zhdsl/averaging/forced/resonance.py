@@ -45,7 +45,7 @@ def split_by_resonance(
     whole = [expander.domain.reduce(c) for c in matrices.characteristic(linear)]
     rest = whole[: max(i for i, c in enumerate(whole) if c) + 1]
     one, zero = Frac.of(1), Frac.of(0)
-    ratios = [Fraction(0)] * (len(whole) > len(rest))
+    ratios = [Fraction(0)] if len(whole) > len(rest) else []
     resonant = invariant_space(linear, [one, zero], expander)
     neutral: dict[sp.Expr, Matrix] = {}
     size = len(whole) - len(rest)
