@@ -104,3 +104,9 @@ def random_field(random, dimension, degree, order, density=0.7, frequency=1):
             if (power + d - 1 == order or turning % 2) and random.random() < density:
                 field[i] += random.choice([-3, -2, -1, 1, 2, 3]) * eps**power * monomial
     return xs, field
+
+
+def cases(quick=(), long=(), exhaustive=()):
+    """The values of a test's parameter, each with the marker of the run that it belongs to."""
+    slower = {"long": long, "exhaustive": exhaustive}
+    return [*quick, *(pytest.param(v, marks=getattr(pytest.mark, mark)) for mark in slower for v in slower[mark])]

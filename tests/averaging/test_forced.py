@@ -4,7 +4,7 @@ import pytest
 import sympy as sp
 from flint import arb
 from precise import assert_terms, compiled, flow, precisely
-from support import error_of, last, monomials, session, spell
+from support import cases, error_of, last, monomials, session, spell
 
 from zhdsl import facts
 
@@ -26,7 +26,7 @@ UNPERTURBED = [
 ]
 
 
-@pytest.mark.parametrize("seed", [*range(6), *(pytest.param(s, marks=pytest.mark.long) for s in range(6, 24))])
+@pytest.mark.parametrize("seed", cases(range(6), range(6, 12), range(12, 24)))
 def test_f_is_that_of_the_true_period_map(seed):
     random, switch = Random(seed), sp.Symbol("u")
     unperturbed = UNPERTURBED[seed % len(UNPERTURBED)]
@@ -164,7 +164,7 @@ def test_a_torus_at_the_edge_of_locking():
 
 
 @pytest.mark.parametrize(
-    "script", [ABEL + "assume a = 1/3", pytest.param(DETUNED + "assume a = 1, s = 1/10", marks=pytest.mark.long)]
+    "script", cases(long=[ABEL + "assume a = 1/3"], exhaustive=[DETUNED + "assume a = 1, s = 1/10"])
 )
 def test_proved_boxes_hold_the_true_solutions(script):
     ours = session(script)

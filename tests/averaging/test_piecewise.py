@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 from flint import arb
 from precise import assert_terms, compiled, flow_to, precisely
-from support import error_of, last, monomials, session, spell
+from support import cases, error_of, last, monomials, session, spell
 
 from zhdsl import limits
 
@@ -31,7 +31,7 @@ def small_terms(random, variables):
     return sum(random.randint(-2, 2) * eps**k * random.choice(terms) for k in (1, 1, 1, 2, 3))
 
 
-@pytest.mark.parametrize("seed", [*range(4), *(pytest.param(s, marks=pytest.mark.long) for s in range(4, 24))])
+@pytest.mark.parametrize("seed", cases(range(4), range(4, 10), range(10, 24)))
 def test_f_is_that_of_the_true_return_map(seed):
     """With walls that bend, and zones that turn at different speeds."""
     random = Random(seed)

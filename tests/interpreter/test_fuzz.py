@@ -5,7 +5,7 @@ from collections import defaultdict
 from random import Random
 
 import pytest
-from support import JERK, ROOT, session
+from support import JERK, ROOT, cases, session
 
 import zhdsl
 from zhdsl.render.errors import error_text
@@ -90,8 +90,10 @@ def test_functions_on_any_arguments(seed):
     assert {survives(call, ours) for call in calls} == {True, False}
 
 
-@pytest.mark.long
-@pytest.mark.parametrize("name", ["jerk", "hyperchaotic", "maxwell_bloch", "pendulum", "scales", "friction", "mathieu"])
+@pytest.mark.parametrize(
+    "name",
+    cases(long=["jerk", "hyperchaotic", "maxwell_bloch"], exhaustive=["pendulum", "scales", "friction", "mathieu"]),
+)
 def test_mutated_examples(name):
     text = re.sub("#.*", "", (ROOT / "examples" / f"{name}.zh").read_text(encoding="utf-8"))
     pieces, random = re.findall(r"\w+|\s+|.", text), Random(name)
@@ -107,8 +109,7 @@ def test_mutated_examples(name):
     assert survives(text, zhdsl.Session())
 
 
-@pytest.mark.long
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", cases(long=[2, 3], exhaustive=[0, 1]))
 def test_random_switches_and_forcings(seed):
     random = Random(seed)
     inner = [

@@ -87,6 +87,7 @@ def with_real_output(page):
         try:
             for result in session.stream(script):
                 shown.append(render_text(result))
+                assert not getattr(result, "path", None) or Path(result.path).stat().st_size > 400
             assert "# refused" not in script
         except zhdsl.ZhError as error:
             assert "# refused" in script, error

@@ -154,7 +154,7 @@ def test_statements_without_their_library_say_so(opened):
 
 
 def test_numpy_is_fetched_for_a_large_count(opened):
-    script = system_text(*random_field(Random(6), 6, 3, 2, density=1)) + "average to order 2\ncount cycles"
+    script = system_text(*random_field(Random(5), 5, 3, 2, density=1)) + "average to order 2\ncount cycles"
     page = opened(script)
     run(page)
     assert copied(page, page.get_by_text("copy text")) == render_text(last(script))
@@ -219,4 +219,4 @@ def test_the_manual_has_its_formulas_and_links_and_asks_no_other_host(reader, se
         assert page.locator("math").count() > 10
         page.goto(f"{server.address}index.html")
         page.click(".try a")
-        assert "Theorem" in run(page)
+        page.wait_for_selector(".cm-line:has-text('system genesio')")

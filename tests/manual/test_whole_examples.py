@@ -1,12 +1,13 @@
 """An example that opens in the playground runs alone, and gives what the page shows."""
 
 import pytest
-from support import ROOT
+from support import ROOT, cases
 from whole_examples import EXAMPLE, whole_examples
 
 import zhdsl
 
-PAGES = sorted((ROOT / "docs" / "manual").glob("*.md"))
+MANUAL = ROOT / "docs" / "manual"
+PAGES = sorted(path.name for path in MANUAL.glob("*.md"))
 
 
 def page_of(*scripts):
@@ -34,10 +35,9 @@ def outcomes(session, script):
     return shown
 
 
-@pytest.mark.long
-@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
-def test_the_manuals_examples_run_alone(path):
-    page, session = path.read_text(encoding="utf-8"), zhdsl.Session()
+@pytest.mark.parametrize("name", cases(long=[name for name in PAGES if name != "tori.md"], exhaustive=["tori.md"]))
+def test_the_manuals_examples_run_alone(name):
+    page, session = (MANUAL / name).read_text(encoding="utf-8"), zhdsl.Session()
     pairs = list(zip(EXAMPLE.findall(page), whole_examples(page), strict=True))
     # Those after the last one that was completed run alone as they stand.
     while pairs and pairs[-1][0] == pairs[-1][1]:

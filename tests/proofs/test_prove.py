@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 import sympy as sp
 from flint import arb
-from support import JERK, ROOT, THREE_CYCLES, cli, error_of, last, session
+from support import JERK, ROOT, THREE_CYCLES, cases, cli, error_of, last, session
 
 from zhdsl.proofs.cauchy import CauchyBound
 
@@ -119,8 +119,7 @@ TRAPS = {
 }
 
 
-@pytest.mark.long
-@pytest.mark.parametrize("trap", TRAPS)
+@pytest.mark.parametrize("trap", cases(long=[trap for trap in TRAPS if trap != "a centre"], exhaustive=["a centre"]))
 def test_a_trap_is_not_proved(trap):
     (cycle,) = last(TRAPS[trap] + "prove cycles with eps = 1/100").cycles
     assert cycle.status == "not proved" and cycle.reason and cycle.box is None

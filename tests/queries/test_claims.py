@@ -8,7 +8,7 @@ import mpmath
 import pytest
 import sympy as sp
 from families import audit, family, question
-from support import JERK, THREE_CYCLES, counts_at, error_of, holds, last, session
+from support import JERK, THREE_CYCLES, cases, counts_at, error_of, holds, last, session
 
 from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.render.json_lines import render_json
@@ -40,8 +40,7 @@ def statement(result):
     return whole[: whole.index(result.remarks[0])] if result.remarks else whole
 
 
-@pytest.mark.long
-@pytest.mark.parametrize("first", range(13, 41, 4))
+@pytest.mark.parametrize("first", cases(long=range(13, 29, 4), exhaustive=range(29, 41, 4)))
 def test_random_questions_about_structured_families(first):
     assert sum(audit(*question(seed), tries=8) for seed in range(first, first + 4)) > 8
 

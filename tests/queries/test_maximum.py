@@ -51,7 +51,7 @@ def test_published_tables(script, published):
     assert maxima(script) == published
 
 
-@pytest.mark.long
+@pytest.mark.exhaustive
 def test_the_quadratic_family_through_order_6():
     assert maxima(perturbed(2, 6)) == [0, 1, 1, 2, 2, 3]
 

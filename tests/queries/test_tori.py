@@ -4,7 +4,7 @@ import json
 
 import pytest
 import sympy as sp
-from support import holds, last, session, spell
+from support import cases, holds, last, session, spell
 
 from zhdsl.render.json_lines import render_json
 
@@ -55,7 +55,7 @@ def test_the_series_is_where_the_multipliers_cross(name):
     assert below * above < 0 and (above > 0) == (torus.speed > 0)
 
 
-@pytest.mark.parametrize("name", [pytest.param(n, marks=[pytest.mark.long] * (i > 1)) for i, n in enumerate(SYSTEMS)])
+@pytest.mark.parametrize("name", cases(list(SYSTEMS)[:2], list(SYSTEMS)[2:]))
 def test_the_torus_is_on_its_side_with_its_stability(name):
     script, expected = SYSTEMS[name]
     ours = session(script)

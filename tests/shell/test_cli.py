@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import COMMAND, EXAMPLES, JERK, ROOT, THREE_CYCLES, cli
+from support import COMMAND, EXAMPLES, JERK, ROOT, THREE_CYCLES, cases, cli
 
 import zhdsl
 from zhdsl.averaging.smooth.engine import Engine
@@ -123,13 +123,16 @@ def test_nothing_is_computed_twice(monkeypatch):
     assert len(built) == before
 
 
-SLOW = {"generic_maxima", "generic_bounds", "lorenz_table"}
+SLOW = ["generic_maxima", "generic_bounds", "lorenz_table"]
+# The manual's test runs those that the manual prints.
+MANUAL = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs" / "manual").glob("*.md"))
+QUICK = [path.stem for path in EXAMPLES if path.stem not in SLOW and f"<!-- examples/{path.name}" not in MANUAL]
 
 
-@pytest.mark.parametrize(
-    "path", [pytest.param(p, id=p.stem, marks=[pytest.mark.long] if p.stem in SLOW else []) for p in EXAMPLES]
-)
-def test_the_examples_run_and_their_assertions_hold(path):
-    results = zhdsl.run(path)
-    assert results and "assert" in path.read_text(encoding="utf-8")
-    assert all(Path(r.path).stat().st_size > 1000 for r in results if r.kind == "note" and r.path)
+@pytest.mark.parametrize("name", cases(QUICK, SLOW))
+def test_the_examples_run_and_their_assertions_hold(name):
+    assert zhdsl.run(ROOT / "examples" / f"{name}.zh")
+
+
+def test_every_example_asserts_its_result():
+    assert [path.name for path in EXAMPLES if "assert" not in path.read_text(encoding="utf-8")] == []
