@@ -70,6 +70,14 @@ def test_the_torus_is_on_its_side_with_its_stability(name):
     assert [each.stability for each in found if each.status == "confirmed"] == [torus.stability]
 
 
+@pytest.mark.long
+def test_a_window_narrower_than_the_error_of_the_series_is_found():
+    ours = session(FOLD_HOPF + "average to order 3")
+    suggested = last("verify tori with mu = 0.85, eps = 1/20", ours).suggestion["mu"]
+    (torus,) = last(f"verify tori with mu = {suggested}, eps = 1/20", ours).tori
+    assert (torus.status, torus.stability) == ("confirmed", "repelling") and 1e-4 < suggested - 0.85 < 1e-3
+
+
 def test_the_size_and_the_rotation_number_are_those_of_the_normal_form():
     ours = session(langford())
     (torus,) = last("find tori in mu", ours).tori

@@ -147,7 +147,11 @@ class CurveSearch:
                 guess = replace(current, heights=current.heights * (1 + growth))
                 current = self._solve(guess, guess.radius)
             except NoOrbit:
-                growth /= 2
+                # A curve that is barely resolved needs more points, not shorter steps.
+                if len(current.heights) < _POINTS[1] and self._tail(current) > 1e-5:
+                    current = self._refined(current, _POINTS[1])
+                else:
+                    growth /= 2
                 continue
             if self._tail(current) > 1e-3:
                 if len(current.heights) >= _POINTS[1]:

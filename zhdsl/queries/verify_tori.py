@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
-from math import floor, log10
+from math import dist, floor, log10
 
 import numpy as np
 import sympy as sp
@@ -25,6 +25,7 @@ from zhdsl.results import NumericalTorus, Torus, TorusVerification
 # The amplitudes, beside the size of the cycle, of the tori that a suggestion aims at.
 _AMPLITUDES = (0.3, 0.12)
 _MOST_TRIED = 6
+_SECANT_STEPS, _NEUTRAL = 3, 1e-10
 _PLOTTED_ANGLES = 73
 
 
@@ -90,7 +91,7 @@ def verify_tori(query: Query, eps: float, parameters: Sequence[str]) -> TorusVer
     tori = tuple(_result(outcome, verifier) for outcome in _outcomes(query, eps))
     suggestion = None
     if all(torus.status != "confirmed" for torus in tori):
-        tried = islice(_inside_windows(query, verifier.eps, parameters), _MOST_TRIED)
+        tried = islice(_inside_windows(query, eps, parameters), _MOST_TRIED)
         suggestion = next((values for values in tried if _has_torus(query.at(dict(query.values) | values), eps)), None)
     return TorusVerification(tori=tori, suggestion=suggestion, **query.common(uses_higher_orders=True))
 
@@ -103,7 +104,7 @@ def _has_torus(query: Query, eps: float) -> bool:
 
 def _inside_windows(query: Query, eps: float, parameters: Sequence[str]) -> Iterator[dict[str, sp.Expr]]:
     """Values at which the series predict a torus of moderate size."""
-    values = dict(query.values)
+    values, root_of_eps = dict(query.values), verifier_of(query, eps).eps
     for name in (name for name in parameters if name in values):
         others = {other: value for other, value in values.items() if other != name}
         # The user's order may be too low to decide, and a guess may use a higher one.
@@ -114,17 +115,39 @@ def _inside_windows(query: Query, eps: float, parameters: Sequence[str]) -> Iter
                 break
             tori = [torus for torus in found.tori if torus.side and torus.critical[-1].is_number]
             tori.sort(key=lambda torus: abs(float(torus.critical[0] - values[name])))
-            yield from ({name: _inside(torus, eps, amplitude)} for torus in tori for amplitude in _AMPLITUDES)
+            for torus in tori:
+                critical = _true_critical_value(query, name, torus, eps)
+                yield from ({name: _inside(torus, critical, root_of_eps, amplitude)} for amplitude in _AMPLITUDES)
             if tori or (found.is_complete and not found.tori):
                 break
 
 
-def _inside(torus: Torus, eps: float, amplitude: float) -> sp.Expr:
+def _true_critical_value(query: Query, name: str, torus: Torus, eps: float) -> float:
+    """A window can be narrower than the error of the series, so that is refined by the secant method."""
+
+    def growth(value: float) -> float:
+        """Of the complex pair of multipliers, of the cycle nearest to the torus's."""
+        searches = verifier_of(query.at({**dict(query.values), name: sp.Rational(f"{value:.13g}")}), eps).searches
+        search = min(searches, key=lambda search: dist(search.zero.floats.values(), map(float, torus.zero.values())))
+        return min((float(abs(m)) - 1 for m in search.multipliers if m.imag), key=abs)
+
+    root_of_eps = verifier_of(query, eps).eps
+    by_series = sum(float(term) * root_of_eps**power for power, term in enumerate(torus.critical))
+    # Without a cycle or a pair at one of the values, `min` has nothing to choose from.
+    with suppress(ZhError, ValueError, ZeroDivisionError):
+        before, value = by_series + root_of_eps ** len(torus.critical) / 10, by_series
+        for _ in range(_SECANT_STEPS):
+            if abs(growth(value)) > _NEUTRAL:
+                before, value = value, value - growth(value) * (value - before) / (growth(value) - growth(before))
+        return value
+    return by_series
+
+
+def _inside(torus: Torus, critical: float, eps: float, amplitude: float) -> sp.Expr:
     """By alpha + l r^2 = 0."""
     assert torus.lyapunov and torus.speed and torus.amplitude_of and torus.lyapunov_order and torus.speed_order
     size = max(abs(float(value)) for value in torus.zero.values()) or 1.0
     scale = float(torus.amplitude_of.subs(dict.fromkeys(torus.amplitude_of.free_symbols, size)))
-    critical = sum(float(term) * eps**power for power, term in enumerate(torus.critical))
     ratio = float(torus.lyapunov / torus.speed) * eps ** (torus.lyapunov_order - torus.speed_order)
     offset = -ratio * (amplitude * scale) ** 2
     digits = 1 - floor(log10(abs(offset)))
