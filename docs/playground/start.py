@@ -1,5 +1,6 @@
 """Run by the worker, once the archives of `pack.py` are in /packages. Its last line is the function to call."""
 
+import gc
 import importlib
 import json
 import os
@@ -25,8 +26,12 @@ def start() -> Callable[[str, Callable[[str], None]], None]:
     os.environ["XDG_CACHE_HOME"] = "/packages/cache"
     sys.path[:0] = ["/packages", "/packages/imported.zip"]
     sys.meta_path.insert(0, NumPyOnDemand())
+    # The modules never die, so the collector need not look at them.
+    gc.disable()
     from zhdsl.shell.browser import run_script
 
+    gc.freeze()
+    gc.enable()
     return lambda text, post: run_script(text, lambda message: post(json.dumps(message)))
 
 
