@@ -146,10 +146,11 @@ def test_the_menu_opens_an_example_and_back_returns(opened):
 
 
 def test_statements_without_their_library_say_so(opened):
-    page = opened(f"{JERK}verify cycles {THREE_CYCLES}, eps = 1/100\nplot regions (a2, b2) with beta = 2\n6*7")
+    script = f"{JERK}verify cycles {THREE_CYCLES}, eps = 1/100\nassert _ = 3\nplot regions (a2, b2) with beta = 2\n6*7"
+    page = opened(script)
     assert "42" in run(page)
-    verifying, plotting = page.locator("article.skipped").all_text_contents()
-    assert "SciPy" in verifying and "Matplotlib" in plotting
+    verifying, asserting, plotting = page.locator("article.skipped").all_text_contents()
+    assert "SciPy" in verifying and "result of line" in asserting and "Matplotlib" in plotting
     assert "pip install" in verifying
 
 

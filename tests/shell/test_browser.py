@@ -26,15 +26,16 @@ def test_a_file_is_sent_and_not_written():
     assert list(Path().iterdir()) == []
 
 
-def test_a_query_without_its_library_is_skipped_and_leaves_no_last_result(monkeypatch):
+def test_a_query_without_its_library_is_skipped_with_what_reads_its_result(monkeypatch):
     def without_scipy(*_):
         raise ModuleNotFoundError(name="scipy.integrate")
 
     monkeypatch.setattr("zhdsl.queries.verify.verify_cycles", without_scipy)
-    script = f"{JERK}6*7\nverify cycles {THREE_CYCLES}, eps = 1/100\nassert _ = 42"
-    *_, skipped, error = messages(script, "skipped", "error")
-    assert "SciPy" in skipped["message"] and "pip install" in skipped["hint"]
-    assert "no last result" in error["message"]
+    script = f"{JERK}5*7\nverify cycles {THREE_CYCLES}, eps = 1/100\nassert _ = 3\n6*7\nassert _ = 3"
+    *_, query, assertion, result, error = messages(script, "result", "skipped", "error")
+    assert "SciPy" in query["message"] and "pip install" in query["hint"]
+    assert assertion["message"].endswith(f"result of line {query['line']}")
+    assert result["text"] == "42" and error["line"] == query["line"] + 3
 
 
 def test_a_very_long_result_is_not_typeset():

@@ -48,13 +48,25 @@ def run_script(text: str, send: Send) -> None:
 
     try:
         with progress.listening(lambda stage, _: send({"stage": stage})), progress.keeping(offer):
+            lacking: MissingLibrary | None = None
             for node in parse(source_of(text, "script")):
-                _run_statement(interpreter, node, send)
+                if lacking and interpreter.context.state.last is None and _reads_last_result(node):
+                    message = f"this statement needs the result of line {lacking.line}"
+                    send({"skipped": _placed(ZhError(message, lacking.hint, node.span))})
+                else:
+                    lacking = _run_statement(interpreter, node, send) or lacking
     except ZhError as error:
         send({"error": _placed(error)})
 
 
-def _run_statement(interpreter: Interpreter, node: ir.Statement, send: Send) -> None:
+def _reads_last_result(node: ir.Statement) -> bool:
+    """And changes nothing, so that the rest can run without it."""
+    names = (part.name for part in ir.descendants(node) if isinstance(part, ir.Name))
+    return isinstance(node, ir.Assert | ir.Show) and "_" in names
+
+
+def _run_statement(interpreter: Interpreter, node: ir.Statement, send: Send) -> MissingLibrary | None:
+    """Why it was skipped, if it was."""
     send({"statement": node.span.line})
     try:
         for result in interpreter.run_statement(node):
@@ -66,10 +78,12 @@ def _run_statement(interpreter: Interpreter, node: ir.Statement, send: Send) -> 
             raise
         interpreter.context.update(last=None)
         send({"skipped": _placed(error)})
+        return error
     except ZhError:
         raise
     except Exception as fault:
         raise cannot_be_shown(fault, node.span) from fault
+    return None
 
 
 def _placed(error: ZhError) -> dict[str, Any]:
