@@ -20,5 +20,5 @@ await build({
 
 // Bytecode must come from the Python that will run it.
 const pyodide = await loadPyodide();
-pyodide.mountNodeFS("/work", process.cwd());
+pyodide.mountNodeFS("/build", process.cwd());
 pyodide.runPython(readFileSync("pack.py", "utf8"));

@@ -11,8 +11,9 @@ from importlib.util import MAGIC_NUMBER
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
-PACKAGES = Path("/work/packages")
-OUT = Path("/work/out")
+# In Pyodide's own file system, where `bundle.js` mounts the build folder.
+PACKAGES = Path("/build/packages")
+OUT = Path("/build/out")
 _UNUSED_FOLDERS = {"tests", "test", "benchmarks", "__pycache__", "include"}
 _UNUSED_SUFFIXES = {".pyi", ".pxd", ".pyx", ".h", ".a"}
 

@@ -92,7 +92,7 @@ def test_functions_on_any_arguments(seed):
 
 @pytest.mark.parametrize(
     "name",
-    cases(long=["jerk", "hyperchaotic", "maxwell_bloch"], exhaustive=["pendulum", "scales", "friction", "mathieu"]),
+    cases(long=["jerk", "hyperchaotic", "maxwell_bloch", "pendulum", "scales"], exhaustive=["friction", "mathieu"]),
 )
 def test_mutated_examples(name):
     text = re.sub("#.*", "", (ROOT / "examples" / f"{name}.zh").read_text(encoding="utf-8"))

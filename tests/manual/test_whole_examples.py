@@ -8,6 +8,7 @@ import zhdsl
 
 MANUAL = ROOT / "docs" / "manual"
 PAGES = sorted(path.name for path in MANUAL.glob("*.md"))
+SLOW = ["tori.md", "tutorial.md"]
 
 
 def page_of(*scripts):
@@ -35,7 +36,7 @@ def outcomes(session, script):
     return shown
 
 
-@pytest.mark.parametrize("name", cases(long=[name for name in PAGES if name != "tori.md"], exhaustive=["tori.md"]))
+@pytest.mark.parametrize("name", cases(long=[name for name in PAGES if name not in SLOW], exhaustive=SLOW))
 def test_the_manuals_examples_run_alone(name):
     page, session = (MANUAL / name).read_text(encoding="utf-8"), zhdsl.Session()
     pairs = list(zip(EXAMPLE.findall(page), whole_examples(page), strict=True))
