@@ -73,7 +73,7 @@ def whole_process(script, command="run"):
     from support import COMMAND
 
     run = median(lambda: program([*COMMAND, command, "-", "--json"], script, 600), 5, 10)
-    verdict(run.megabytes and '"kind": "error"' not in run.answer)
+    verdict(run.megabytes and (command == "check" or run.answer) and '"kind": "error"' not in run.answer)
     return run
 
 

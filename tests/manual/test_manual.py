@@ -87,7 +87,9 @@ def with_real_output(page):
         try:
             for result in session.stream(script):
                 shown.append(render_text(result))
-                assert not getattr(result, "path", None) or Path(result.path).stat().st_size > 400
+                if result.kind == "note" and result.path:
+                    # A saved session is shorter than any plot or report.
+                    assert Path(result.path).stat().st_size > (400 if result.path.endswith(".zh") else 1000)
             assert "# refused" not in script
         except zhdsl.ZhError as error:
             assert "# refused" in script, error

@@ -221,3 +221,4 @@ def test_the_manual_has_its_formulas_and_links_and_asks_no_other_host(reader, se
         page.goto(f"{server.address}index.html")
         page.click(".try a")
         page.wait_for_selector(".cm-line:has-text('system genesio')")
+        assert "Theorem" in run(page)

@@ -131,7 +131,9 @@ QUICK = [path.stem for path in EXAMPLES if path.stem not in SLOW and f"<!-- exam
 
 @pytest.mark.parametrize("name", cases(QUICK, SLOW))
 def test_the_examples_run_and_their_assertions_hold(name):
-    assert zhdsl.run(ROOT / "examples" / f"{name}.zh")
+    results = zhdsl.run(ROOT / "examples" / f"{name}.zh")
+    assert results
+    assert all(Path(r.path).stat().st_size > 1000 for r in results if r.kind == "note" and r.path)
 
 
 def test_every_example_asserts_its_result():
