@@ -202,12 +202,6 @@ class LongTheorem(Fact):
     parameters: tuple[str, ...]
 
 
-@dataclass(frozen=True)
-class MaximumOpen(Fact):
-    is_too_large: bool
-    """Whether some branch could not be followed."""
-
-
 # Why there is no cycle, and what to try
 
 
@@ -233,54 +227,6 @@ class OtherScale(Fact):
 class NextOrder(Fact):
     order: int
     vanishing: Vanishing
-
-
-# Tori
-
-
-class NoTorusCause(Enum):
-    ONE_UNKNOWN = auto()
-    NO_CYCLE = auto()
-    NO_CROSSING = auto()
-
-
-@dataclass(frozen=True)
-class NoTorus(Fact):
-    cause: NoTorusCause
-    parameter: str
-
-
-@dataclass(frozen=True)
-class NeutralPair(Fact):
-    """Two exponents sum to zero for all values, through this order."""
-
-    declared: int
-
-
-@dataclass(frozen=True)
-class NotTransversal(Fact):
-    parameter: str
-    value: Expr
-
-
-@dataclass(frozen=True)
-class PairUndecided(Fact):
-    parameter: str
-    value: Expr
-    declared: int
-
-
-@dataclass(frozen=True)
-class LyapunovDecidedLater(Fact):
-    declared: int
-    deciding: int
-
-
-@dataclass(frozen=True)
-class TorusUndecided(Fact):
-    declared: int
-    has_lyapunov: bool
-    """If so, it is another exponent that is not known."""
 
 
 # What `solve` leaves out

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import sympy as sp
 
-from zhdsl import facts, progress
+from zhdsl import progress
 from zhdsl.algebra.arithmetic.auxiliary import Auxiliary, plain_names
 from zhdsl.algebra.arithmetic.conversion import relation_to_sympy, to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
@@ -22,6 +22,7 @@ from zhdsl.queries.common.direct import as_values, count_directly
 from zhdsl.queries.common.query import Query
 from zhdsl.queries.common.shifts import general_facts_about_time
 from zhdsl.results import GreatestCount, Maximum, VanishingBranch
+from zhdsl.results.maximum import MaximumOpen
 
 
 def maximize_cycles(query: Query) -> Maximum:
@@ -78,7 +79,7 @@ def _answer(query: Query, search: BranchAndBound, rows: list[GreatestCount]) -> 
     poles = [value.den for value in query.domain.solved.values()]
     found = list(general_facts_about_time(query))
     if any(row.reached < row.bound for row in rows):
-        found.append(facts.MaximumOpen(is_too_large=any(node.is_too_large for node in _nodes(search.root))))
+        found.append(MaximumOpen(is_too_large=any(node.is_too_large for node in _nodes(search.root))))
     return Maximum(
         order=len(rows),
         orders=tuple(rows),

@@ -21,6 +21,7 @@ from zhdsl.errors import ZhError
 from zhdsl.queries.common.closed_forms import needed_relations
 from zhdsl.queries.common.query import Query
 from zhdsl.results import Tori, Torus
+from zhdsl.results import tori as tori_facts
 from zhdsl.wording import in_words
 
 ABOVE, BELOW = "above", "below"
@@ -42,14 +43,14 @@ def find_tori(query: Query, parameter: str) -> Tori:
         )
 
     if len(analysis.unknowns) == 1:
-        return answer(facts.NoTorus(facts.NoTorusCause.ONE_UNKNOWN, parameter))
+        return answer(tori_facts.NoTorus(tori_facts.NoTorusCause.ONE_UNKNOWN, parameter))
     progress.report("seeking two exponents that sum to zero")
     try:
         critical = critical_points(analysis, parameter)
     except NoClosedForm as failure:
         hint = f"give values to {in_words(failure.free)}, using `with`" if failure.free else "use algebraic constants"
         raise ZhError(f"undecided, because the critical values of {parameter} have no closed form", hint) from None
-    found: list[facts.Fact] = [facts.NeutralPair(analysis.highest)] if critical.is_neutral else []
+    found: list[facts.Fact] = [tori_facts.NeutralPair(analysis.highest)] if critical.is_neutral else []
     tori: list[Torus] = []
     border = [*critical.assumed, *query.domain.singular_locus]
     for point in critical.points:
@@ -60,21 +61,23 @@ def find_tori(query: Query, parameter: str) -> Tori:
         if not (domain := point.domain.restricted(imaginary)):
             continue
         if not unfolding.is_transversal:
-            found.append(facts.NotTransversal(parameter, to_sympy(unfolding.critical[0])))
+            found.append(tori_facts.NotTransversal(parameter, to_sympy(unfolding.critical[0])))
         elif not unfolding.square:
-            found.append(facts.PairUndecided(parameter, to_sympy(unfolding.critical[0]), analysis.highest))
+            found.append(tori_facts.PairUndecided(parameter, to_sympy(unfolding.critical[0]), analysis.highest))
         else:
             tori.append(
                 _torus(query, replace(point, domain=domain, conditions=(*point.conditions, *imaginary)), unfolding)
             )
             if order > analysis.highest:
-                found.append(facts.LyapunovDecidedLater(analysis.highest, order))
+                found.append(tori_facts.LyapunovDecidedLater(analysis.highest, order))
             if not unfolding.lyapunov or not unfolding.others:
-                found.append(facts.TorusUndecided(analysis.highest, has_lyapunov=bool(unfolding.lyapunov)))
-    is_complete = not any(isinstance(f, facts.NeutralPair | facts.NotTransversal | facts.PairUndecided) for f in found)
+                found.append(tori_facts.TorusUndecided(analysis.highest, has_lyapunov=bool(unfolding.lyapunov)))
+    is_complete = not any(
+        isinstance(f, tori_facts.NeutralPair | tori_facts.NotTransversal | tori_facts.PairUndecided) for f in found
+    )
     if not tori and is_complete:
-        cause = facts.NoTorusCause.NO_CROSSING if critical.has_cycles else facts.NoTorusCause.NO_CYCLE
-        found.append(facts.NoTorus(cause, parameter))
+        cause = tori_facts.NoTorusCause.NO_CROSSING if critical.has_cycles else tori_facts.NoTorusCause.NO_CYCLE
+        found.append(tori_facts.NoTorus(cause, parameter))
     tori.sort(key=lambda torus: (0, float(torus.critical[0])) if torus.critical[0].is_number else (1, 0.0))
     own = (poly for poly in distinct_factors(border) if parameter not in poly.variables)
     return replace(answer(*found, tori=tori, border=own), is_complete=is_complete)

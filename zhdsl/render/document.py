@@ -12,7 +12,7 @@ import sympy as sp
 from zhdsl import results
 from zhdsl.algebra.arithmetic.notation import listed, text
 from zhdsl.render.maximum import describe_maximum
-from zhdsl.render.parts import EPS, Equation, Line, Math, Part, Series, assignments, decimal, relations
+from zhdsl.render.parts import EPS, POSITIVE_EPS, Equation, Line, Math, Part, Series, assignments, decimal, relations
 from zhdsl.render.phrases import (
     CAVEAT,
     averaging_phrase,
@@ -26,7 +26,7 @@ from zhdsl.render.phrases import (
     values_phrase,
 )
 from zhdsl.render.proof import describe_proof
-from zhdsl.render.remarks import POSITIVE_EPS, words
+from zhdsl.render.remarks import words
 from zhdsl.render.tori import describe_tori, describe_torus_verification
 from zhdsl.wording import counted
 

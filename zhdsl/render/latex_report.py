@@ -11,8 +11,8 @@ from zhdsl.facts import MeaningOfCount
 from zhdsl.render.latex import render_latex, set_lines
 from zhdsl.render.latex_frame import ENDING, PREAMBLE
 from zhdsl.render.latex_text import escape
-from zhdsl.render.parts import Equation, Line, Math, Part, assignments, relations
-from zhdsl.render.remarks import function, words
+from zhdsl.render.parts import Equation, Line, Math, Part, assignments, function, relations
+from zhdsl.render.remarks import words
 from zhdsl.results import Answer
 from zhdsl.syntax.scope import is_slow_coordinate
 

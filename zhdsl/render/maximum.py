@@ -6,9 +6,8 @@ import sympy as sp
 
 from zhdsl import results
 from zhdsl.algebra.arithmetic.notation import text
-from zhdsl.render.parts import Equation, Line, Part, relations
+from zhdsl.render.parts import POSITIVE_EPS, Equation, Line, Part, function, relations
 from zhdsl.render.phrases import CAVEAT, closing, cycles_phrase, hypotheses, sample_values, scale_phrase
-from zhdsl.render.remarks import POSITIVE_EPS, function
 from zhdsl.wording import counted
 
 _MOST_CHARACTERS = 2000

@@ -59,6 +59,13 @@ class Line:
         return f"Theorem ({self.title})." if self.title else ""
 
 
+POSITIVE_EPS = Math(sp.Gt(EPS, 0))
+
+
+def function(order: int) -> Math:
+    return Math(sp.Symbol(f"f[{order}]"))
+
+
 def joined(items: Iterable[Part], separator: str = ", ") -> list[Part]:
     parts: list[Part] = []
     for item in items:

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 import sympy as sp
 
 from zhdsl import results
-from zhdsl.render.parts import Equation, Line, Math, Part, assignments, decimal, joined, relations
-from zhdsl.render.remarks import POSITIVE_EPS, words
+from zhdsl.render.parts import POSITIVE_EPS, Equation, Line, Math, Part, assignments, decimal, joined, relations
+from zhdsl.render.remarks import words
 from zhdsl.wording import counted
 
 LONG_SAMPLE = 16

@@ -8,19 +8,25 @@ from typing import Any
 import sympy as sp
 
 from zhdsl import facts
-from zhdsl.algebra.arithmetic.notation import text
-from zhdsl.render.parts import EPS, Code, Equation, Math, Part, assignments, decimal, joined, relations
+from zhdsl.render import maximum_remarks, tori_remarks
+from zhdsl.render.parts import (
+    EPS,
+    POSITIVE_EPS,
+    Code,
+    Equation,
+    Math,
+    Part,
+    assignments,
+    decimal,
+    function,
+    joined,
+    relations,
+)
 from zhdsl.wording import counted, in_words
-
-POSITIVE_EPS = Math(sp.Gt(EPS, 0))
 
 
 def words(fact: facts.Fact) -> list[Part]:
     return _WORDING[type(fact)](fact)
-
-
-def function(order: int) -> Math:
-    return Math(sp.Symbol(f"f[{order}]"))
 
 
 def _enumerated(items: Sequence[Any]) -> list[Part]:
@@ -135,67 +141,9 @@ def _no_sample_found(fact: facts.NoSampleFound) -> list[Part]:
     return ["None was found."]
 
 
-def _maximum_open(fact: facts.MaximumOpen) -> list[Part]:
-    cause = "some branches are too large to follow" if fact.is_too_large else "no sample reaches the bound"
-    return [f"Where two numbers are given, the maximum is undecided between them, because {cause}."]
-
-
 def _other_scale(fact: facts.OtherScale) -> list[Part]:
     example: list[Part] = [" at ", *assignments(fact.values)] if fact.values else []
     return ["Try ", Code(fact.statements), f", which detects {counted(fact.count, 'cycle')}", *example, "."]
-
-
-def _no_torus(fact: facts.NoTorus) -> list[Part]:
-    varies: list[Part] = [" as ", Math(sp.Symbol(fact.parameter)), " varies."]
-    causes: dict[facts.NoTorusCause, list[Part]] = {
-        facts.NoTorusCause.ONE_UNKNOWN: ["the return map has one unknown, and a torus needs two."],
-        facts.NoTorusCause.NO_CYCLE: ["there is no cycle to shed one", *varies],
-        facts.NoTorusCause.NO_CROSSING: ["no pair of a cycle's exponents crosses the imaginary axis", *varies],
-    }
-    return ["There is none, because ", *causes[fact.cause]]
-
-
-def _higher_order(declared: int) -> list[Part]:
-    return ["; try ", Code(f"average to order {declared + 1}"), "."]
-
-
-def _neutral_pair(fact: facts.NeutralPair) -> list[Part]:
-    cause = f"two exponents of a cycle sum to zero for all values through order {fact.declared}"
-    return [
-        f"Undecided, because {cause}",
-        *_higher_order(fact.declared),
-        " If the system preserves volume, no order decides.",
-    ]
-
-
-def _not_transversal(fact: facts.NotTransversal) -> list[Part]:
-    cause = (
-        ", because a pair of exponents meets the imaginary axis there at speed 0, so the crossing is not transversal."
-    )
-    advice = " Try another parameter, or unfold the point with "
-    name = fact.parameter
-    return [
-        "Undecided at ",
-        Equation(name, fact.value),
-        cause,
-        advice,
-        Code(f"perturb {name} = {text(fact.value)} + eps*m"),
-        ".",
-    ]
-
-
-def _pair_undecided(fact: facts.PairUndecided) -> list[Part]:
-    cause = f", because order {fact.declared} does not show that just one pair of exponents is imaginary"
-    return ["Undecided at ", Equation(fact.parameter, fact.value), cause, *_higher_order(fact.declared)]
-
-
-def _torus_undecided(fact: facts.TorusUndecided) -> list[Part]:
-    what = (
-        "The sign of another exponent is not known"
-        if fact.has_lyapunov
-        else "No term of the Lyapunov coefficient is known not to vanish"
-    )
-    return [f"{what} through order {fact.declared}", *_higher_order(fact.declared)]
 
 
 def _solved_where(fact: facts.SolvedWhereNonzero) -> list[Part]:
@@ -267,16 +215,8 @@ _WORDING: dict[type, Callable[[Any], list[Part]]] = {
         Code("with"),
         ".",
     ],
-    facts.MaximumOpen: _maximum_open,
-    facts.NoTorus: _no_torus,
-    facts.NeutralPair: _neutral_pair,
-    facts.NotTransversal: _not_transversal,
-    facts.PairUndecided: _pair_undecided,
-    facts.LyapunovDecidedLater: lambda fact: [
-        f"The declared order {fact.declared} is too low for the Lyapunov coefficient, "
-        f"so order {fact.deciding} was used for it."
-    ],
-    facts.TorusUndecided: _torus_undecided,
+    **maximum_remarks.WORDING,
+    **tori_remarks.WORDING,
     facts.OtherScale: _other_scale,
     facts.NextOrder: _next_order,
     facts.SolvedWhereNonzero: _solved_where,

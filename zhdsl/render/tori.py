@@ -5,9 +5,8 @@ from collections.abc import Iterator
 import sympy as sp
 
 from zhdsl import results
-from zhdsl.render.parts import EPS, Line, Math, Part, Series, assignments, decimal, relations
+from zhdsl.render.parts import EPS, POSITIVE_EPS, Line, Math, Part, Series, assignments, decimal, relations
 from zhdsl.render.phrases import CAVEAT, closing, decimal_values, hypotheses, scale_phrase, values_phrase
-from zhdsl.render.remarks import POSITIVE_EPS
 from zhdsl.wording import counted
 
 

@@ -1,0 +1,42 @@
+"""What statements answer. Every front end renders these frozen values; expressions are SymPy objects."""
+
+from zhdsl.results.base import Answer, Note, Question, Result, Value, as_sympy
+from zhdsl.results.counts import Bound, Case, Classification, Count, Samples
+from zhdsl.results.cycles import Cycle, Cycles, Expansion, Orbit, OrbitPiece, OrbitSeries, Verification
+from zhdsl.results.maximum import GreatestCount, Maximum, VanishingBranch
+from zhdsl.results.points import Branches, PointFamily, Points
+from zhdsl.results.proofs import Proof, ProvedCycle
+from zhdsl.results.tori import NumericalTorus, Tori, Torus, TorusVerification
+
+__all__ = [
+    "Answer",
+    "Bound",
+    "Branches",
+    "Case",
+    "Classification",
+    "Count",
+    "Cycle",
+    "Cycles",
+    "Expansion",
+    "GreatestCount",
+    "Maximum",
+    "Note",
+    "NumericalTorus",
+    "Orbit",
+    "OrbitPiece",
+    "OrbitSeries",
+    "PointFamily",
+    "Points",
+    "Proof",
+    "ProvedCycle",
+    "Question",
+    "Result",
+    "Samples",
+    "Tori",
+    "Torus",
+    "TorusVerification",
+    "Value",
+    "VanishingBranch",
+    "Verification",
+    "as_sympy",
+]

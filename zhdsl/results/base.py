@@ -1,0 +1,117 @@
+"""What all results share, and the two that answer no question: a note and a value."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from zhdsl.facts import Fact
+
+if TYPE_CHECKING:
+    from sympy import Basic, Expr, Symbol
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    kind: ClassVar[str]
+    line: int = 0
+    """Where its statement starts."""
+
+    # The formats are imported on first use, since they are built on these classes.
+
+    def __str__(self) -> str:
+        from zhdsl.render.text import render_text
+
+        return render_text(self)
+
+    def _repr_markdown_(self) -> str:
+        from zhdsl.render.markdown import render_markdown
+
+        return render_markdown(self)
+
+    def _repr_latex_(self) -> str:
+        from zhdsl.render.latex import notebook_latex
+
+        return notebook_latex(self)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Note(Result):
+    kind = "note"
+    message: str
+    path: str | None = None
+    """The file that the statement wrote, if any."""
+    backup: str | None = None
+    """Where the older content of that file was kept, if it was."""
+    facts: tuple[Fact, ...] = field(default=(), repr=False)
+
+
+def as_sympy(content: Any) -> Any:
+    if isinstance(content, list | tuple):
+        return [as_sympy(item) for item in content]
+    from zhdsl.algebra.arithmetic.conversion import to_sympy
+    from zhdsl.algebra.arithmetic.fraction import Frac
+
+    return to_sympy(content) if isinstance(content, Frac) else content
+
+
+@dataclass(frozen=True, kw_only=True)
+class Value(Result):
+    kind = "value"
+    content: Any = field(repr=False)
+    """The value in whatever form the interpreter holds it."""
+    labels: tuple[str, ...] = ()
+    """The name of each component."""
+    caption: str = ""
+    facts: tuple[Fact, ...] = field(default=(), repr=False)
+    remarks: tuple[str, ...] = ()
+
+    symbols: Mapping[Symbol, Symbol] = field(default_factory=dict, compare=False)
+    """The caller's own symbols, by the plain ones that stand for them in `content`."""
+
+    @cached_property
+    def value(self) -> Any:
+        """An expression, or a list of them."""
+        from zhdsl.own_symbols import with_symbols
+
+        return with_symbols(as_sympy(self.content), self.symbols)
+
+    def __repr__(self) -> str:
+        return f"Value(line={self.line}, value={self.value!r})"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Question:
+    """What was asked, and under which hypotheses."""
+
+    system: str = ""
+    title: str = ""
+    """The name of the system as it was typed."""
+    stability: str | None = None
+    where: Basic | None = None
+    values: Mapping[str, Expr] = field(default_factory=dict)
+    assumptions: tuple[Basic, ...] = ()
+    scale: tuple[Expr, ...] = ()
+    declared_order: int = 1
+    positive: tuple[str, ...] = ("R",)
+    """A zero counts only where these unknowns are positive."""
+    period: Expr | None = None
+    """Of the solutions, if the system is forced."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answer(Result):
+    order: int
+    """The order of the averaged function that decides."""
+    question: Question = field(default=Question(), repr=False)
+    provided: tuple[Basic, ...] = ()
+    """The conditions on the free parameters under which the answer holds."""
+    provisos: tuple[Basic, ...] = field(default=(), repr=False)
+    """Those of `provided` that the user did not assume."""
+    border: tuple[Expr, ...] = ()
+    """The answer claims nothing where one of these polynomials in the free parameters vanishes."""
+    facts: tuple[Fact, ...] = field(default=(), repr=False)
+    remarks: tuple[str, ...] = ()
+    """The facts, in words."""

@@ -1,0 +1,44 @@
+"""The answers that are sets of parameter values: those of `solve` and `find`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from zhdsl.results.base import Result
+
+if TYPE_CHECKING:
+    from sympy import Basic, Expr, Symbol
+
+
+@dataclass(frozen=True, kw_only=True)
+class Branches(Result):
+    kind = "branches"
+    order: int
+    branches: tuple[tuple[Basic, ...], ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PointFamily:
+    parameters: tuple[Symbol, ...]
+    """New names that `perturbation` does not bring in."""
+    perturbation: Mapping[str, Expr]
+    equilibrium: tuple[Expr, ...]
+    assumptions: tuple[Basic, ...]
+    frequency_squared: Expr
+    nilpotent: bool
+    hopf: bool = False
+    """Whether there is no zero eigenvalue, which makes it a plain Hopf point."""
+    forgets: bool = False
+    """Whether its `assumptions` take the place of those that it was found under."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Points(Result):
+    kind = "points"
+    families: tuple[PointFamily, ...]
+    equilibrium: tuple[Expr, ...] | None = None
+    """The declared one, to which the search kept."""
+    assumptions: tuple[Basic, ...] = ()
+    """Those that the search kept to, with the given values."""
