@@ -1,7 +1,10 @@
 """zhdsl: limit cycles, periodic solutions and invariant tori by the method of averaging."""
 
+from collections.abc import Callable
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from zhdsl.runtime.display import FORMS as _FORMS
 
 if TYPE_CHECKING:
     from zhdsl.api import Session, run
@@ -68,6 +71,18 @@ __all__ = [
     "ZhError",
     "run",
 ]
+
+
+def _on_first_use(module: str, function: str) -> Callable[[Any], Any]:
+    return lambda value: getattr(import_module(module), function)(value)
+
+
+_FORMS.update(
+    text=_on_first_use("zhdsl.render.text", "render_text"),
+    markdown=_on_first_use("zhdsl.render.markdown", "render_markdown"),
+    latex=_on_first_use("zhdsl.render.latex.answers", "notebook_latex"),
+    sympy=_on_first_use("zhdsl.algebra.arithmetic.conversion", "fractions_to_sympy"),
+)
 
 
 def __getattr__(name: str) -> Any:

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from zhdsl.errors import Source
-from zhdsl.files import read_source, source_of
 from zhdsl.results import Result, Value
+from zhdsl.runtime.files import read_source, source_of
 
 if TYPE_CHECKING:
     from sympy import Symbol
@@ -62,7 +62,7 @@ class Session:
         return self._interpreter.run(source)
 
     def _in_own_symbols(self, result: Result) -> Result:
-        from zhdsl.own_symbols import with_symbols
+        from zhdsl.results.own_symbols import with_symbols
 
         symbols = {plain: own for plain, own in self._symbols.items() if plain != own}
         if isinstance(result, Value) and symbols:

@@ -10,7 +10,7 @@ from zipfile import ZipFile
 
 from pygments.lexer import words
 
-from zhdsl.files import bundled_examples
+from zhdsl.runtime.files import bundled_examples
 from zhdsl.syntax.highlight import ZhLexer
 
 HERE = Path(__file__).resolve().parent

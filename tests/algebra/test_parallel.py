@@ -3,7 +3,7 @@ import os
 import pytest
 from support import JERK, last
 
-from zhdsl import parallel
+from zhdsl.runtime import parallel
 
 pytestmark = pytest.mark.skipif(parallel.cores() < 2, reason="needs two cores")
 

@@ -6,7 +6,7 @@ from flint import arb
 from precise import assert_terms, compiled, flow, precisely
 from support import cases, error_of, last, monomials, session, spell
 
-from zhdsl import facts
+from zhdsl.results import facts
 
 x, y, z, t, eps = sp.symbols("x y z t eps")
 DUFFING = "system duffing(s, F) { x'' + x = eps*(F*cos(t) + s*x - x^3 - x'/2) }; "
@@ -185,7 +185,7 @@ def test_a_proof_sees_a_term_of_very_high_order():
 
 
 def test_the_response_of_duffing_has_its_two_folds():
-    from zhdsl.queries.common.query import Query
+    from zhdsl.problem.query import Query
     from zhdsl.queries.response import response_plot
 
     context = session(DUFFING)._interpreter.context

@@ -7,7 +7,7 @@ from flint import arb
 from precise import assert_terms, compiled, flow_to, precisely
 from support import cases, error_of, last, monomials, session, spell
 
-from zhdsl import limits
+from zhdsl.runtime import limits
 
 x, y, z, eps, theta = sp.symbols("x y z eps theta")
 RELAY = "system relay(a, b) { x' = -y; y' = x + eps*(a*y - b*sign(y)) }; scale 1; "

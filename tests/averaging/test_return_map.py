@@ -7,7 +7,7 @@ from support import JERK, THREE_CYCLES, counts_at, last
 import zhdsl
 from zhdsl.averaging.section import Section
 from zhdsl.averaging.smooth.smooth_map import SmoothReturnMap
-from zhdsl.queries.common import workspace
+from zhdsl.problem import workspace
 
 FOLD = "system s(a, b) { x' = -y + eps*x*(a - z); y' = x + eps*y*(a - z); z' = eps*(x^2 + y^2 - z^2 + b*z) }; scale 1\n"
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support import counts_at, error_of, last, session
 
-from zhdsl.render.document import declarations
+from zhdsl.render.wording.document import declarations
 
 RHO = "(x^2 + y^2)"
 

@@ -10,7 +10,7 @@ from support import JERK, ROOT, cases, session
 import zhdsl
 from zhdsl.render.errors import error_text
 from zhdsl.render.json_lines import render_json
-from zhdsl.render.latex import render_latex
+from zhdsl.render.latex.answers import render_latex
 from zhdsl.render.markdown import render_markdown
 from zhdsl.render.text import TextStyle, render_text
 from zhdsl.syntax.parser import lark_parser

@@ -13,9 +13,9 @@ import pytest
 from support import ROOT
 
 import zhdsl
-from zhdsl import limits
 from zhdsl.render.errors import error_text
 from zhdsl.render.text import render_text
+from zhdsl.runtime import limits
 from zhdsl.syntax.vocabulary import FUNCTIONS, SEQUENCES, SESSION_WORDS, STATEMENTS
 
 MANUAL = ROOT / "docs" / "manual"

@@ -7,8 +7,8 @@ import re
 import pytest
 from support import JERK, JERK_SYSTEM, cli, error_of, last, session
 
-from zhdsl.render.document import declarations
 from zhdsl.render.text import render_text
+from zhdsl.render.wording.document import declarations
 
 
 def quoted(*texts):

@@ -10,7 +10,7 @@ import sympy as sp
 from support import JERK, error_of
 
 import zhdsl
-from zhdsl.transfer import packed
+from zhdsl.runtime.transfer import packed
 
 x, y = sp.symbols("x y", real=True)
 a = sp.Symbol("a", positive=True)

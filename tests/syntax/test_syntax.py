@@ -9,11 +9,11 @@ from pygments.token import Error, Keyword, Name, Operator, Text
 from support import EXAMPLES, JERK, error_of, last, session
 
 import zhdsl
-from zhdsl import limits
 from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.errors import Source
 from zhdsl.interpreter import functions, method
 from zhdsl.render.text import unicode_math
+from zhdsl.runtime import limits
 from zhdsl.syntax import vocabulary
 from zhdsl.syntax.parser import grammar, lark_parser
 from zhdsl.syntax.scripts import check_script

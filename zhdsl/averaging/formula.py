@@ -15,10 +15,10 @@ from math import comb, factorial, prod
 from flint import fmpq
 from sympy.utilities.iterables import partitions
 
-from zhdsl import limits
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.polynomial import Monomial, Ring
 from zhdsl.errors import ZhError
+from zhdsl.runtime import limits
 
 
 def integrand(order: int, dimension: int) -> list[Frac]:

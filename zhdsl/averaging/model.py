@@ -14,7 +14,7 @@ from zhdsl.algebra.arithmetic.notation import listed, text
 from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.averaging.switching import SWITCHES
 from zhdsl.errors import ZhError
-from zhdsl.family import Family, Reach
+from zhdsl.words.family import Family, Reach
 
 TIME = sp.Symbol("t")
 

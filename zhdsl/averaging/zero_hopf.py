@@ -31,8 +31,8 @@ from zhdsl.averaging.assumptions import describe_branch
 from zhdsl.averaging.model import Model
 from zhdsl.averaging.short_relations import ImplicitForm, is_lengthy
 from zhdsl.errors import ZhError
-from zhdsl.family import Family
 from zhdsl.results import PointFamily
+from zhdsl.words.family import Family
 
 
 def zero_hopf_points(model: Model, parameters: Sequence[str], given: Sequence[Sign] = ()) -> list[PointFamily]:

@@ -21,7 +21,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
-from zhdsl import limits, progress
 from zhdsl.algebra.arithmetic import series
 from zhdsl.algebra.arithmetic.auxiliary import is_transcendental_number
 from zhdsl.algebra.arithmetic.fraction import Frac
@@ -39,6 +38,7 @@ from zhdsl.averaging.return_map import ReturnMap
 from zhdsl.cycles.equations import BifurcationEquations
 from zhdsl.cycles.reduction import Manifold, equations_of, reduce_manifold, singular_locus
 from zhdsl.errors import ZhError
+from zhdsl.runtime import limits, progress
 
 # Past this many parameters, one random member shows whether a family has curves of zeros.
 _SYMBOLIC_PARAMETERS = 10

@@ -24,7 +24,6 @@ from math import prod
 
 from flint import fmpq
 
-from zhdsl import progress
 from zhdsl.algebra.arithmetic.auxiliary import plain_names
 from zhdsl.algebra.arithmetic.effort import TooLarge
 from zhdsl.algebra.arithmetic.fraction import Frac
@@ -35,7 +34,8 @@ from zhdsl.algebra.classification.most_solutions import SolutionFamily, bound_by
 from zhdsl.algebra.classification.strata import Stratum
 from zhdsl.algebra.solving.points import AlgebraicPoint
 from zhdsl.averaging.return_map import ReturnMap
-from zhdsl.wording import counted
+from zhdsl.runtime import progress
+from zhdsl.words.sentences import counted
 
 _MOST_NODES = 1500
 _CONFIRMATIONS = 5

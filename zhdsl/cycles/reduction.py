@@ -21,7 +21,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
-from zhdsl import progress
 from zhdsl.algebra.arithmetic import matrices, series
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.matrices import Matrix
@@ -29,7 +28,8 @@ from zhdsl.algebra.arithmetic.polynomial import Poly, distinct_factors, variable
 from zhdsl.algebra.solving.decomposition import Branch
 from zhdsl.cycles.continuation import continue_zero, evaluate
 from zhdsl.cycles.equations import BifurcationEquations
-from zhdsl.facts import Obstacle
+from zhdsl.results.facts import Obstacle
+from zhdsl.runtime import progress
 
 Field = Callable[[int], Sequence[Frac]]
 """For a depth: the drift divided by its first power of eps, with that many more orders."""

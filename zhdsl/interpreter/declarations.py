@@ -10,27 +10,27 @@ from typing import Any
 
 import sympy as sp
 
-from zhdsl import limits
 from zhdsl.algebra.arithmetic.notation import listed, text
 from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.algebra.arithmetic.signs import Sign, clauses
 from zhdsl.averaging.assumptions import Assumption
 from zhdsl.averaging.model import Coordinates, Model
 from zhdsl.errors import ZhError
-from zhdsl.facts import VanishesWhen
-from zhdsl.family import Family
 from zhdsl.interpreter.evaluator import Evaluator
 from zhdsl.interpreter.method import allowed_order
 from zhdsl.interpreter.relations import formula_of, relation
 from zhdsl.interpreter.sizes import check_expansion
 from zhdsl.interpreter.state import Context
 from zhdsl.interpreter.values import Vector, exact, scalar, whole
-from zhdsl.queries.common.problem import Problem
-from zhdsl.queries.common.vanishing import added_relations, spelled_out, vanishing_assumption
+from zhdsl.problem.problem import Problem
+from zhdsl.problem.vanishing import added_relations, spelled_out, vanishing_assumption
 from zhdsl.results import Result
+from zhdsl.results.facts import VanishesWhen
+from zhdsl.runtime import limits
 from zhdsl.syntax import ir
-from zhdsl.syntax.names import family_scope
-from zhdsl.wording import in_words
+from zhdsl.syntax.names.check import family_scope
+from zhdsl.words.family import Family
+from zhdsl.words.sentences import in_words
 
 
 def in_parameters(context: Context, value: Any, also: Iterable[str] = ()) -> sp.Expr:

@@ -6,7 +6,6 @@ from typing import Any
 
 import sympy as sp
 
-from zhdsl import facts
 from zhdsl.algebra.arithmetic.auxiliary import symbols_inside
 from zhdsl.algebra.arithmetic.conversion import poly_to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
@@ -17,6 +16,7 @@ from zhdsl.errors import ZhError
 from zhdsl.interpreter.sizes import check_expansion
 from zhdsl.interpreter.state import Context
 from zhdsl.interpreter.values import Vector, each, exact, scalar, variables_in, vector
+from zhdsl.results import facts
 
 
 def solve(context: Context, equations: Any, *names: Any) -> Vector:

@@ -11,25 +11,25 @@ from typing import Any
 import sympy as sp
 from flint import fmpz
 
-from zhdsl import limits
 from zhdsl.algebra.arithmetic.auxiliary import Auxiliary, symbols_inside
 from zhdsl.algebra.arithmetic.conversion import to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.polynomial import variables_of
 from zhdsl.algebra.classification.domain import EVERYTHING, Domain
 from zhdsl.errors import ZhError
-from zhdsl.family import perturbation_terms
 from zhdsl.interpreter.functions import FUNCTIONS
 from zhdsl.interpreter.method import METHOD_FUNCTIONS, sequence
 from zhdsl.interpreter.relations import compare, relation
 from zhdsl.interpreter.sizes import check_coefficient, check_power
 from zhdsl.interpreter.state import Context
 from zhdsl.interpreter.values import Vector, each, exact, scalar, value_of, whole
-from zhdsl.queries.common.problem import frozen
+from zhdsl.problem.problem import frozen
 from zhdsl.results import Value
+from zhdsl.runtime import limits
 from zhdsl.syntax import ir
-from zhdsl.syntax.perturbations import perturbation_of
+from zhdsl.syntax.names.perturbations import perturbation_of
 from zhdsl.syntax.vocabulary import SEQUENCES
+from zhdsl.words.family import perturbation_terms
 
 
 def division_by_zero() -> ZhError:

@@ -10,7 +10,6 @@ from typing import Any
 import sympy as sp
 from flint import acb, ctx
 
-from zhdsl import limits
 from zhdsl.algebra.arithmetic import decimals, matrices
 from zhdsl.algebra.arithmetic.auxiliary import PI, auxiliaries, symbols_inside
 from zhdsl.algebra.arithmetic.balls import precisions
@@ -24,6 +23,7 @@ from zhdsl.algebra.solving.real_solutions import real_solutions
 from zhdsl.errors import ZhError
 from zhdsl.interpreter.sizes import check_expansion, check_power
 from zhdsl.interpreter.values import Vector, each, exact, scalar, square_matrix, symbol, variables_in, vector, whole
+from zhdsl.runtime import limits
 
 _BELL = 40
 _CANCELLED_DIGITS = 2000

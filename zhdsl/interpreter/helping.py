@@ -7,7 +7,7 @@ from textwrap import fill
 from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.errors import ZhError
 from zhdsl.interpreter.state import State
-from zhdsl.syntax.scope import is_slow_coordinate, nearest
+from zhdsl.syntax.names.scope import is_slow_coordinate, nearest
 from zhdsl.syntax.vocabulary import (
     FUNCTIONS,
     KEYWORDS,

@@ -9,7 +9,6 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from zhdsl import limits
 from zhdsl.algebra.arithmetic.notation import indicator
 from zhdsl.averaging.switching import Cases
 from zhdsl.errors import ZhError
@@ -17,8 +16,9 @@ from zhdsl.interpreter.functions import FUNCTIONS
 from zhdsl.interpreter.sizes import check_power
 from zhdsl.interpreter.values import Vector
 from zhdsl.results import Value
-from zhdsl.syntax.characters import ascii_form
-from zhdsl.syntax.latex_source import name_of
+from zhdsl.runtime import limits
+from zhdsl.syntax.pasted.characters import ascii_form
+from zhdsl.syntax.pasted.latex_source import name_of
 from zhdsl.syntax.vocabulary import ALIASES
 
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*'*")

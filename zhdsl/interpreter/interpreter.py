@@ -8,10 +8,8 @@ from typing import Any
 
 import sympy as sp
 
-from zhdsl import limits, progress
 from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.errors import MissingLibrary, Source, Span, ZhError
-from zhdsl.facts import MeaningOfCount, SolvedWhereNonzero
 from zhdsl.interpreter import declarations, queries, reporting, systems
 from zhdsl.interpreter.evaluator import Evaluator, division_by_zero
 from zhdsl.interpreter.helping import help_text
@@ -20,11 +18,13 @@ from zhdsl.interpreter.sizes import check_stored
 from zhdsl.interpreter.state import Context, Output, State
 from zhdsl.interpreter.values import each, value_of, whole
 from zhdsl.results import Answer, Classification, Count, Cycles, Note, Result, Value
+from zhdsl.results.facts import MeaningOfCount, SolvedWhereNonzero
+from zhdsl.runtime import limits, progress
 from zhdsl.syntax import ir
-from zhdsl.syntax.names import bind, check_statement
+from zhdsl.syntax.names.check import bind, check_statement
+from zhdsl.syntax.names.reading import read_statement
+from zhdsl.syntax.names.scope import Scope
 from zhdsl.syntax.parser import parse
-from zhdsl.syntax.reading import read_statement
-from zhdsl.syntax.scope import Scope
 from zhdsl.syntax.scripts import allow_deep_nesting, load, nothing_to_undo
 
 Handler = Callable[[Context, Any], Result | Iterable[Result] | None]

@@ -7,7 +7,6 @@ from typing import Any
 
 import sympy as sp
 
-from zhdsl import limits
 from zhdsl.algebra.arithmetic import matrices
 from zhdsl.algebra.arithmetic.conversion import to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
@@ -18,8 +17,9 @@ from zhdsl.errors import ZhError
 from zhdsl.interpreter.equations import solve
 from zhdsl.interpreter.state import Context
 from zhdsl.interpreter.values import Vector, nested, whole
-from zhdsl.queries.common.problem import Problem
-from zhdsl.queries.common.query import Query
+from zhdsl.problem.problem import Problem
+from zhdsl.problem.query import Query
+from zhdsl.runtime import limits
 
 
 def allowed_order(context: Context, value: Any) -> int:

@@ -8,7 +8,6 @@ from typing import Any
 
 import sympy as sp
 
-from zhdsl import limits
 from zhdsl.algebra.arithmetic.auxiliary import auxiliaries, symbols_inside
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.notation import text
@@ -23,17 +22,18 @@ from zhdsl.interpreter.method import allowed_order
 from zhdsl.interpreter.relations import formula_of, relation
 from zhdsl.interpreter.state import Context
 from zhdsl.interpreter.values import exact, whole
+from zhdsl.problem.problem import frozen
+from zhdsl.problem.query import Query
+from zhdsl.problem.vanishing import added_relations, vanishing_assumption
 from zhdsl.queries.bound import bound_cycles
 from zhdsl.queries.classify import conditions_for
-from zhdsl.queries.common.problem import frozen
-from zhdsl.queries.common.query import Query
-from zhdsl.queries.common.vanishing import added_relations, vanishing_assumption
 from zhdsl.queries.count import count_cycles
 from zhdsl.queries.expand import expand_cycles
 from zhdsl.queries.listing import list_cycles
 from zhdsl.queries.regions import region_plot
 from zhdsl.queries.sample import samples_for
 from zhdsl.results import Branches, Points, Result, Tori
+from zhdsl.runtime import limits
 from zhdsl.syntax import ir
 
 _MOST_CYCLES = 10**12

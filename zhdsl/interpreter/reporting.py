@@ -9,14 +9,14 @@ from itertools import chain
 import sympy as sp
 
 from zhdsl.algebra.arithmetic.conversion import to_sympy
-from zhdsl.artifacts import ChangeOfVariables, Report, Step
 from zhdsl.averaging.return_map import ReturnMap
 from zhdsl.errors import ZhError
 from zhdsl.interpreter.method import new_coordinates, old_in_new
 from zhdsl.interpreter.state import Context
-from zhdsl.queries.common.problem import Problem
-from zhdsl.queries.common.vanishing import added_relations
+from zhdsl.problem.problem import Problem
+from zhdsl.problem.vanishing import added_relations
 from zhdsl.results import Result
+from zhdsl.results.artifacts import ChangeOfVariables, Report, Step
 from zhdsl.syntax import ir
 
 

@@ -7,8 +7,8 @@ from math import comb, log10, prod
 
 import sympy as sp
 
-from zhdsl import limits
 from zhdsl.errors import ZhError
+from zhdsl.runtime import limits
 
 _NODES = 10 * limits.EXPANDED_TERMS
 _CAP = 10**15

@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
-from zhdsl.artifacts import Artifact
-from zhdsl.facts import Fact
-from zhdsl.queries.common.problem import Problem
-from zhdsl.queries.common.workspace import Workspace
+from zhdsl.problem.problem import Problem
+from zhdsl.problem.workspace import Workspace
 from zhdsl.results import Note, Result
-from zhdsl.syntax.names import no_system
-from zhdsl.syntax.scope import Scope
+from zhdsl.results.artifacts import Artifact
+from zhdsl.results.facts import Fact
+from zhdsl.syntax.names.check import no_system
+from zhdsl.syntax.names.scope import Scope
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,6 @@ from typing import Any
 
 import sympy as sp
 
-from zhdsl import limits
 from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.averaging.model import TIME, Guard, Model
 from zhdsl.averaging.switching import Cases
@@ -18,11 +17,12 @@ from zhdsl.interpreter.evaluator import Evaluator
 from zhdsl.interpreter.relations import relation
 from zhdsl.interpreter.sizes import check_expansion, fits, measure
 from zhdsl.interpreter.state import Context
-from zhdsl.queries.common.problem import Problem
+from zhdsl.problem.problem import Problem
+from zhdsl.runtime import limits
 from zhdsl.syntax import ir
-from zhdsl.syntax.names import check_dimension
-from zhdsl.syntax.perturbations import perturbation_calls
-from zhdsl.wording import in_words
+from zhdsl.syntax.names.check import check_dimension
+from zhdsl.syntax.names.perturbations import perturbation_calls
+from zhdsl.words.sentences import in_words
 
 
 def system(context: Context, node: ir.System) -> None:

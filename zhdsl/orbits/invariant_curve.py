@@ -19,9 +19,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from zhdsl import progress
 from zhdsl.orbits.field import Array, NoOrbit
 from zhdsl.orbits.integration import TOLERANCE
+from zhdsl.runtime import progress
 
 Map = Callable[[Array], Array]
 """On many points at once, one in each row."""

@@ -12,10 +12,10 @@ from functools import cache
 
 from flint import acb, arb, fmpq
 
-from zhdsl import progress
 from zhdsl.proofs.integrator import integrate
 from zhdsl.proofs.jets import COMPLEX, NotProved
 from zhdsl.proofs.standard_form import StandardForm
+from zhdsl.runtime import progress
 
 _GROWTH = fmpq(4, 3)
 _SMALLEST, _LARGEST = fmpq(1, 10**40), fmpq(2)

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 from flint import arb, arb_mat, fmpq
 
-from zhdsl import progress
 from zhdsl.algebra.arithmetic.balls import endpoints, to_rational
 from zhdsl.cycles.stability import UNDECIDED
 from zhdsl.proofs.integrator import Turn, approximate_turn, integrate
 from zhdsl.proofs.jets import NotProved
 from zhdsl.proofs.krawczyk import approximate_inverse, krawczyk, stability
 from zhdsl.proofs.standard_form import SINGULAR, StandardForm
+from zhdsl.runtime import progress
 
 # Each attempt's order, its steps, and the digits of its box. The later ones serve ill-conditioned orbits.
 _ATTEMPTS = ((14, 24, 8), (18, 64, 11), (26, 96, 18), (32, 256, 24))

@@ -16,7 +16,6 @@ from operator import sub
 
 from flint import arb, arb_mat, fmpq
 
-from zhdsl import progress
 from zhdsl.algebra.arithmetic.balls import ball_at, endpoints
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.cycles.stability import UNDECIDED
@@ -25,6 +24,7 @@ from zhdsl.proofs.fixed_point import Certificate, Interval
 from zhdsl.proofs.jets import REAL, NotProved
 from zhdsl.proofs.krawczyk import approximate_inverse, is_contraction, krawczyk, stability
 from zhdsl.proofs.standard_form import StandardForm
+from zhdsl.runtime import progress
 
 BITS_FOR_A_RANGE = 128
 # The complex neighbourhood, as a share of the size of the cycle. A smaller one allows a larger circle of eps.

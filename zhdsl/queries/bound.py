@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sympy as sp
 
-from zhdsl.queries.common.query import Query
+from zhdsl.problem.query import Query
 from zhdsl.results import Bound
 
 

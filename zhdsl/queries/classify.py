@@ -9,24 +9,24 @@ from functools import partial
 
 import sympy as sp
 
-from zhdsl import facts, progress
 from zhdsl.algebra.arithmetic.auxiliary import plain_names
 from zhdsl.algebra.arithmetic.polynomial import Poly, distinct_factors, name_order
 from zhdsl.algebra.arithmetic.signs import polynomials_of
 from zhdsl.algebra.classification.classifier import Classifier
 from zhdsl.cycles.selection import SelectionByStability
 from zhdsl.cycles.stability import UNDECIDED, Criterion
-from zhdsl.parallel import parallel_map
+from zhdsl.problem.advice import why_no_cycles
+from zhdsl.problem.checking import Point, check, is_on_border
+from zhdsl.problem.direct import as_values, free_parameters
+from zhdsl.problem.naming import Names
+from zhdsl.problem.query import Query
+from zhdsl.problem.shifts import general_facts_about_time
+from zhdsl.problem.wanted import is_wanted
 from zhdsl.queries.bound import border_of_bound
-from zhdsl.queries.common.advice import why_no_cycles
-from zhdsl.queries.common.checking import Point, check, is_on_border
-from zhdsl.queries.common.direct import as_values, free_parameters
-from zhdsl.queries.common.naming import Names
-from zhdsl.queries.common.query import Query
-from zhdsl.queries.common.shifts import general_facts_about_time
-from zhdsl.queries.common.wanted import is_wanted
-from zhdsl.results import Classification
-from zhdsl.wording import in_words
+from zhdsl.results import Classification, facts
+from zhdsl.runtime import progress
+from zhdsl.runtime.parallel import parallel_map
+from zhdsl.words.sentences import in_words
 
 _MANY_CLAUSES = 50
 

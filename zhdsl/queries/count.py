@@ -8,11 +8,11 @@ from zhdsl.algebra.arithmetic.auxiliary import plain_names
 from zhdsl.algebra.arithmetic.polynomial import Poly
 from zhdsl.algebra.classification.cells import linked
 from zhdsl.algebra.solving.real_solutions import exact_solutions
+from zhdsl.problem.advice import why_no_cycles
+from zhdsl.problem.at_values import zeros_at_values
+from zhdsl.problem.query import Query
+from zhdsl.problem.shifts import facts_about_time
 from zhdsl.queries.classify import classify
-from zhdsl.queries.common.advice import why_no_cycles
-from zhdsl.queries.common.at_values import zeros_at_values
-from zhdsl.queries.common.query import Query
-from zhdsl.queries.common.shifts import facts_about_time
 from zhdsl.results import Classification, Count
 
 

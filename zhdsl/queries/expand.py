@@ -22,9 +22,9 @@ from zhdsl.averaging.return_map import Arc, SeriesOrbit
 from zhdsl.cycles.stability import UNDECIDED
 from zhdsl.cycles.zeros import Zero
 from zhdsl.orbits.orbit_series import orbit_series
-from zhdsl.queries.common.at_values import zeros_for_listing
-from zhdsl.queries.common.closed_forms import ClosedForm, border_of_forms, closed_forms
-from zhdsl.queries.common.query import Query
+from zhdsl.problem.at_values import zeros_for_listing
+from zhdsl.problem.closed_forms import ClosedForm, border_of_forms, closed_forms
+from zhdsl.problem.query import Query
 from zhdsl.results import Expansion, OrbitPiece, OrbitSeries
 
 Amplitudes = list[list[dict[Harmonic, Frac]]]

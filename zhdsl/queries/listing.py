@@ -8,7 +8,6 @@ from functools import partial
 
 from flint import arb, ctx
 
-from zhdsl import facts
 from zhdsl.algebra.arithmetic import decimals
 from zhdsl.algebra.arithmetic.auxiliary import PI
 from zhdsl.algebra.arithmetic.balls import ball_at, endpoints
@@ -16,12 +15,12 @@ from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.matrices import Matrix
 from zhdsl.cycles.stability import UNDECIDED
 from zhdsl.cycles.zeros import Zero
-from zhdsl.queries.common.advice import why_no_cycles
-from zhdsl.queries.common.at_values import ZerosAtValues, zeros_for_listing
-from zhdsl.queries.common.closed_forms import border_of_forms, closed_forms, symbolic_stability
-from zhdsl.queries.common.query import Query
-from zhdsl.queries.common.shifts import facts_about_time, general_facts_about_time
-from zhdsl.results import Cycle, Cycles
+from zhdsl.problem.advice import why_no_cycles
+from zhdsl.problem.at_values import ZerosAtValues, zeros_for_listing
+from zhdsl.problem.closed_forms import border_of_forms, closed_forms, symbolic_stability
+from zhdsl.problem.query import Query
+from zhdsl.problem.shifts import facts_about_time, general_facts_about_time
+from zhdsl.results import Cycle, Cycles, facts
 
 
 def list_cycles(query: Query) -> Cycles:

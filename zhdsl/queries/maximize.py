@@ -7,7 +7,6 @@ from itertools import pairwise
 
 import sympy as sp
 
-from zhdsl import progress
 from zhdsl.algebra.arithmetic.auxiliary import Auxiliary, plain_names
 from zhdsl.algebra.arithmetic.conversion import relation_to_sympy, to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
@@ -18,11 +17,12 @@ from zhdsl.algebra.solving.points import AlgebraicPoint
 from zhdsl.averaging.short_relations import is_lengthy
 from zhdsl.cycles.greatest import BranchAndBound, Node
 from zhdsl.errors import ZhError
-from zhdsl.queries.common.direct import as_values, count_directly
-from zhdsl.queries.common.query import Query
-from zhdsl.queries.common.shifts import general_facts_about_time
+from zhdsl.problem.direct import as_values, count_directly
+from zhdsl.problem.query import Query
+from zhdsl.problem.shifts import general_facts_about_time
 from zhdsl.results import GreatestCount, Maximum, VanishingBranch
 from zhdsl.results.maximum import MaximumOpen
+from zhdsl.runtime import progress
 
 
 def maximize_cycles(query: Query) -> Maximum:

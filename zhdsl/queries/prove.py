@@ -19,15 +19,15 @@ from zhdsl.algebra.solving.points import coordinate_to_sympy
 from zhdsl.averaging.return_map import ExactField
 from zhdsl.cycles.zeros import Zero
 from zhdsl.errors import ZhError
-from zhdsl.facts import TaylorExpanded
-from zhdsl.parallel import parallel_map
+from zhdsl.problem.at_values import ZerosAtValues, numerical_values
+from zhdsl.problem.query import Query
 from zhdsl.proofs.fixed_point import BITS_AT_ONE_EPS, Certificate, Interval, prove_fixed_point
 from zhdsl.proofs.jets import COMPLEX, REAL, NotProved, working
 from zhdsl.proofs.small_eps import BITS_FOR_A_RANGE, Displacement, RangeProof, prove_range, round_values
 from zhdsl.proofs.standard_form import StandardForm
-from zhdsl.queries.common.at_values import ZerosAtValues, numerical_values
-from zhdsl.queries.common.query import Query
 from zhdsl.results import Proof, ProvedCycle
+from zhdsl.results.facts import TaylorExpanded
+from zhdsl.runtime.parallel import parallel_map
 
 # By the number of unknowns: how many orders above the deciding one are computed exactly. They shrink the tail.
 _FURTHER_ORDERS = {1: 14, 2: 8, 3: 5, 4: 3}

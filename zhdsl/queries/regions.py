@@ -9,12 +9,12 @@ import sympy as sp
 from zhdsl.algebra.arithmetic.auxiliary import Auxiliary
 from zhdsl.algebra.arithmetic.conversion import poly_to_sympy, relation_to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.artifacts import RegionPlot
 from zhdsl.errors import ZhError
+from zhdsl.problem.query import Query
 from zhdsl.queries.classify import classify
-from zhdsl.queries.common.query import Query
 from zhdsl.results import Classification
-from zhdsl.wording import in_words
+from zhdsl.results.artifacts import RegionPlot
+from zhdsl.words.sentences import in_words
 
 Range = tuple[float, float]
 

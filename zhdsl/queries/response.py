@@ -12,19 +12,19 @@ import numpy as np
 import sympy as sp
 from scipy.optimize import linear_sum_assignment
 
-from zhdsl import progress
 from zhdsl.algebra.arithmetic import series
-from zhdsl.artifacts import ResponsePlot, Stroke
 from zhdsl.averaging.return_map import ReturnMap
 from zhdsl.cycles.zeros import Zero
 from zhdsl.errors import ZhError
 from zhdsl.orbits.orbit_series import orbit_series
 from zhdsl.orbits.series_in_floats import points_of
-from zhdsl.parallel import parallel_map
+from zhdsl.problem.at_values import ZerosAtValues
+from zhdsl.problem.query import Query
 from zhdsl.queries.classify import classify
-from zhdsl.queries.common.at_values import ZerosAtValues
-from zhdsl.queries.common.query import Query
 from zhdsl.queries.regions import Range, check_axes, default_range
+from zhdsl.results.artifacts import ResponsePlot, Stroke
+from zhdsl.runtime import progress
+from zhdsl.runtime.parallel import parallel_map
 
 _GRID = 64
 _BISECTIONS = 8

@@ -10,7 +10,6 @@ from itertools import chain, islice
 from flint import fmpq
 from sympy import Expr
 
-from zhdsl import facts, progress
 from zhdsl.algebra.arithmetic.auxiliary import transcendental_numbers
 from zhdsl.algebra.classification.cells import stand_ins, with_stand_ins
 from zhdsl.algebra.classification.prescribing import prescribed_values
@@ -18,11 +17,12 @@ from zhdsl.algebra.classification.searching import small_points, whole_points
 from zhdsl.algebra.solving.points import AlgebraicPoint
 from zhdsl.algebra.solving.real_solutions import InfinitelyMany
 from zhdsl.errors import ZhError
+from zhdsl.problem.at_values import ZerosAtValues
+from zhdsl.problem.direct import as_values, count_directly, free_parameters
+from zhdsl.problem.query import Query
 from zhdsl.queries.classify import advising_to_fix, classifier_of, classify, conditions_for
-from zhdsl.queries.common.at_values import ZerosAtValues
-from zhdsl.queries.common.direct import as_values, count_directly, free_parameters
-from zhdsl.queries.common.query import Query
-from zhdsl.results import Samples
+from zhdsl.results import Samples, facts
+from zhdsl.runtime import progress
 
 _WANTED, _CANDIDATES = 3, 20
 _FEW_PARAMETERS, _LARGE_FAMILY, _MANY_PARAMETERS = 4, 10, 30

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import sympy as sp
 
-from zhdsl import facts, limits, progress
 from zhdsl.algebra.arithmetic.auxiliary import symbols_inside
 from zhdsl.algebra.arithmetic.conversion import relation_to_sympy, to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
@@ -18,11 +17,12 @@ from zhdsl.cycles.analysis import Analysis
 from zhdsl.cycles.neimark_sacker import CriticalPoint, Unfolding, critical_points, unfold
 from zhdsl.cycles.stability import REPELLING, SADDLE, STABLE, UNDECIDED, locate_eigenvalues, removed_blocks
 from zhdsl.errors import ZhError
-from zhdsl.queries.common.closed_forms import needed_relations
-from zhdsl.queries.common.query import Query
-from zhdsl.results import Tori, Torus
+from zhdsl.problem.closed_forms import needed_relations
+from zhdsl.problem.query import Query
+from zhdsl.results import Tori, Torus, facts
 from zhdsl.results import tori as tori_facts
-from zhdsl.wording import in_words
+from zhdsl.runtime import limits, progress
+from zhdsl.words.sentences import in_words
 
 ABOVE, BELOW = "above", "below"
 

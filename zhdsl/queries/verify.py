@@ -6,23 +6,23 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from zhdsl import progress
 from zhdsl.algebra.arithmetic.decimals import Number
 from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.artifacts import Curve, OrbitPlot
 from zhdsl.cycles.stability import REPELLING, SADDLE, STABLE, UNDECIDED
 from zhdsl.errors import ZhError
-from zhdsl.facts import MultipliersDisagree
 from zhdsl.orbits.field import Array, NoOrbit
 from zhdsl.orbits.integration import TOLERANCE
 from zhdsl.orbits.numerical_system import NumericalSystem
 from zhdsl.orbits.search import OrbitFinder, Search
 from zhdsl.orbits.series_in_floats import floats, points_of
 from zhdsl.orbits.shooting import size_of
-from zhdsl.queries.common.at_values import ZerosAtValues, numerical_values
-from zhdsl.queries.common.query import Query
-from zhdsl.queries.common.shifts import facts_about_time
+from zhdsl.problem.at_values import ZerosAtValues, numerical_values
+from zhdsl.problem.query import Query
+from zhdsl.problem.shifts import facts_about_time
 from zhdsl.results import Orbit, Verification
+from zhdsl.results.artifacts import Curve, OrbitPlot
+from zhdsl.results.facts import MultipliersDisagree
+from zhdsl.runtime import progress
 
 _NEUTRAL = 1e-9
 _PLOTTED_POINTS = 400

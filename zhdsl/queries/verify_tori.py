@@ -9,18 +9,18 @@ from math import dist, floor, log10
 import numpy as np
 import sympy as sp
 
-from zhdsl import limits
-from zhdsl.artifacts import DrawnTorus, TorusPlot
 from zhdsl.errors import ZhError
 from zhdsl.orbits.field import Array, NoOrbit
 from zhdsl.orbits.invariant_curve import CurveSearch, InvariantCurve
 from zhdsl.orbits.search import Search
 from zhdsl.orbits.shooting import size_of
 from zhdsl.orbits.turns import turn
-from zhdsl.queries.common.query import Query
+from zhdsl.problem.query import Query
 from zhdsl.queries.tori import find_tori
 from zhdsl.queries.verify import Verifier, stability_by_multipliers, verifier_of
 from zhdsl.results import NumericalTorus, Torus, TorusVerification
+from zhdsl.results.artifacts import DrawnTorus, TorusPlot
+from zhdsl.runtime import limits
 
 # The amplitudes, beside the size of the cycle, of the tori that a suggestion aims at.
 _AMPLITUDES = (0.3, 0.12)

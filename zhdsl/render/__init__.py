@@ -1,4 +1,4 @@
 """From results to text, LaTeX, JSON and plots.
 
-Start at `document.py`, which words each result once for every format.
+Start at `wording/document.py`, which words each result once for every format.
 """

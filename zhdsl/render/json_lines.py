@@ -13,7 +13,7 @@ import mpmath
 
 from zhdsl import results
 from zhdsl.algebra.arithmetic.notation import text
-from zhdsl.render.document import declarations
+from zhdsl.render.wording.document import declarations
 
 _FOR_DISPLAY = {
     "symbols",

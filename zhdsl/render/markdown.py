@@ -2,9 +2,9 @@
 
 import re
 
-from zhdsl.render.document import describe
-from zhdsl.render.latex_math import formula_latex
-from zhdsl.render.parts import Code
+from zhdsl.render.latex.formulas import formula_latex
+from zhdsl.render.wording.document import describe
+from zhdsl.render.wording.parts import Code
 from zhdsl.results import Result
 
 

@@ -11,16 +11,16 @@ from itertools import chain, count
 from pathlib import Path
 
 from zhdsl.algebra.arithmetic.notation import text
-from zhdsl.artifacts import Artifact, OrbitPlot, Plot, RegionPlot, Report, ResponsePlot, TorusPlot
 from zhdsl.errors import ZhError
-from zhdsl.facts import Fact
-from zhdsl.processes import python_module
-from zhdsl.render.latex import latex_fragment
-from zhdsl.render.latex_report import render_report
+from zhdsl.render.latex.answers import latex_fragment
+from zhdsl.render.latex.report import render_report
 from zhdsl.render.text import sentence
 from zhdsl.results import Note, Result
-from zhdsl.wording import counted
-from zhdsl.writing import write_whole
+from zhdsl.results.artifacts import Artifact, OrbitPlot, Plot, RegionPlot, Report, ResponsePlot, TorusPlot
+from zhdsl.results.facts import Fact
+from zhdsl.runtime.processes import python_module
+from zhdsl.runtime.writing import write_whole
+from zhdsl.words.sentences import counted
 
 _IMAGES = ("png", "svg", "pdf")
 
@@ -64,7 +64,7 @@ class FileOutput:
         """The window has a process of its own, so that it neither blocks the session nor ends with it."""
         if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
             return None
-        process = python_module("zhdsl.render.window", stderr=subprocess.DEVNULL)
+        process = python_module("zhdsl.render.plots.window", stderr=subprocess.DEVNULL)
         assert process.stdin and process.stdout
         try:
             with process.stdin, process.stdout:

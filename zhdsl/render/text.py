@@ -7,11 +7,11 @@ import textwrap
 from dataclasses import dataclass
 
 from zhdsl.algebra.arithmetic.notation import text
-from zhdsl.facts import Fact
-from zhdsl.render.document import describe
-from zhdsl.render.parts import Code, Equation, Line, Math, Part, Series
-from zhdsl.render.remarks import words
+from zhdsl.render.wording.document import describe
+from zhdsl.render.wording.parts import Code, Equation, Line, Math, Part, Series
+from zhdsl.render.wording.remarks import words
 from zhdsl.results import Result
+from zhdsl.results.facts import Fact
 from zhdsl.syntax.vocabulary import GREEK
 
 _PROSE_WIDTH = 100

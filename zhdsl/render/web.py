@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-from zhdsl.render.document import describe
-from zhdsl.render.latex import latex_fragment
-from zhdsl.render.latex_math import formula_latex
-from zhdsl.render.latex_text import marked_pieces
-from zhdsl.render.parts import Code, Line
+from zhdsl.render.latex.answers import latex_fragment
+from zhdsl.render.latex.formulas import formula_latex
+from zhdsl.render.latex.prose import marked_pieces
 from zhdsl.render.text import render_text
+from zhdsl.render.wording.document import describe
+from zhdsl.render.wording.parts import Code, Line
 from zhdsl.results import Result
 
 # In characters of plain text. Setting more would freeze the page.

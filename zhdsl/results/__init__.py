@@ -1,6 +1,9 @@
-"""What statements answer. Every front end renders these frozen values; expressions are SymPy objects."""
+"""What statements answer. Every front end renders these frozen values; expressions are SymPy objects.
 
-from zhdsl.results.base import Answer, Note, Question, Result, Value, as_sympy
+Start at `base.py`, which says what all results have in common. Each family of statements has a file beside it.
+"""
+
+from zhdsl.results.base import Answer, Note, Question, Result, Value
 from zhdsl.results.counts import Bound, Case, Classification, Count, Samples
 from zhdsl.results.cycles import Cycle, Cycles, Expansion, Orbit, OrbitPiece, OrbitSeries, Verification
 from zhdsl.results.maximum import GreatestCount, Maximum, VanishingBranch
@@ -38,5 +41,4 @@ __all__ = [
     "Value",
     "VanishingBranch",
     "Verification",
-    "as_sympy",
 ]

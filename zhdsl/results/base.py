@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from zhdsl.facts import Fact
+from zhdsl.results.facts import Fact
+from zhdsl.runtime.display import FORMS
 
 if TYPE_CHECKING:
     from sympy import Basic, Expr, Symbol
@@ -19,22 +20,14 @@ class Result:
     line: int = 0
     """Where its statement starts."""
 
-    # The formats are imported on first use, since they are built on these classes.
-
     def __str__(self) -> str:
-        from zhdsl.render.text import render_text
-
-        return render_text(self)
+        return FORMS["text"](self)
 
     def _repr_markdown_(self) -> str:
-        from zhdsl.render.markdown import render_markdown
-
-        return render_markdown(self)
+        return FORMS["markdown"](self)
 
     def _repr_latex_(self) -> str:
-        from zhdsl.render.latex import notebook_latex
-
-        return notebook_latex(self)
+        return FORMS["latex"](self)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,15 +39,6 @@ class Note(Result):
     backup: str | None = None
     """Where the older content of that file was kept, if it was."""
     facts: tuple[Fact, ...] = field(default=(), repr=False)
-
-
-def as_sympy(content: Any) -> Any:
-    if isinstance(content, list | tuple):
-        return [as_sympy(item) for item in content]
-    from zhdsl.algebra.arithmetic.conversion import to_sympy
-    from zhdsl.algebra.arithmetic.fraction import Frac
-
-    return to_sympy(content) if isinstance(content, Frac) else content
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,9 +58,9 @@ class Value(Result):
     @cached_property
     def value(self) -> Any:
         """An expression, or a list of them."""
-        from zhdsl.own_symbols import with_symbols
+        from zhdsl.results.own_symbols import with_symbols
 
-        return with_symbols(as_sympy(self.content), self.symbols)
+        return with_symbols(FORMS["sympy"](self.content), self.symbols)
 
     def __repr__(self) -> str:
         return f"Value(line={self.line}, value={self.value!r})"

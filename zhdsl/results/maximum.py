@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from zhdsl.facts import Fact
 from zhdsl.results.base import Answer
+from zhdsl.results.facts import Fact
 
 if TYPE_CHECKING:
     from sympy import Basic, Expr

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import TYPE_CHECKING
 
-from zhdsl.facts import Fact
 from zhdsl.results.base import Answer
+from zhdsl.results.facts import Fact
 
 if TYPE_CHECKING:
     from sympy import Basic, Expr

@@ -11,15 +11,15 @@ from collections.abc import Callable
 from pathlib import PurePath
 from typing import Any
 
-from zhdsl import progress
-from zhdsl.artifacts import Plot
 from zhdsl.errors import MissingLibrary, Source, ZhError
-from zhdsl.files import source_of
 from zhdsl.interpreter.interpreter import Interpreter
 from zhdsl.render.errors import cannot_be_shown, error_text
 from zhdsl.render.output import FileOutput
 from zhdsl.render.web import web_result
 from zhdsl.results import Note, Result
+from zhdsl.results.artifacts import Plot
+from zhdsl.runtime import progress
+from zhdsl.runtime.files import source_of
 from zhdsl.syntax import ir
 from zhdsl.syntax.parser import parse
 

@@ -14,8 +14,8 @@ from pathlib import Path
 
 from zhdsl import __version__
 from zhdsl.errors import Source, ZhError
-from zhdsl.files import bundled_examples, read_source, read_stream
-from zhdsl.render.latex_frame import ENDING, PREAMBLE
+from zhdsl.render.latex.frame import ENDING, PREAMBLE
+from zhdsl.runtime.files import bundled_examples, read_source, read_stream
 from zhdsl.shell.driver import Driver, Status, show_error
 
 _COMMANDS = ("run", "check", "examples")

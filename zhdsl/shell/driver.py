@@ -14,8 +14,8 @@ from threading import Thread
 from typing import IO, Any, TextIO
 
 from zhdsl.errors import Source, Span, ZhError
-from zhdsl.processes import Child
 from zhdsl.render.errors import error_json, error_text
+from zhdsl.runtime.processes import Child
 
 _TICK = 0.1
 _QUIET_SECONDS = 1.0

@@ -10,15 +10,15 @@ import sys
 from collections.abc import Callable, Iterator, Mapping
 from typing import IO, Any
 
-from zhdsl import progress
 from zhdsl.api import Session
-from zhdsl.artifacts import Plot
 from zhdsl.errors import Source, ZhError
 from zhdsl.interpreter.interpreter import Interpreter
-from zhdsl.processes import Child, start_guard
 from zhdsl.render.output import FileOutput, what_is_missing
 from zhdsl.results import Note, Result
-from zhdsl.transfer import packed
+from zhdsl.results.artifacts import Plot
+from zhdsl.runtime import progress
+from zhdsl.runtime.processes import Child, start_guard
+from zhdsl.runtime.transfer import packed
 
 
 class RemoteSession(Session):

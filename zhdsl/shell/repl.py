@@ -18,12 +18,12 @@ from prompt_toolkit.styles import Style
 
 from zhdsl import __version__
 from zhdsl.errors import ZhError
-from zhdsl.files import decode, source_of
+from zhdsl.runtime.files import decode, source_of
+from zhdsl.runtime.writing import state_folder
 from zhdsl.shell.completion import ZhCompleter
 from zhdsl.shell.driver import Driver, Status, has_colour, show_error
 from zhdsl.syntax.highlight import ZhLexer
-from zhdsl.syntax.normalise import is_unfinished
-from zhdsl.writing import state_folder
+from zhdsl.syntax.pasted.normalise import is_unfinished
 
 # The terminal's own sixteen colours suit both light and dark backgrounds.
 _STYLE = {

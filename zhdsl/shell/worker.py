@@ -16,19 +16,19 @@ import sys
 from dataclasses import replace
 from typing import Any
 
-from zhdsl import progress
 from zhdsl.algebra.arithmetic.notation import listed
 from zhdsl.errors import Source, ZhError
 from zhdsl.interpreter.interpreter import Interpreter
 from zhdsl.interpreter.reporting import describe_problem
-from zhdsl.processes import start_guard
 from zhdsl.render.errors import cannot_be_shown, error_json, error_text
 from zhdsl.render.json_lines import render_json
-from zhdsl.render.latex import render_latex
-from zhdsl.render.latex_report import render_setting
+from zhdsl.render.latex.answers import render_latex
+from zhdsl.render.latex.report import render_setting
 from zhdsl.render.output import FileOutput, NoOutput
 from zhdsl.render.text import TextStyle, render_text, unicode_math
 from zhdsl.results import Answer, Result
+from zhdsl.runtime import progress
+from zhdsl.runtime.processes import start_guard
 from zhdsl.syntax import ir
 from zhdsl.syntax.parser import lark_parser
 

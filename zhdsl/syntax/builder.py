@@ -10,11 +10,11 @@ from typing import Any
 
 from lark import Token, Transformer, v_args
 
-from zhdsl import limits
 from zhdsl.errors import Span, ZhError
+from zhdsl.runtime import limits
 from zhdsl.syntax import ir
-from zhdsl.syntax.characters import ascii_form
-from zhdsl.syntax.transcript import Transcript
+from zhdsl.syntax.pasted.characters import ascii_form
+from zhdsl.syntax.pasted.transcript import Transcript
 from zhdsl.syntax.vocabulary import ALIASES, STATEMENTS
 
 current_text: ContextVar[Transcript] = ContextVar("current_text")

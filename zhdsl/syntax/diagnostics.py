@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from lark import UnexpectedInput, UnexpectedToken
 
 from zhdsl.errors import ZhError
-from zhdsl.syntax.transcript import Transcript
+from zhdsl.syntax.pasted.transcript import Transcript
 from zhdsl.syntax.vocabulary import KEYWORDS, STATEMENTS
 
 _FOREIGN = [

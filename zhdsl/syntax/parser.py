@@ -12,11 +12,11 @@ from typing import cast
 from lark import Lark, UnexpectedInput
 
 from zhdsl.errors import Source
-from zhdsl.files import bundled
+from zhdsl.runtime.files import bundled
 from zhdsl.syntax import ir
 from zhdsl.syntax.builder import Builder, current_text
 from zhdsl.syntax.diagnostics import explain
-from zhdsl.syntax.normalise import normalise
+from zhdsl.syntax.pasted.normalise import normalise
 
 
 def grammar() -> str:

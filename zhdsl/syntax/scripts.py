@@ -7,14 +7,14 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-from zhdsl import limits
 from zhdsl.errors import Source, ZhError
-from zhdsl.files import read_source
+from zhdsl.runtime import limits
+from zhdsl.runtime.files import read_source
 from zhdsl.syntax import ir
-from zhdsl.syntax.names import check_statement
+from zhdsl.syntax.names.check import check_statement
+from zhdsl.syntax.names.reading import read_statement
+from zhdsl.syntax.names.scope import Scope
 from zhdsl.syntax.parser import parse
-from zhdsl.syntax.reading import read_statement
-from zhdsl.syntax.scope import Scope
 
 
 def allow_deep_nesting() -> None:

@@ -11,6 +11,7 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 from hashlib import sha256
 from math import lcm, prod
+from typing import Any
 
 import sympy as sp
 from flint import fmpq, fmpq_poly, fmpz_poly
@@ -183,3 +184,10 @@ def real_root_to_sympy(minimal: fmpq_poly, index: int) -> sp.Expr:
         return (-b + (2 * index - 1) * sp.sqrt(b * b - 4 * a * c)) / (2 * a)
     # SymPy's public constructor would first factor the coefficients, which can take for ever.
     return sp.CRootOf._new(sp.PurePoly(coefficients[::-1], ROOT_VARIABLE), index)
+
+
+def fractions_to_sympy(content: Any) -> Any:
+    """Return `content` with every `Frac` in it, at any depth of lists, written as a SymPy expression."""
+    if isinstance(content, list | tuple):
+        return [fractions_to_sympy(item) for item in content]
+    return to_sympy(content) if isinstance(content, Frac) else content

@@ -18,7 +18,6 @@ from typing import Any
 
 from flint import arb, ctx, fmpq, fmpq_poly
 
-from zhdsl import progress
 from zhdsl.algebra.arithmetic.auxiliary import Auxiliary, is_transcendental_number, transcendental_numbers
 from zhdsl.algebra.arithmetic.balls import endpoints, to_rational
 from zhdsl.algebra.arithmetic.constants import enclose
@@ -31,7 +30,8 @@ from zhdsl.algebra.arithmetic.triangular import TriangularSet
 from zhdsl.algebra.solving.points import AlgebraicPoint
 from zhdsl.algebra.solving.real_solutions import exact_solutions
 from zhdsl.errors import ZhError
-from zhdsl.parallel import parallel_map
+from zhdsl.runtime import progress
+from zhdsl.runtime.parallel import parallel_map
 
 _STAND_IN_BITS = 160
 _SPARSE_TERMS = 40

@@ -22,7 +22,6 @@ from contextlib import suppress
 from functools import cached_property
 from math import prod
 
-from zhdsl import progress
 from zhdsl.algebra.arithmetic.effort import TooLarge
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.polynomial import Poly, distinct_factors, variables_of
@@ -35,6 +34,7 @@ from zhdsl.algebra.classification.sign_table import Clauses, ProductSign, SignTa
 from zhdsl.algebra.classification.sign_tree import SignTree
 from zhdsl.algebra.solving.decomposition import substituted_size
 from zhdsl.algebra.solving.points import AlgebraicPoint
+from zhdsl.runtime import progress
 
 _UNFOLDED_TERMS = 500
 _MOST_LEAVES = 20_000

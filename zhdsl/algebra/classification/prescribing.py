@@ -16,8 +16,8 @@ from random import Random
 
 from flint import fmpq, fmpq_mat
 
-from zhdsl import progress
 from zhdsl.algebra.arithmetic.polynomial import Monomial, Poly, name_order, variables_of
+from zhdsl.runtime import progress
 
 _FAMILIES, _GRIDS, _SCATTERS = 8, 12, 10
 _SMALL = (-3, -2, -1, 1, 2, 3)

@@ -20,7 +20,6 @@ from functools import cached_property
 from itertools import count
 from math import prod
 
-from zhdsl import progress
 from zhdsl.algebra.arithmetic.auxiliary import auxiliaries
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.polynomial import ONE, ZERO, Poly, distinct_factors, variables_of
@@ -36,6 +35,7 @@ from zhdsl.algebra.classification.branches import (
 from zhdsl.algebra.classification.compounds import name_compounds
 from zhdsl.algebra.classification.domain import Domain
 from zhdsl.algebra.classification.sign_table import without_radicals
+from zhdsl.runtime import progress
 
 _FEW_PARAMETERS = 4
 # Sizes, in terms of the coefficients' factors, up to which compounds are sought and cells are tried.

@@ -19,7 +19,6 @@ from functools import cache
 from itertools import combinations, combinations_with_replacement, pairwise, product
 from math import comb, log2, prod
 
-from zhdsl import progress
 from zhdsl.algebra.arithmetic.effort import TooLarge
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.polynomial import ONE, Poly, variables_of
@@ -28,6 +27,7 @@ from zhdsl.algebra.classification.branches import SolutionBranch
 from zhdsl.algebra.classification.domain import Domain
 from zhdsl.algebra.classification.trace_forms import TraceForms
 from zhdsl.algebra.solving.points import ORIGIN
+from zhdsl.runtime import progress
 
 _MOST_SCENARIOS = 40_000
 _MOST_SOLUTIONS = 8

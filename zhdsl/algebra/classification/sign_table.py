@@ -33,7 +33,7 @@ from zhdsl.algebra.classification.domain import Domain
 from zhdsl.algebra.classification.minimising import separates, shortest_formula
 from zhdsl.algebra.solving.points import AlgebraicPoint
 from zhdsl.errors import ZhError
-from zhdsl.parallel import parallel_map
+from zhdsl.runtime.parallel import parallel_map
 
 _MOST_COLUMNS = 14
 _SHORT = 12

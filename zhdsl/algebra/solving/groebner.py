@@ -16,8 +16,8 @@ from operator import le
 
 from flint import fmpq, fmpq_mat, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_mpoly_vec
 
-from zhdsl import progress
 from zhdsl.algebra.arithmetic.polynomial import Poly, Ring
+from zhdsl.runtime import progress
 
 Exponents = tuple[int, ...]
 

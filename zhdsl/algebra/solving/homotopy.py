@@ -21,12 +21,12 @@ from typing import Any
 import numpy as np
 from flint import acb, acb_mat, arb, ctx, fmpq
 
-from zhdsl import progress
 from zhdsl.algebra.arithmetic.balls import BITS, endpoints, to_rational
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.matrices import jacobian
 from zhdsl.algebra.arithmetic.polynomial import Poly
 from zhdsl.algebra.solving.points import AlgebraicPoint, DeferredPoint, Point
+from zhdsl.runtime import progress
 
 _ATTEMPTS = 3
 _MAX_STEPS = 3000

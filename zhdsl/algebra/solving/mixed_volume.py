@@ -17,7 +17,7 @@ from random import Random
 
 from flint import fmpq, fmpz_mat
 
-from zhdsl import progress
+from zhdsl.runtime import progress
 
 Exponents = tuple[int, ...]
 Cell = tuple[tuple[int, int], ...]

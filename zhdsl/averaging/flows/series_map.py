@@ -7,12 +7,12 @@ once, and otherwise only lower orders.
 from abc import abstractmethod
 from math import factorial
 
-from zhdsl import progress
 from zhdsl.algebra.arithmetic import matrices
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.averaging.flows.chart import Chart
 from zhdsl.averaging.flows.composition import Series
 from zhdsl.averaging.return_map import ReturnMap
+from zhdsl.runtime import progress
 
 
 class SeriesMap(ReturnMap):

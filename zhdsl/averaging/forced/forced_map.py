@@ -15,7 +15,6 @@ from math import factorial
 
 import sympy as sp
 
-from zhdsl import progress
 from zhdsl.algebra.arithmetic import matrices, series
 from zhdsl.algebra.arithmetic.conversion import from_sympy, to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
@@ -36,6 +35,7 @@ from zhdsl.averaging.return_map import Arc, ExactField, LinearChange, PeriodicTi
 from zhdsl.averaging.section import Section
 from zhdsl.averaging.setup.frame import stated_provisos
 from zhdsl.errors import ZhError
+from zhdsl.runtime import progress
 
 
 class ForcedReturnMap(SeriesMap):

@@ -6,7 +6,6 @@ from math import gcd, lcm
 
 import sympy as sp
 
-from zhdsl import limits
 from zhdsl.algebra.arithmetic import matrices
 from zhdsl.algebra.arithmetic.conversion import to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
@@ -22,6 +21,7 @@ from zhdsl.averaging.forced.switching_times import Stretch, stretches
 from zhdsl.averaging.model import Model
 from zhdsl.averaging.setup.expansion import Expander
 from zhdsl.errors import ZhError
+from zhdsl.runtime import limits
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,6 @@ from itertools import pairwise
 import sympy as sp
 from flint import arb
 
-from zhdsl import limits
 from zhdsl.algebra.arithmetic import series
 from zhdsl.algebra.arithmetic.balls import BITS, ball_sign
 from zhdsl.algebra.arithmetic.constants import enclose
@@ -23,6 +22,7 @@ from zhdsl.averaging.model import TIME, Model
 from zhdsl.averaging.setup.expansion import Expander
 from zhdsl.averaging.switching import is_met, smooth_piece, switching_functions
 from zhdsl.errors import ZhError
+from zhdsl.runtime import limits
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,6 @@ is read off there with the field of the zone that follows, continued back. For d
 from collections.abc import Sequence
 from dataclasses import replace
 
-from zhdsl import progress
 from zhdsl.algebra.arithmetic import series
 from zhdsl.algebra.arithmetic.auxiliary import PI
 from zhdsl.algebra.arithmetic.fraction import Frac
@@ -38,6 +37,7 @@ from zhdsl.averaging.setup.polar import HEIGHT, RADIUS, slow_names
 from zhdsl.averaging.setup.scaling import other_scales, weights_in
 from zhdsl.averaging.switching import smooth_piece
 from zhdsl.errors import ZhError
+from zhdsl.runtime import progress
 
 _DRAWN_ORDER = 3
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from zhdsl import limits
 from zhdsl.algebra.arithmetic import matrices
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.matrices import Matrix
@@ -18,7 +17,8 @@ from zhdsl.averaging.piecewise.walls import Wall, find_walls, known_sign, sectio
 from zhdsl.averaging.setup.frame import Frame
 from zhdsl.averaging.switching import Signs, is_met, smooth_piece, switching_functions
 from zhdsl.errors import ZhError
-from zhdsl.wording import in_words
+from zhdsl.runtime import limits
+from zhdsl.words.sentences import in_words
 
 # Walls are followed at least this far, so that every order finds the same thin zones.
 _WALL_ORDER = 3

@@ -31,7 +31,7 @@ from zhdsl.averaging.model import Model, finding_hint
 from zhdsl.averaging.setup.expansion import Expander
 from zhdsl.averaging.setup.spectrum import Spectrum, analyse_spectrum
 from zhdsl.errors import ZhError
-from zhdsl.wording import counted
+from zhdsl.words.sentences import counted
 
 _AT_ZERO = {EPS: Frac.of(0)}
 

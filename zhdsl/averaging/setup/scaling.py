@@ -20,7 +20,6 @@ from itertools import product
 
 import sympy as sp
 
-from zhdsl import progress
 from zhdsl.algebra.arithmetic import matrices, series
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.notation import text
@@ -32,6 +31,7 @@ from zhdsl.averaging.setup.expansion import Expander
 from zhdsl.averaging.setup.frame import Frame, stated_change
 from zhdsl.averaging.setup.polar import HEIGHT, RADIUS, slow_names
 from zhdsl.errors import ZhError
+from zhdsl.runtime import progress
 
 _SUGGESTED_POWERS = (1, 2, 3, 0)
 _HALF = Fraction(1, 2)

@@ -35,7 +35,7 @@ from zhdsl.algebra.classification.domain import Domain
 from zhdsl.averaging.model import Model, finding_hint
 from zhdsl.averaging.setup.expansion import Expander
 from zhdsl.errors import ZhError
-from zhdsl.wording import in_words
+from zhdsl.words.sentences import in_words
 
 _X = "_x"
 

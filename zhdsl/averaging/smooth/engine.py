@@ -24,13 +24,13 @@ from math import factorial, prod
 
 from flint import fmpq, fmpq_mpoly
 
-from zhdsl import progress
 from zhdsl.algebra.arithmetic.auxiliary import PI
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.polynomial import ONE, Poly, Ring, balanced_sum, variables_of
 from zhdsl.averaging.setup.abbreviation import with_short_coefficients, written_out
 from zhdsl.averaging.setup.polar import SQUARE
 from zhdsl.averaging.setup.rotation import EVEN, ODD, Field, Halves, Rotation
+from zhdsl.runtime import progress
 
 Jacobian = list[Field]
 

@@ -18,12 +18,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from zhdsl import progress
 from zhdsl.algebra.arithmetic import series
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.matrices import Reduce
 from zhdsl.algebra.arithmetic.trigonometry import CIRCLE, COS, SIN, integrate
 from zhdsl.averaging.setup.scaling import ScaledSystem
+from zhdsl.runtime import progress
 
 
 def cartesian(scaled: ScaledSystem, state: Sequence[Frac]) -> dict[str, Frac]:

@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from zhdsl.artifacts import OrbitPlot
 from zhdsl.render.plots.style import LINE_STYLES, PALETTE, label_axes, plot_title, widest
+from zhdsl.results.artifacts import OrbitPlot
 
 
 def _shown_axes(plot: OrbitPlot) -> list[int]:

@@ -10,11 +10,11 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.figure import Figure
 
-from zhdsl.artifacts import OrbitPlot, Plot, RegionPlot, ResponsePlot, TorusPlot
 from zhdsl.render.plots.cycles import draw_orbits
 from zhdsl.render.plots.parameter_plane import draw_regions
 from zhdsl.render.plots.response import draw_response
 from zhdsl.render.plots.torus import draw_tori
+from zhdsl.results.artifacts import OrbitPlot, Plot, RegionPlot, ResponsePlot, TorusPlot
 
 STYLE = {
     "font.size": 10,

@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from zhdsl.artifacts import RegionPlot
 from zhdsl.render.plots.style import axis_label, plot_title
-from zhdsl.wording import counted
+from zhdsl.results.artifacts import RegionPlot
+from zhdsl.words.sentences import counted
 
 _FILLS = ["#E8E8E8", "#56B4E9", "#E69F00", "#009E73", "#F0E442", "#CC79A7", "#0072B2", "#D55E00"]
 _GRID = 600

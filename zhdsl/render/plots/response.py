@@ -5,9 +5,9 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from zhdsl.artifacts import ResponsePlot
-from zhdsl.render.latex_math import symbol_latex
+from zhdsl.render.latex.formulas import symbol_latex
 from zhdsl.render.plots.style import PALETTE, label_axes, plot_title
+from zhdsl.results.artifacts import ResponsePlot
 
 _STYLES: dict[str, dict[str, Any]] = {
     "stable": {"color": PALETTE[0], "linestyle": "-"},

@@ -7,8 +7,8 @@ from itertools import cycle
 import numpy as np
 from matplotlib.figure import Figure
 
-from zhdsl.artifacts import TorusPlot
 from zhdsl.render.plots.style import LINE_STYLES, PALETTE, label_axes, plot_title, widest
+from zhdsl.results.artifacts import TorusPlot
 
 _SIZE = (9.0, 4.6)
 

@@ -1,0 +1,132 @@
+"""The text that the grammar reads, as it is being written: with the place of each piece, and the open brackets."""
+
+import re
+import sys
+from bisect import bisect_right
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+
+from zhdsl.errors import Source, Span, ZhError
+from zhdsl.runtime import limits
+
+_CONTINUES = re.compile(r"(?:[-+*/^,=<>]|\b(?:and|or|not|with|where))\Z")
+_SIMPLE_NAME = re.compile(r" *[A-Za-z]\w*'*")
+
+
+def too_deep(span: Span) -> ZhError:
+    return ZhError(
+        f"this is nested past the limit of {limits.NESTING} levels", "name inner parts with `name = ...`", span
+    )
+
+
+class Role(Enum):
+    PLAIN = auto()
+    BLOCK = auto()
+    """Braces around statements or assignments, in which a line end separates."""
+    EQUATIONS = auto()
+    """The block of a system, or of one of its zones."""
+    GROUP = auto()
+    """Braces that only group, as in LaTeX."""
+    ENVIRONMENT = auto()
+
+
+@dataclass(frozen=True)
+class Bracket:
+    span: Span
+    closer: str
+    """What closes it in the source."""
+    closing: str
+    """What is written then."""
+    role: Role = Role.PLAIN
+    next_argument: str | None = None
+    """For a command that has another argument to come, the closing of that one."""
+    first_part: int = 0
+
+
+class Transcript:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.at = 0
+        """How much of the source has been read."""
+        self.open: list[Bracket] = []
+        self.tail = ""
+        """The last few characters written, without the blanks after them."""
+        self.awaits_equations = False
+        """Whether the next block is that of a system or a zone."""
+        self._parts: list[str] = []
+        self._length = 0
+        self._anchors: list[tuple[int, int, int]] = [(0, 0, -1)]
+        """A place in the text, its place in the source, and for a replaced piece the source's end."""
+
+    @property
+    def text(self) -> str:
+        return "".join(self._parts)
+
+    @property
+    def is_continued(self) -> bool:
+        """Whether an operator trails."""
+        return _CONTINUES.search(self.tail) is not None
+
+    @property
+    def innermost(self) -> Role | None:
+        return self.open[-1].role if self.open else None
+
+    def upto(self, end: int) -> Span:
+        return Span(self.source, self.at, end)
+
+    def copy(self, end: int) -> None:
+        self.put(self.source.text[self.at : end], end)
+
+    def put(self, piece: str, end: int) -> None:
+        """Write `piece` in place of the source up to `end`."""
+        if len(piece) != end - self.at:
+            self._anchors += [(self._length, self.at, end), (self._length + len(piece), end, -1)]
+        self._parts.append(piece)
+        self._length += len(piece)
+        self.at = end
+        if stripped := piece.rstrip(" \t"):
+            self.tail = (self.tail + stripped)[-8:]
+
+    def push(self, opening: str, bracket: Bracket) -> None:
+        if len(self.open) == limits.NESTING:
+            raise too_deep(bracket.span)
+        self.open.append(replace(bracket, first_part=len(self._parts)))
+        self.put(opening, bracket.span.end)
+
+    def pop(self, closer: str, end: int) -> Bracket:
+        if not self.open:
+            span = self.upto(end)
+            raise ZhError(f"this `{span.text}` closes nothing", "remove it, or add its opening bracket", span)
+        if closer != self.open[-1].closer:
+            raise self.unclosed()
+        bracket = self.open.pop()
+        closing = bracket.closing
+        if bracket.role is Role.GROUP:
+            # Around a name, or around a list of equations as Maple and Mathematica have them, braces say nothing.
+            inside = "".join(self._parts[bracket.first_part + 1 :])
+            if "=" in inside or not inside.strip() or _SIMPLE_NAME.fullmatch(inside):
+                self._parts[bracket.first_part] = " "
+                closing = ""
+        self.put(closing, end)
+        return bracket
+
+    def unclosed(self) -> ZhError:
+        bracket = self.open[-1]
+        return ZhError(f"this `{bracket.span.text.strip()}` is never closed", f"add `{bracket.closer}`", bracket.span)
+
+    def end_line(self, end: int, separator: str) -> None:
+        """A line end separates, unless a bracket is open or an operator trails."""
+        separates = self.innermost in (None, Role.BLOCK, Role.EQUATIONS, Role.ENVIRONMENT) and not self.is_continued
+        self.put(separator if separates else " ", end)
+
+    def span(self, start: int, end: int) -> Span:
+        """The part of the source that became text[start:end]."""
+        if len(self._anchors) == 1:
+            return Span(self.source, start, end)
+        mine, theirs, replaced = self._anchor_at(start)
+        first = theirs if replaced >= 0 else theirs + start - mine
+        mine, theirs, replaced = self._anchor_at(max(end - 1, start))
+        return Span(self.source, first, replaced if replaced >= 0 else theirs + end - mine)
+
+    def _anchor_at(self, place: int) -> tuple[int, int, int]:
+        return self._anchors[bisect_right(self._anchors, (place, sys.maxsize)) - 1]
