@@ -19,6 +19,7 @@ from contextvars import ContextVar
 from typing import TypeVar
 
 from zhdsl.runtime import progress
+from zhdsl.runtime.processes import end_fork
 from zhdsl.runtime.transfer import packed
 
 T = TypeVar("T")
@@ -64,8 +65,7 @@ def _shared(function: Callable[[T], R], items: list[T], count: int) -> list[R]:
                 done |= pickle.load(stream)
     finally:
         for pid, pipe in helpers:
-            os.kill(pid, signal.SIGKILL)
-            os.waitpid(pid, 0)
+            end_fork(pid)
             os.close(pipe)
         _is_shared.reset(token)
     # What failed, or was lost with its helper, is done again here. So a fault is raised as a plain loop would.

@@ -57,11 +57,26 @@ class Child:
             self._lifeline = None
 
 
+def end_fork(pid: int) -> None:
+    """End a process that this one has forked, and wait until it is gone.
+
+    If SIGCHLD is ignored, as a parent or the user's program may have arranged, the system removes a child as soon as
+    it ends. There is then nothing to wait for, and its number may already belong to another process.
+    """
+    with suppress(ChildProcessError, ProcessLookupError):
+        is_running = os.waitpid(pid, os.WNOHANG)[0] == 0
+        if is_running:
+            os.kill(pid, signal.SIGKILL)
+            os.waitpid(pid, 0)
+
+
 def start_guard(lifeline: int) -> None:
     """Fork a process that ends all of this group once the front end is gone, even if that was killed outright.
 
     Only the front end holds the other end of the pipe `lifeline`, and it never writes.
     """
+    # While SIGCHLD is ignored, some systems make a wait for one child last until all have ended, the guard included.
+    signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     if not os.fork():
         os.close(0)
         os.close(1)

@@ -28,7 +28,7 @@ from zhdsl.render.output import FileOutput, NoOutput
 from zhdsl.render.text import TextStyle, render_text, unicode_math
 from zhdsl.results import Answer, Result
 from zhdsl.runtime import progress
-from zhdsl.runtime.processes import start_guard
+from zhdsl.runtime.processes import end_fork, start_guard
 from zhdsl.syntax import ir
 from zhdsl.syntax.parser import lark_parser
 
@@ -60,8 +60,7 @@ class _Standby:
         if self._copy:
             pid, alive = self._copy
             self._copy = None
-            os.kill(pid, signal.SIGKILL)
-            os.waitpid(pid, 0)
+            end_fork(pid)
             os.close(alive)
 
 

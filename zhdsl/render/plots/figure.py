@@ -6,23 +6,17 @@ from collections.abc import Callable
 from io import BytesIO
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.figure import Figure
 
 from zhdsl.render.plots.cycles import draw_orbits
 from zhdsl.render.plots.parameter_plane import draw_regions
 from zhdsl.render.plots.response import draw_response
+from zhdsl.render.plots.settings import own_settings
 from zhdsl.render.plots.torus import draw_tori
 from zhdsl.results.artifacts import OrbitPlot, Plot, RegionPlot, ResponsePlot, TorusPlot
 
-STYLE = {
-    "font.size": 10,
-    "mathtext.fontset": "cm",
-    "pdf.fonttype": 42,
-    "svg.hashsalt": "zhdsl",
-    "axes.formatter.limits": (-3, 4),
-}
+# In inches: about the width of the text in a paper.
 SIZE = (6.0, 4.8)
 
 
@@ -38,8 +32,8 @@ def draw(figure: Figure, plot: Plot) -> None:
 
 
 def image(plot: Plot, form: str, dpi: int = 200) -> bytes:
-    """The figure as `png`, `svg` or `pdf`, the same on every run."""
-    with mpl.rc_context(STYLE):
+    """Return the figure as a `png`, `svg` or `pdf` file, which is the same on every run."""
+    with own_settings():
         figure = Figure(SIZE, layout="constrained")
         buffer = BytesIO()
         draw(figure, plot)

@@ -5,12 +5,13 @@ import sys
 
 import matplotlib.pyplot as plt
 
-from zhdsl.render.plots.figure import SIZE, STYLE, draw
+from zhdsl.render.plots.figure import SIZE, draw
+from zhdsl.render.plots.settings import own_settings
 
 
 def main() -> None:
     plot = pickle.load(sys.stdin.buffer)
-    with plt.rc_context(STYLE):
+    with own_settings():
         figure = plt.figure("zhdsl", SIZE, layout="constrained")
         if figure.canvas.required_interactive_framework:
             draw(figure, plot)
