@@ -144,3 +144,75 @@ def test_a_cycle_on_a_curve_of_zeros():
 def test_a_plot_without_a_torus_says_where_one_is():
     note = last(langford() + 'plot tori with mu = 9/10, eps = 1/100 to "a.png"')
     assert "nothing to draw" in note.message and "Try mu = " in note.message
+
+
+def normal_form(frequency="1", more=""):
+    """The cycle R = 1, z = 0 sheds a stable torus at mu = 0, and l = -3/16 in real time."""
+    return f"""system s(mu, b) {{ x' = -{frequency}*y + eps*x*z; y' = {frequency}*x + eps*y*z
+    z' = eps*(1 + mu*z - z^3 - x^2 - y^2); {more} }}; scale 1
+    """
+
+
+SLOW_HOPF = "x' = eps*(mu*x - y - x*(x^2 + y^2) + cos(t)); y' = eps*(mu*y + x - y*(x^2 + y^2))"
+APART = """system s(mu) { x' = eps*(1 - x + cos(t))
+u' = -sqrt(2)*v + eps*u*(mu - u^2 - v^2); v' = sqrt(2)*u + eps*v*(mu - u^2 - v^2) }
+"""
+UNSEEN = {
+    "a pair that is not resonant": (APART, "at mu = 0, because a pair that is not in resonance"),
+    "a hyperbolic pair": (
+        "system s(mu) { x' = eps*(1 - x + cos(t)); u' = mu*u - 3*v - eps*u^3; v' = 3*u + mu*v }",
+        "at mu = 0, because a pair of the directions that were removed",
+    ),
+    "all of f[1] vanishes": (
+        "system s(mu) { x' = eps*(mu*x - eps*y - eps*x^3 + cos(t)); y' = eps*(mu*y + eps*x) }",
+        "at mu = 0, because two exponents sum to zero at a zero",
+    ),
+    "a faster direction": (
+        normal_form(more="w' = -eps*w").replace("eps*", "eps^2*").replace("eps^2*w", "eps*w"),
+        "not simple; try `average to order 2`",
+    ),
+    "a multiple zero": (normal_form(more="w' = -eps*w^3"), "not simple"),
+    "a canard point": (
+        "system s(mu) { x' = eps*(y - x^3/3 + x + cos(t)); y' = eps^2*(mu - x) }; average to order 2",
+        "the reduction does not hold there",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", UNSEEN)
+def test_a_torus_that_the_method_cannot_see_is_not_denied(name):
+    script, says = UNSEEN[name]
+    answer = last(f"{script}\nfind tori in mu")
+    assert not answer.tori and not answer.is_complete
+    assert any(says in remark for remark in answer.remarks) and "detects no" not in str(answer)
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        APART.replace("(mu - u^2", "(-1 - mu^2 - u^2"),
+        "system s(mu) { x' = eps*(1 - x + cos(t)); u' = mu*u + v; v' = u + mu*v }",
+        "system s(mu) { x' = eps*(mu - x^2 + cos(t)); y' = -eps*y }",
+    ],
+    ids=["a damped pair", "a real pair", "an ordinary fold"],
+)
+def test_a_place_without_an_imaginary_pair_leaves_the_answer_complete(script):
+    answer = last(f"{script}\nfind tori in mu")
+    assert not answer.tori and answer.is_complete
+
+
+def test_no_torus_is_claimed_while_another_exponent_may_be_imaginary():
+    ours = session(f"system s(mu, k) {{ {SLOW_HOPF}; u' = -sqrt(2)*v + eps*k*u; v' = sqrt(2)*u }}")
+    neutral = last("find tori in mu with k = 0", ours)
+    assert (neutral.tori[0].side, neutral.is_complete) == (None, False) and "It sheds" not in str(neutral)
+    assert last("find tori in mu", ours).border == (sp.Symbol("k"),)
+    assert last("find tori in mu with k = 1", ours).tori[0].stability == "saddle"
+
+
+def test_the_coefficients_are_right_for_either_sign_of_the_frequency():
+    ours = session(normal_form("b"))
+    (free,) = last("find tori in mu", ours).tori
+    for b in (-3, sp.Rational(1, 2)):
+        (direct,) = last(f"find tori in mu with b = {b}", ours).tori
+        assert free.lyapunov.subs("b", b) == direct.lyapunov == sp.Rational(-3, 16) / abs(b)
+        assert free.speed.subs("b", b) == direct.speed == sp.Rational(1, 2) / abs(b)

@@ -30,17 +30,17 @@ from zhdsl.algebra.arithmetic.hurwitz import hurwitz_minors
 from zhdsl.algebra.arithmetic.laurent import Laurent
 
 Derivatives = Sequence[Mapping[tuple[int, ...], Laurent]]
-"""For each component, its derivatives by sorted tuples of coordinates. Those that are left out are 0."""
+"""Each component of a field has its derivatives under sorted tuples of coordinates. Those left out are 0."""
 
 
 @dataclass(frozen=True)
 class _Complex:
-    """real + other * i omega."""
+    """The number real + other * i omega. In this form no square root of omega^2 is ever needed."""
 
     real: Laurent
     other: Laurent
     square: Laurent
-    """omega^2."""
+    """The square of the frequency omega."""
 
     def __add__(self, z: _Complex | Laurent) -> _Complex:
         if isinstance(z, Laurent):
@@ -66,6 +66,7 @@ class _Complex:
 
 
 def _value(coefficients: Sequence[Laurent], x: _Complex) -> _Complex:
+    """Returns the value of a polynomial, whose highest coefficient comes first, by Horner's rule."""
     total = x * 0
     for coefficient in coefficients:
         total = total * x + coefficient
@@ -73,7 +74,7 @@ def _value(coefficients: Sequence[Laurent], x: _Complex) -> _Complex:
 
 
 class HopfPoint:
-    """A matrix with the eigenvalues +-i omega. Raises Imprecise wherever its series are too short."""
+    """A linear part with the eigenvalues +-i omega. Every method raises Imprecise if the series are too short."""
 
     def __init__(self, linear: list[list[Laurent]]) -> None:
         self.linear = linear
@@ -94,14 +95,14 @@ class HopfPoint:
 
     @property
     def others(self) -> list[Laurent]:
-        """The monic polynomial of the other eigenvalues."""
+        """The characteristic polynomial divided by x^2 + omega^2, whose roots are the other eigenvalues."""
         quotient: list[Laurent] = []
         for i, coefficient in enumerate(self.characteristic[:-2]):
             quotient.append(coefficient - self.square * quotient[i - 2] if i > 1 else coefficient)
         return quotient
 
     def speed(self, rates: Sequence[Laurent]) -> Laurent:
-        """That of the pair's real part, given those of the characteristic polynomial's coefficients."""
+        """Returns the rate of the pair's real part, given the rates of the characteristic polynomial's coefficients."""
         return -(_value(rates, self._root) / self._slope).real
 
     def _adjugate_at(self, x: _Complex) -> list[list[_Complex]]:
@@ -109,15 +110,18 @@ class HopfPoint:
         return [[_value([matrix[i][j] for matrix in self._adjugate], x) for j in places] for i in places]
 
     def _resolvent(self, x: _Complex, vector: list[_Complex]) -> list[_Complex]:
+        """Returns (x - A)^-1 times the vector."""
         determinant = _value(self.characteristic, x)
         return [entry / determinant for entry in matrices.apply(self._adjugate_at(x), vector)]
 
     def lyapunov(self, second: Derivatives, third: Derivatives) -> tuple[Laurent, int]:
-        """l, and the coordinate whose amplitude it is for."""
+        """Returns the coefficient l, and the index of the coordinate whose amplitude it is for."""
+        # At an eigenvalue the adjugate is a multiple of q p^T. The coordinate that takes the greatest part is chosen.
         projector = self._adjugate_at(self._root)
         index = min(range(len(projector)), key=lambda i: projector[i][i].norm.valuation)
         q = [row[index] / projector[index][index] for row in projector]
         conjugate = [entry.conjugate() for entry in q]
+        # The quadratic terms drive a constant and a second harmonic, and both act back on the first harmonic.
         mean = self._resolvent(self._root * 0, _applied(second, q, conjugate))
         double = self._resolvent(self._root * 2, _applied(second, q, q))
         terms = _applied(third, q, q, conjugate), _applied(second, q, mean), _applied(second, conjugate, double)
@@ -126,6 +130,7 @@ class HopfPoint:
 
 
 def _applied(derivatives: Derivatives, *vectors: list[_Complex]) -> list[_Complex]:
+    """Returns the value of the symmetric multilinear form with these derivatives on the vectors."""
     zero = vectors[0][0] * 0
     products: dict[tuple[int, ...], _Complex] = {}
     for places in product(range(len(derivatives)), repeat=len(vectors)):

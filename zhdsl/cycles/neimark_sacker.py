@@ -27,7 +27,7 @@ from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.hurwitz import RootLocation, hurwitz_minors, location_by_minors, mirrored, together
 from zhdsl.algebra.arithmetic.laurent import Imprecise, Laurent
 from zhdsl.algebra.arithmetic.matrices import Matrix
-from zhdsl.algebra.arithmetic.polynomial import Poly, variables_of
+from zhdsl.algebra.arithmetic.polynomial import Poly
 from zhdsl.algebra.arithmetic.signs import TRUE, Sign
 from zhdsl.algebra.classification.branches import SolutionBranch, solution_branches
 from zhdsl.algebra.classification.domain import Domain
@@ -39,9 +39,7 @@ from zhdsl.cycles.equations import BifurcationEquations
 from zhdsl.cycles.lyapunov import HopfPoint
 from zhdsl.cycles.reduction import equations_of
 from zhdsl.cycles.selection import counting_problems
-
-# Up to this many variables, it is cheap to see whether a branch has a real point.
-_FEW_NAMES = 5
+from zhdsl.cycles.unexamined import may_have_point
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,11 +47,11 @@ class CriticalPoint:
     bifurcation: BifurcationEquations
     parameter: str
     power: int
-    """Of the first term of the minor that does not vanish on the branch."""
+    """The power of eps in the first term of the minor that does not vanish on the branch."""
     domain: Domain
-    """Where it is real and in the region. It has the invariants and the parameter among its solved variables."""
+    """The point is real and in the region on this domain, which has solved for the invariants and the parameter."""
     conditions: tuple[Sign, ...]
-    """What that asks of the other parameters."""
+    """These are the conditions on the other parameters that cut out the domain."""
 
 
 @dataclass
@@ -68,7 +66,7 @@ class CriticalPoints:
 
 @dataclass(frozen=True)
 class Term:
-    """The first of a series that does not vanish."""
+    """The first term of a series in eps that does not vanish."""
 
     power: int
     coefficient: Frac
@@ -76,19 +74,24 @@ class Term:
 
 @dataclass(frozen=True)
 class Unfolding:
-    """What is known of one critical point, in real time and per eps^(deciding order). None is not known."""
+    """What is known of one critical point. A quantity that the orders used do not determine is None.
+
+    Rates are those of the drift, divided by eps^(deciding order) and multiplied by the analysis's `time_direction`. So
+    they have the signs that they have in real time.
+    """
 
     critical: list[Frac]
+    """The coefficients of eps^0, eps^1, ... of the parameter's critical value."""
     is_transversal: bool = True
     square: Term | None = None
-    """Of the pair's frequency. If it is negative, the two exponents are real."""
+    """The square of the pair's frequency. If it is negative, the two exponents are real."""
     speed: Term | None = None
     """The derivative of the pair's real part by the parameter."""
     lyapunov: Term | None = None
     coordinate: int = 0
     """The invariant whose amplitude `lyapunov` is for."""
     others: RootLocation | None = None
-    """The other exponents within the centre manifold."""
+    """Where the other exponents within the centre manifold lie, if none of them is on the imaginary axis."""
 
 
 def _timed_field(analysis: Analysis, depth: int) -> list[Frac]:
@@ -96,7 +99,7 @@ def _timed_field(analysis: Analysis, depth: int) -> list[Frac]:
 
 
 def _characteristic(analysis: Analysis, bifurcation: BifurcationEquations, depth: int) -> list[Frac]:
-    """At the cycle that starts from any given point, if that is a zero."""
+    """Returns the characteristic polynomial of a cycle's exponents through eps^depth, in terms of its zero."""
     section = analysis.section
     state = moving_zero(bifurcation, section.fold, depth)
     slopes = section.jacobian(_timed_field(analysis, depth), analysis.unknowns)
@@ -105,6 +108,7 @@ def _characteristic(analysis: Analysis, bifurcation: BifurcationEquations, depth
 
 
 def critical_points(analysis: Analysis, parameter: str) -> CriticalPoints:
+    """Returns the simple zeros and the values of the parameter at which two exponents sum to zero, at eps = 0."""
     found = CriticalPoints()
     domain = analysis.domain
     for bifurcation, problem in zip(analysis.bifurcations, counting_problems(analysis, TRUE, None), strict=True):
@@ -113,9 +117,10 @@ def critical_points(analysis: Analysis, parameter: str) -> CriticalPoints:
         found.assumed += [poly for poly in assumed if parameter not in poly.variables]
         for branch in branches:
             on_branch = [Sign(Frac(poly), "=") for poly in equations_of(branch.component, analysis.unknowns)]
-            if not _may_have_point(analysis, on_branch):
+            if not may_have_point(analysis, on_branch):
                 continue
             found.has_cycles = True
+            # The first term of the minor that does not vanish all along the branch decides.
             for depth in range(analysis.highest - bifurcation.order + 1):
                 minor = analysis.section.fold(series.coefficient(hurwitz_minors(characteristic(depth))[-2], depth))
                 if branch.component.reduce(minor):
@@ -126,17 +131,14 @@ def critical_points(analysis: Analysis, parameter: str) -> CriticalPoints:
             else:
                 # In the plane the product of the two exponents says whether they are imaginary.
                 imaginary = [Sign(characteristic(0)[-1], ">=")] if len(analysis.unknowns) == 2 else []
-                found.is_neutral |= _may_have_point(analysis, [*on_branch, *imaginary])
+                found.is_neutral |= may_have_point(analysis, [*on_branch, *imaginary])
     return found
-
-
-def _may_have_point(analysis: Analysis, conditions: list[Sign]) -> bool:
-    return len(variables_of(conditions)) > _FEW_NAMES or analysis.has_point(conditions)
 
 
 def _add_points(
     found: CriticalPoints, analysis: Analysis, sought: CriticalPoint, branch: SolutionBranch, minor: Frac
 ) -> None:
+    """Adds the real points of the branch at which `minor` vanishes, in closed form."""
     bifurcation, domain = sought.bifurcation, analysis.domain
     unknowns = [*analysis.unknowns, sought.parameter]
     equations = [*bifurcation.equations, *equations_of(branch.component, analysis.unknowns), minor.num]
@@ -145,6 +147,9 @@ def _add_points(
     found.assumed += solved.assumed
     for component in solved.branches:
         if not component.bound.issuperset(unknowns):
+            # The branch was a union, and the minor vanishes all along one part of it.
+            on_part = [Sign(Frac(poly), "=") for poly in equations_of(component, unknowns)]
+            found.is_neutral |= may_have_point(analysis, on_part)
             continue
         for values, real, real_if in real_forms(component, unknowns, Domain(domain.branch)):
             with suppress(ZeroDivisionError):
@@ -163,7 +168,11 @@ def _is_same(first: Domain, second: Domain, names: Sequence[str]) -> bool:
 
 
 def unfold(analysis: Analysis, point: CriticalPoint, highest: int) -> Unfolding:
-    """The parameter is p0 + u1 eps + u2 eps^2 + ... The minor gives the first u's; no answer may hold the others."""
+    """Returns the critical value's series and the quantities of the Hopf bifurcation, using orders up to `highest`.
+
+    The parameter is written p0 + u1 eps + u2 eps^2 + ... The minor determines the first of the u's. A term that holds
+    one of the others is not known, and the work stops at the first quantity that has no known term.
+    """
     section, bifurcation = analysis.section, point.bifurcation
     depth = highest - bifurcation.order
     steps = [f"_u{k}" for k in range(1, depth + 2)]
@@ -187,12 +196,14 @@ def unfold(analysis: Analysis, point: CriticalPoint, highest: int) -> Unfolding:
         places = range(len(analysis.unknowns))
         return [[row.get((i,), Frac.of(0)) for i in places] for row in derivatives(1, state, length)]
 
+    # Step 1: follow the cycle as eps and the parameter move.
     # The last power is wrong in itself, since its order is not used, but right in how it depends on the parameter.
     moving = series.from_coefficients([point.domain.solved[point.parameter], *map(Frac.variable, steps)])
     state = moving_zero(bifurcation, reduce, depth, {point.parameter: moving}, further=1)
     characteristic = [
         reduce(series.truncate(c, depth + 2)) for c in matrices.characteristic(jacobian(state, depth + 2))
     ]
+    # Step 2: each further term of the minor is linear in one more u, always with the same slope.
     minor = reduce(series.truncate(hurwitz_minors(characteristic)[-2], depth + 2))
     slope = series.coefficient(minor, point.power + 1).derivative(steps[0])
     known: dict[str, Frac] = {}
@@ -210,18 +221,22 @@ def unfold(analysis: Analysis, point: CriticalPoint, highest: int) -> Unfolding:
         return Term(value.valuation, value.leading)
 
     with suppress(Imprecise):
+        # Step 3: the frequency of the pair, which may turn out to be real.
         hopf = HopfPoint(matrices.mapped(laurent, jacobian(state, depth + 1)))
         found = replace(found, square=term(hopf.square))
         if not slope or point.domain.plain_sign(hopf.square.leading.num * hopf.square.leading.den) == -1:
             return found
+        # Step 4: the speed of the crossing. The derivative by u1 is eps times that by the parameter.
         rates = [laurent(series.shift(c.derivative(steps[0]), -1)) for c in characteristic]
         found = replace(found, speed=term(hopf.speed(rates)))
+        # Step 5: the first Lyapunov coefficient.
         fixed = {name: value.substitute(known) for name, value in state.items()}
         second, third = (
             [{by: laurent(d) for by, d in row.items()} for row in derivatives(n, fixed, depth + 1)] for n in (2, 3)
         )
         lyapunov, coordinate = hopf.lyapunov(second, third)
         found = replace(found, lyapunov=term(lyapunov), coordinate=coordinate)
+        # Step 6: the signs of the other exponents, by the criterion of Routh and Hurwitz.
         if len(others := hopf.others) == 1:
             return replace(found, others=together([]))
         left, right = ([term(m).coefficient for m in hurwitz_minors(c)] for c in (others, mirrored(others)))

@@ -1,6 +1,6 @@
 """`find tori`: the values of one parameter at which a cycle sheds an invariant torus."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import sympy as sp
@@ -14,8 +14,9 @@ from zhdsl.algebra.arithmetic.signs import Sign, clauses
 from zhdsl.algebra.classification.domain import Domain
 from zhdsl.algebra.classification.real_forms import NoClosedForm
 from zhdsl.cycles.analysis import Analysis
-from zhdsl.cycles.neimark_sacker import CriticalPoint, Unfolding, critical_points, unfold
+from zhdsl.cycles.neimark_sacker import CriticalPoint, CriticalPoints, Unfolding, critical_points, unfold
 from zhdsl.cycles.stability import REPELLING, SADDLE, STABLE, UNDECIDED, locate_eigenvalues, removed_blocks
+from zhdsl.cycles.unexamined import unexamined_places
 from zhdsl.errors import ZhError
 from zhdsl.problem.closed_forms import needed_relations
 from zhdsl.problem.query import Query
@@ -31,39 +32,23 @@ def find_tori(query: Query, parameter: str) -> Tori:
     query = query.keeping_free([parameter])
     analysis = query.analysis
     _check_parameter(query, parameter)
-
-    def answer(*found: facts.Fact, tori: Sequence[Torus] = (), border: Iterable[Poly] = ()) -> Tori:
-        root = query.problem.model.root
-        return Tori(
-            parameter=parameter,
-            tori=tuple(tori),
-            root=root,
-            border=query.border(border),
-            **query.common(*found, uses_higher_orders=True),
-        )
-
-    if len(analysis.unknowns) == 1:
-        return answer(tori_facts.NoTorus(tori_facts.NoTorusCause.ONE_UNKNOWN, parameter))
-    progress.report("seeking two exponents that sum to zero")
-    try:
-        critical = critical_points(analysis, parameter)
-    except NoClosedForm as failure:
-        hint = f"give values to {in_words(failure.free)}, using `with`" if failure.free else "use algebraic constants"
-        raise ZhError(f"undecided, because the critical values of {parameter} have no closed form", hint) from None
-    found: list[facts.Fact] = [tori_facts.NeutralPair(analysis.highest)] if critical.is_neutral else []
+    critical = _critical_points(analysis, parameter)
+    # Each of `gaps` names a place at which a torus may be born that the answer does not list.
+    gaps: list[facts.Fact] = [tori_facts.NeutralPair(analysis.highest)] if critical.is_neutral else []
+    found: list[facts.Fact] = []
     tori: list[Torus] = []
     border = [*critical.assumed, *query.domain.singular_locus]
     for point in critical.points:
         progress.report("the Lyapunov coefficient")
         unfolding, order = _unfolded(analysis, point)
         imaginary = [Sign(unfolding.square.coefficient, ">")] if unfolding.square else []
-        border += [point.domain.triangular.norm_of_radicals(poly) for poly in _critical_polynomials(point, unfolding)]
+        border += map(point.domain.triangular.norm_of_radicals, _critical_polynomials(analysis, point, unfolding))
         if not (domain := point.domain.restricted(imaginary)):
             continue
         if not unfolding.is_transversal:
-            found.append(tori_facts.NotTransversal(parameter, to_sympy(unfolding.critical[0])))
+            gaps.append(tori_facts.NotTransversal(parameter, to_sympy(unfolding.critical[0])))
         elif not unfolding.square:
-            found.append(tori_facts.PairUndecided(parameter, to_sympy(unfolding.critical[0]), analysis.highest))
+            gaps.append(tori_facts.PairUndecided(parameter, to_sympy(unfolding.critical[0]), analysis.highest))
         else:
             tori.append(
                 _torus(query, replace(point, domain=domain, conditions=(*point.conditions, *imaginary)), unfolding)
@@ -72,19 +57,60 @@ def find_tori(query: Query, parameter: str) -> Tori:
                 found.append(tori_facts.LyapunovDecidedLater(analysis.highest, order))
             if not unfolding.lyapunov or not unfolding.others:
                 found.append(tori_facts.TorusUndecided(analysis.highest, has_lyapunov=bool(unfolding.lyapunov)))
-    is_complete = not any(
-        isinstance(f, tori_facts.NeutralPair | tori_facts.NotTransversal | tori_facts.PairUndecided) for f in found
+    gaps += _unexamined(analysis, parameter)
+    if not tori and not gaps:
+        found.append(tori_facts.NoTorus(_why_none(analysis, critical), parameter))
+    tori.sort(key=_position)
+    return Tori(
+        parameter=parameter,
+        tori=tuple(tori),
+        root=query.problem.model.root,
+        is_complete=not gaps,
+        border=query.border(poly for poly in distinct_factors(border) if parameter not in poly.variables),
+        **query.common(*gaps, *found, uses_higher_orders=True),
     )
-    if not tori and is_complete:
-        cause = tori_facts.NoTorusCause.NO_CROSSING if critical.has_cycles else tori_facts.NoTorusCause.NO_CYCLE
-        found.append(tori_facts.NoTorus(cause, parameter))
-    tori.sort(key=lambda torus: (0, float(torus.critical[0])) if torus.critical[0].is_number else (1, 0.0))
-    own = (poly for poly in distinct_factors(border) if parameter not in poly.variables)
-    return replace(answer(*found, tori=tori, border=own), is_complete=is_complete)
+
+
+def _critical_points(analysis: Analysis, parameter: str) -> CriticalPoints:
+    if len(analysis.unknowns) == 1:
+        return CriticalPoints()
+    progress.report("seeking two exponents that sum to zero")
+    try:
+        return critical_points(analysis, parameter)
+    except NoClosedForm as failure:
+        hint = f"give values to {in_words(failure.free)}, using `with`" if failure.free else "use algebraic constants"
+        raise ZhError(f"undecided, because the critical values of {parameter} have no closed form", hint) from None
+
+
+def _unexamined(analysis: Analysis, parameter: str) -> Iterator[tori_facts.Unexamined]:
+    progress.report("seeking the places that the method does not reach")
+    symbol = sp.Symbol(parameter)
+    for place in unexamined_places(analysis, parameter):
+        where = []
+        for poly in place.equations:
+            if poly.degree(parameter) == 1:
+                where.append(sp.Eq(symbol, to_sympy(Frac(-poly.coefficient(parameter, 0), poly.initial(parameter)))))
+            else:
+                where.append(sp.Eq(to_sympy(Frac(poly)), 0))
+        yield tori_facts.Unexamined(place.cause, parameter, tuple(where), analysis.highest)
+
+
+def _why_none(analysis: Analysis, critical: CriticalPoints) -> tori_facts.NoTorusCause:
+    if len(analysis.unknowns) == 1 and not analysis.return_map.removed:
+        return tori_facts.NoTorusCause.ONE_UNKNOWN
+    if critical.has_cycles or len(analysis.unknowns) == 1:
+        return tori_facts.NoTorusCause.NO_CROSSING
+    return tori_facts.NoTorusCause.NO_CYCLE
+
+
+def _position(torus: Torus) -> tuple[bool, float]:
+    """Critical values that are numbers come first, in increasing order."""
+    value = torus.critical[0]
+    return (False, float(value)) if value.is_number else (True, 0.0)
 
 
 def _unfolded(analysis: Analysis, point: CriticalPoint) -> tuple[Unfolding, int]:
-    """With the highest order that was used.
+    """Returns what is known of the point, and the highest order that was used for it.
 
     Under eps -> -eps, every other term of the Lyapunov coefficient often vanishes. So if the declared order corrects
     the critical value and still leaves the coefficient 0, the next order is tried for it.
@@ -111,11 +137,12 @@ def _check_parameter(query: Query, parameter: str) -> None:
         )
 
 
-def _critical_polynomials(point: CriticalPoint, unfolding: Unfolding) -> list[Poly]:
-    """Where one of them vanishes, the point or its type may change."""
+def _critical_polynomials(analysis: Analysis, point: CriticalPoint, unfolding: Unfolding) -> list[Poly]:
+    """Returns the polynomials at whose zeros the point or its type may change."""
     terms = (unfolding.square, unfolding.speed, unfolding.lyapunov)
     signed = [*(term.coefficient for term in terms if term), *(unfolding.others.critical if unfolding.others else ())]
     signed += [point.domain.reduce(point.bifurcation.determinant), *(condition.value for condition in point.conditions)]
+    signed += map(point.domain.reduce, analysis.return_map.neutral_rates)
     finite = [*unfolding.critical, *(point.domain.solved[name] for name in point.bifurcation.unknowns)]
     return [*(value.num for value in signed if value), *(value.den for value in (*signed, *finite))]
 
@@ -131,21 +158,28 @@ def _torus(query: Query, point: CriticalPoint, unfolding: Unfolding) -> Torus:
     if not unfolding.lyapunov or not unfolding.speed:
         return torus
     lyapunov, speed = unfolding.lyapunov.coefficient, unfolding.speed.coefficient
-    # The torus has alpha + l r^2 = 0, where alpha grows with the parameter at this speed.
-    sides = {ABOVE: [Sign(lyapunov * speed, "<")], BELOW: [Sign(lyapunov * speed, ">")]}
-    side, side_if = _decided(sides, domain)
+    # If the frequency's sign is free, the rates were multiplied by the frequency itself, and not by its sign alone.
+    factor = domain.reduce(analysis.time_direction)
+    sign = domain.plain_sign(factor.num * factor.den)
+
+    def by_angle(rate: Frac) -> sp.Expr:
+        return to_sympy(domain.reduce(rate * sign / factor)) if sign else to_sympy(rate) / sp.Abs(to_sympy(factor))
+
     torus = replace(
         torus,
-        side=side,
-        side_if=side_if,
-        lyapunov=to_sympy(lyapunov),
+        lyapunov=by_angle(lyapunov),
         lyapunov_order=analysis.order + unfolding.lyapunov.power,
-        speed=to_sympy(speed),
+        speed=by_angle(speed),
         speed_order=analysis.order + unfolding.speed.power,
         amplitude_of=to_sympy(analysis.section.unfold(Frac.variable(analysis.unknowns[unfolding.coordinate]))),
     )
+    # The theorem of Neimark and Sacker needs every other multiplier off the unit circle.
     if not unfolding.others or not all(map(domain.reduce, analysis.return_map.neutral_rates)):
         return torus
+    # The torus has alpha + l r^2 = 0, where alpha grows with the parameter at this speed.
+    sides = {ABOVE: [Sign(lyapunov * speed, "<")], BELOW: [Sign(lyapunov * speed, ">")]}
+    side, side_if = _decided(sides, domain)
+    torus = replace(torus, side=side, side_if=side_if)
     across = [locate_eigenvalues(block, domain.reduce) for block in removed_blocks(analysis)]
     others = together([unfolding.others, *across])
     kinds = {
@@ -157,7 +191,7 @@ def _torus(query: Query, point: CriticalPoint, unfolding: Unfolding) -> Torus:
 
 
 def _decided(options: Mapping[str, list[Sign]], domain: Domain) -> tuple[str | None, dict[str, tuple[sp.Basic, ...]]]:
-    """The one option that holds all over the domain; or else what each needs, if it can hold."""
+    """Returns the option that holds all over the domain, or else the conditions for each option that can hold."""
     needs = {}
     for name, conditions in options.items():
         reduced = [Sign(domain.reduce(condition.value), condition.operator) for condition in conditions]

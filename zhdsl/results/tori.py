@@ -17,18 +17,18 @@ if TYPE_CHECKING:
 @dataclass(frozen=True, kw_only=True)
 class Torus:
     zero: Mapping[str, Expr]
-    """The cycle that sheds it, at eps = 0."""
+    """The unknowns of the cycle that sheds the torus, at eps = 0."""
     critical: tuple[Expr, ...]
     """The coefficients of eps^0, eps^1, ... of the parameter's critical value."""
     exists_if: tuple[Basic, ...] = ()
     stability: str = "undecided"
     stability_if: Mapping[str, tuple[Basic, ...]] = field(default_factory=dict)
-    """If it depends on the parameters: when it is stable, and when repelling. Otherwise it is a saddle."""
+    """If the stability depends on the parameters, this says when the torus is stable and when it is repelling."""
     side: str | None = None
-    """`above` or `below` the critical value."""
+    """The torus exists `above` or `below` the critical value. Without this and `side_if`, no torus is claimed."""
     side_if: Mapping[str, tuple[Basic, ...]] = field(default_factory=dict)
     lyapunov: Expr | None = None
-    """The first term of l in r' = alpha r + l r^3, for the amplitude r of `amplitude_of`, with theta as time."""
+    """The first term of l in r' = alpha r + l r^3, for the amplitude r of `amplitude_of`, with |theta| as time."""
     lyapunov_order: int | None = None
     speed: Expr | None = None
     """The first term of the derivative of alpha by the parameter."""
@@ -44,20 +44,20 @@ class Tori(Answer):
     root: int = 1
     """The series are in powers of eps^(1/root)."""
     is_complete: bool = True
-    """False if the declared order leaves open whether there are more."""
+    """This is False if a remark names a place at which a further torus may be born."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class NumericalTorus:
     status: str
-    """`confirmed` or `not found`."""
+    """The status is `confirmed` or `not found`."""
     zero: Mapping[str, float]
-    """The cycle around which it was sought."""
+    """The unknowns of the cycle around which the torus was sought."""
     reason: str = ""
     size: Mapping[str, float] = field(default_factory=dict)
-    """Half the width of its curve on the section, in each variable."""
+    """Half the width of the torus's curve on the section, in each variable."""
     rotation_number: float | None = None
-    """The turns around the curve in one return."""
+    """The part of a turn around the curve that one return makes, between 0 and 1/2."""
     residual: float | None = None
     stability: str = "undecided"
 
@@ -67,7 +67,7 @@ class TorusVerification(Answer):
     kind = "torus_verification"
     tori: tuple[NumericalTorus, ...]
     suggestion: Mapping[str, Expr] | None = None
-    """If there is no torus here, a nearby value of one parameter at which one was found."""
+    """If no torus was found here, this is a nearby value of one parameter at which one was."""
 
 
 class NoTorusCause(Enum):
@@ -82,9 +82,31 @@ class NoTorus(Fact):
     parameter: str
 
 
+class UnexaminedCause(Enum):
+    NOT_SIMPLE = auto()
+    """Two exponents sum to zero at a zero that is not simple."""
+    NOT_SEPARATED = auto()
+    """A curve or a surface of zeros has a point at which the motion across it is not faster than that along it."""
+    NON_RESONANT = auto()
+    """The real part of a pair that is not in resonance with the forcing vanishes to first order."""
+    HYPERBOLIC = auto()
+    """Directions that were removed as hyperbolic have an imaginary pair."""
+
+
+@dataclass(frozen=True)
+class Unexamined(Fact):
+    """A torus may be born at a place where the method does not look."""
+
+    cause: UnexaminedCause
+    parameter: str
+    where: tuple[Basic, ...]
+    """The equations for the parameter. If there are none, every value is meant."""
+    declared: int
+
+
 @dataclass(frozen=True)
 class NeutralPair(Fact):
-    """Two exponents sum to zero for all values, through this order."""
+    """Two exponents sum to zero for all values of the parameter, through the declared order."""
 
     declared: int
 
@@ -112,4 +134,4 @@ class LyapunovDecidedLater(Fact):
 class TorusUndecided(Fact):
     declared: int
     has_lyapunov: bool
-    """If so, it is another exponent that is not known."""
+    """If the Lyapunov coefficient is known, it is the sign of another exponent that is missing."""

@@ -7,6 +7,7 @@ import sympy as sp
 from zhdsl import results
 from zhdsl.render.wording.parts import EPS, POSITIVE_EPS, Line, Math, Part, Series, assignments, decimal, relations
 from zhdsl.render.wording.phrases import CAVEAT, closing, decimal_values, hypotheses, scale_phrase, values_phrase
+from zhdsl.results.facts import CentreManifold, NonResonant
 from zhdsl.words.sentences import counted
 
 
@@ -45,7 +46,7 @@ def describe_tori(answer: results.Tori) -> Iterator[Line]:
         assert torus.lyapunov_order is not None
         yield Line(["Its Lyapunov coefficient, for the amplitude of ", Math(torus.amplitude_of), ", is"], 3)
         yield Line([Series("l", [sp.S.Zero] * torus.lyapunov_order + [torus.lyapunov], step)], 3, role="definition")
-        yield from _torus(torus, parameter)
+        yield from _torus(torus, parameter, has_other_exponents=len(torus.zero) > 2 or _has_removed(answer))
     yield from closing(answer)
 
 
@@ -53,13 +54,20 @@ def _averaging(answer: results.Answer) -> list[Part]:
     return [f"averaging through order {answer.question.declared_order} at scale ", *scale_phrase(answer)]
 
 
-def _torus(torus: results.Torus, parameter: Math) -> Iterator[Line]:
+def _has_removed(answer: results.Tori) -> bool:
+    return any(isinstance(fact, CentreManifold | NonResonant) for fact in answer.facts)
+
+
+def _torus(torus: results.Torus, parameter: Math, has_other_exponents: bool) -> Iterator[Line]:
+    if not torus.side and not torus.side_if:
+        yield Line(["Whether it sheds a torus is undecided, because another exponent may be imaginary too."], 3)
+        return
     kind = "an invariant" if torus.stability == "undecided" else f"a {torus.stability} invariant"
     side = f"just {torus.side}" if torus.side else "just on one side of"
     yield Line([f"It sheds {kind} torus, which exists for ", parameter, f" {side} that value."], 3)
     for name, conditions in (*torus.side_if.items(), *torus.stability_if.items()):
         yield Line(relations(conditions, " and "), 3, f"{name} when")
-    if torus.stability_if and (len(torus.stability_if) == 1 or len(torus.zero) > 2):
+    if torus.stability_if and (len(torus.stability_if) == 1 or has_other_exponents):
         yield Line(["a saddle otherwise"], 3)
 
 
