@@ -152,3 +152,11 @@ def test_names_for_long_coefficients_change_nothing(monkeypatch):
     plain = last(script).content
     monkeypatch.setattr(abbreviation, "_LONG_TERMS", 0)
     assert last(script).content == plain
+
+
+@pytest.mark.parametrize("power", ["exp", "2^"])
+@pytest.mark.parametrize("point", ["1 + sqrt(2)", "pi - 1/3", "(1 + sqrt(5))/2"])
+def test_powers_whose_exponents_cancel_give_an_equilibrium(power, point):
+    script = "system s {{ x' = -y + ({p}(x)*{p}(-({c})) - 1)^3; y' = x - ({c}) }}"
+    moved = f"{script.format(p=power, c=point)}; equilibrium ({point}, 0); average to order 2; f[2]"
+    assert last(moved).value == last(f"{script.format(p=power, c=0)}; average to order 2; f[2]").value

@@ -4,7 +4,7 @@ import pytest
 import sympy as sp
 from flint import arb
 from precise import assert_terms, compiled, flow, precisely
-from support import cases, error_of, last, monomials, session, spell
+from support import cases, counts_at, error_of, last, monomials, session, spell
 
 from zhdsl.results import facts
 
@@ -163,9 +163,7 @@ def test_a_torus_at_the_edge_of_locking():
     assert (inside.status, inside.stability, outside.status) == ("confirmed", "stable", "not found")
 
 
-@pytest.mark.parametrize(
-    "script", cases(long=[ABEL + "assume a = 1/3"], exhaustive=[DETUNED + "assume a = 1, s = 1/10"])
-)
+@pytest.mark.parametrize("script", cases(long=[ABEL + "assume a = 1/3", DETUNED + "assume a = 1, s = 1/10"]))
 def test_proved_boxes_hold_the_true_solutions(script):
     ours = session(script)
     proofs = last("prove cycles", ours).cycles
@@ -200,3 +198,34 @@ def test_the_response_of_duffing_has_its_two_folds():
 @pytest.mark.parametrize("multiple", [3, 5, 7, 12])
 def test_a_faster_square_wave_has_no_first_harmonic(multiple):
     last(f"system s {{ x'' + x = eps*(sign(sin({multiple}t)) - x') }}; assert f[1] = [-pi*x, -pi*x']; 1")
+
+
+@pytest.mark.parametrize("forcing", ["cos((1 + eps*x)*t)", "sin(t*x)", "sign(sin(t + eps*t*x^2))", "cos(t*exp(eps*x))"])
+@pytest.mark.parametrize("statement", ["f[1]", "count cycles", "prove cycles", "verify cycles with eps = 1/10"])
+def test_a_frequency_that_holds_a_variable_is_not_periodic(forcing, statement):
+    assert "not periodic" in error_of(f"system s {{ x' = eps*(1 - x) + eps*{forcing} }}; {statement}").message
+
+
+@pytest.mark.parametrize(
+    ("forcing", "series"),
+    [
+        ("cos(eps*sin(t))", "1 - eps^2*sin(t)^2/2"),
+        ("sin(t + eps*cos(t))", "sin(t) + eps*cos(t)^2 - eps^2*sin(t)*cos(t)^2/2"),
+    ],
+)
+def test_a_wave_inside_a_wave_has_the_terms_of_its_series(forcing, series):
+    script = "system s {{ x' = eps*(cos(t) - x + x*({})) }}; average to order 3; [f[2], f[3]]"
+    assert last(script.format(forcing)).value == last(script.format(series)).value
+
+
+def test_a_very_high_harmonic_is_refused_before_it_is_multiplied_out():
+    assert "harmonic 9,000" in error_of("system s { x' = eps*(1 - x + cos(t)^9000*x^90) }; count cycles").message
+
+
+@pytest.mark.long
+def test_solutions_that_no_sign_selects_are_classified():
+    """By hand: 1 if 4|d| > h w; otherwise 3 if 4 a^2 + 16 d^2 < h^2 w^2; otherwise 5."""
+    pumped = "system s(a, b, w, h, d) { x'' - eps*(a - b*x^2)*x' + w^2*(1 + eps*h*cos((2*w + 2*d*eps)*t))*x = 0 }"
+    theorem = last(pumped + "; assume a > 0, b > 0, w > 0, h > 0; count cycles")
+    for a, d, count in [(1, 1, 1), (sp.S.Half, sp.Rational(1, 10), 3), (3, sp.Rational(1, 10), 5)]:
+        assert counts_at(theorem, {"a": a, "b": 1, "w": 2, "h": 1, "d": d}) == [count]

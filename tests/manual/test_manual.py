@@ -38,6 +38,7 @@ LIMITS = {
     "Order": limits.ORDER,
     "Zones of a piecewise field, or switches of a forcing in one period": limits.ZONES,
     "The common period of a forced system, divided by the shortest": limits.PERIODS,
+    "The highest harmonic of a forcing, once its powers are multiplied out": limits.HARMONIC,
     "Coefficients of a generic family that reach the order": limits.GENERIC_PARAMETERS,
     "Terms of `formula`": limits.FORMULA_TERMS,
 }

@@ -96,6 +96,20 @@ def _sum_from_sympy(expression: sp.Add) -> Frac:
     return Frac.sum([Frac(total), *(from_sympy(argument) for argument, term in terms if not term)])
 
 
+def _exponential(base: sp.Expr, exponent: sp.Expr) -> Frac:
+    """Write a power as a product over the terms of its exponent, so that exp(1 + a) and exp(-1 - a) cancel.
+
+    For the same reason exp(2*a) and exp(-a) are powers of one variable.
+    """
+    product = Frac.of(1)
+    for term in sp.Add.make_args(sp.expand_mul(exponent)):
+        multiple, rest = term.as_coeff_Mul(rational=True)
+        simplest = base ** (rest / multiple.q)
+        is_new = isinstance(simplest, sp.exp) or (simplest.is_Pow and not simplest.exp.is_Rational)
+        product *= (_auxiliary(simplest) if is_new else from_sympy(simplest)) ** multiple.p
+    return product
+
+
 def from_sympy(expression: sp.Expr) -> Frac:
     if expression.is_Rational:
         return Frac.of(fmpq(expression.p, expression.q))
@@ -117,9 +131,9 @@ def from_sympy(expression: sp.Expr) -> Frac:
         root = sp.Pow(expression.base, sp.Rational(1, expression.exp.q), evaluate=False)
         return _auxiliary(root) ** expression.exp.p
     if isinstance(expression, sp.exp):
-        # exp(2) and exp(-1) are powers of one variable, so that their product cancels.
-        multiple, rest = expression.args[0].as_coeff_Mul()
-        return _auxiliary(sp.exp(rest / multiple.q)) ** multiple.p
+        return _exponential(sp.E, expression.args[0])
+    if expression.is_Pow:
+        return _exponential(*expression.args)
     if parts := _parts_of_half_turn(expression):
         return _wave_from_sympy(expression, parts)
     return _auxiliary(expression)

@@ -111,9 +111,11 @@ class SolutionBranch:
         The equation must have a distinct root for every complex solution. Only then is a root real exactly when
         its solution is, and counted once: the two solutions of X3^2 = a share one value of R^2, even for a < 0.
         """
-        first, *others = atoms(self.selection.formula)
-        if others or list(clauses(self.selection.formula)) != [(first,)]:
+        signs = list(atoms(self.selection.formula))
+        # A forced system has no R > 0, and so may select by no sign at all.
+        if len(signs) != 1 or list(clauses(self.selection.formula)) != [tuple(signs)]:
             return None
+        (first,) = signs
         terms = (Poly.variable(ROOT) ** i * c for i, c in enumerate(self.characteristic(first.value)))
         equation = sum(terms, ZERO)
         if not self._has_a_root_for_each_solution(equation):

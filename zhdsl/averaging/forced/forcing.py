@@ -1,7 +1,7 @@
 """The forcing's frequencies, and the field with a phase in place of time.
 
 >>> x, w = sp.symbols("x w")
->>> forcing = read_forcing([x * sp.cos(2 * w * TIME) + sp.sin(3 * w * TIME)], {})
+>>> forcing = read_forcing([x * sp.cos(2 * w * TIME) + sp.sin(3 * w * TIME)], ["x"], {})
 >>> forcing.rate, forcing.sides
 (w, (x*cos(2*theta) + sin(3*theta),))
 """
@@ -39,6 +39,10 @@ class Forcing:
         return {abs(int(wave.args[0].diff(ANGLE))) for side in self.sides for wave in waves_in(side)}
 
     @property
+    def highest_harmonic(self) -> int:
+        return max(map(_highest_harmonic, self.sides))
+
+    @property
     def repeats(self) -> int:
         """How often the field repeats in one turn of theta. Squares and absolute values halve a period."""
         count = int(reduce(sp.gcd, self.multiples))
@@ -48,7 +52,36 @@ class Forcing:
 
 
 def waves_in(expression: sp.Basic, time: sp.Symbol = ANGLE) -> list[sp.Expr]:
-    return [wave for wave in sp.ordered(expression.atoms(*_WAVES)) if wave.has(time)]
+    """Return the sines and cosines of the time. Of cos(eps*sin(t)), only the inner one is a wave."""
+    moving = [wave for wave in sp.ordered(expression.atoms(*_WAVES)) if wave.has(time)]
+    return [wave for wave in moving if not any(inner.has(time) for inner in wave.args[0].atoms(*_WAVES))]
+
+
+def _without_modulation(side: sp.Basic) -> sp.Basic:
+    """Write a wave with a modulated phase, such as cos(t + eps*sin(t)), by the addition formula."""
+
+    def separated(wave: sp.Expr) -> sp.Expr:
+        terms = sp.Add.make_args(sp.expand_mul(wave.args[0]))
+        modulation = sp.Add(*(term for term in terms if waves_in(term, TIME)))
+        steady = sp.Add(*terms) - modulation
+        if not modulation or not steady.has(TIME):
+            return wave
+        if isinstance(wave, sp.cos):
+            return sp.cos(steady) * sp.cos(modulation) - sp.sin(steady) * sp.sin(modulation)
+        return sp.sin(steady) * sp.cos(modulation) + sp.cos(steady) * sp.sin(modulation)
+
+    is_modulated = any(waves_in(wave.args[0], TIME) for wave in side.atoms(*_WAVES))
+    return side.replace(lambda node: isinstance(node, _WAVES), separated) if is_modulated else side
+
+
+def _highest_harmonic(expression: sp.Basic) -> int:
+    """Return a bound on the multiples of theta that the expression holds once its products are multiplied out."""
+    if isinstance(expression, _WAVES) and expression in waves_in(expression):
+        return abs(int(expression.args[0].diff(ANGLE)))
+    inner = [_highest_harmonic(argument) for argument in expression.args]
+    if expression.is_Pow and expression.exp.is_Integer:
+        return inner[0] * abs(int(expression.exp))
+    return sum(inner) if expression.is_Mul else max(inner, default=0)
 
 
 def _repeats_after(side: sp.Expr, shift: sp.Expr) -> bool:
@@ -57,11 +90,17 @@ def _repeats_after(side: sp.Expr, shift: sp.Expr) -> bool:
     return moved == side or (isinstance(side, sp.Expr) and sp.expand(moved - side) == 0)
 
 
-def read_forcing(sides: Sequence[sp.Expr], values: Mapping[sp.Symbol, sp.Expr]) -> Forcing:
-    """`values` are those of the parameters that are not free."""
+def read_forcing(sides: Sequence[sp.Expr], variables: Sequence[str], values: Mapping[sp.Symbol, sp.Expr]) -> Forcing:
+    """Find the one phase in which the sides are periodic. `values` are those of the parameters that are not free."""
+    sides = list(map(_without_modulation, sides))
     frequencies = {}
     for wave in (wave for side in sides for wave in waves_in(side, TIME)):
         frequency = wave.args[0].diff(TIME)
+        if moving := [name for name in variables if frequency.has(sp.Symbol(name))]:
+            raise ZhError(
+                f"the forcing is not periodic, because the frequency of {text(wave)[:80]} depends on {moving[0]}",
+                f"a variable may only shift the phase, as in cos(t + eps*{moving[0]})",
+            )
         if not frequency.has(TIME):
             frequencies[wave] = frequency.xreplace(values)
     for term in (term for side in sides for term in (side.args if side.is_Add else [side])):

@@ -43,7 +43,7 @@ def find_setting(model: Model, assumed: Domain, inherited: Matrix | None) -> Set
     """An `inherited` basis is kept where it serves."""
     expander = Expander(assumed, model.root)
     values = {sp.Symbol(name): to_sympy(value) for name, value in assumed.solved.items()}
-    forcing = read_forcing([*model.field(), *model.conditions], values)
+    forcing = read_forcing([*model.field(), *model.conditions], model.variables, values)
     (frequency,) = expander.expand([forcing.rate], {}, 1)
     if not frequency:
         raise ZhError(
@@ -52,12 +52,14 @@ def find_setting(model: Model, assumed: Domain, inherited: Matrix | None) -> Set
     if not expander.require(frequency, ">"):
         forcing, frequency = forcing.slowed(-1), -frequency
     _check_period(forcing.multiples)
+    _check_harmonics(forcing)
     chart = _plain_chart(model, expander)
     linear = _linear_part(chart, stretches(forcing, 2 * sp.pi, model, expander))
     resonance = split_by_resonance(linear, frequency, expander, inherited)
     slowing = lcm(*(ratio.denominator for ratio in resonance.ratios))
     forcing, harmonics = forcing.slowed(slowing), [int(ratio * slowing) for ratio in resonance.ratios]
     _check_period([*forcing.multiples, *harmonics])
+    _check_harmonics(forcing)
     if resonance.sizes[0] < len(linear):
         chart = _split_chart(chart, resonance)
         linear = matrices.mapped(chart.reduce, matrices.multiply(chart.inverse, matrices.multiply(linear, chart.basis)))
@@ -70,6 +72,14 @@ def _check_period(multiples: Iterable[int]) -> None:
         raise ZhError(
             f"the common period is {most:,} times the shortest, which is past the limit of {limits.PERIODS}",
             "write a frequency near a resonance as 1 + eps*sigma",
+        )
+
+
+def _check_harmonics(forcing: Forcing) -> None:
+    if (highest := forcing.highest_harmonic) > limits.HARMONIC:
+        raise ZhError(
+            f"the forcing reaches the harmonic {highest:,}, which is past the limit of {limits.HARMONIC:,}",
+            "use a lower power; a sharp pulse can be written with `sign` or `if`",
         )
 
 
