@@ -5,6 +5,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from zhdsl.runtime.display import FORMS as _FORMS
+from zhdsl.runtime.exclusive import COMPUTING as _COMPUTING
 
 if TYPE_CHECKING:
     from zhdsl.api import Session, run
@@ -74,7 +75,12 @@ __all__ = [
 
 
 def _on_first_use(module: str, function: str) -> Callable[[Any], Any]:
-    return lambda value: getattr(import_module(module), function)(value)
+    def form(value: Any) -> Any:
+        # Printing a number computes its digits.
+        with _COMPUTING:
+            return getattr(import_module(module), function)(value)
+
+    return form
 
 
 _FORMS.update(

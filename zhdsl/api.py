@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from zhdsl.errors import Source
 from zhdsl.results import Result, Value
+from zhdsl.runtime.exclusive import COMPUTING, one_at_a_time
 from zhdsl.runtime.files import read_source, source_of
 
 if TYPE_CHECKING:
@@ -58,8 +59,9 @@ class Session:
         return Results(self.stream(script, **names))
 
     def _execute(self, source: Source, values: Mapping[str, Any]) -> Iterator[Result]:
-        self._interpreter.take(values)
-        return self._interpreter.run(source)
+        with COMPUTING:
+            self._interpreter.take(values)
+        return one_at_a_time(self._interpreter.run(source))
 
     def _in_own_symbols(self, result: Result) -> Result:
         from zhdsl.results.own_symbols import with_symbols

@@ -2,7 +2,7 @@
 
 import pytest
 import sympy as sp
-from flint import acb, arb, fmpq
+from flint import acb, arb, ctx, fmpq
 
 from zhdsl.algebra.arithmetic.constants import enclose
 from zhdsl.averaging.return_map import ExactField
@@ -99,3 +99,10 @@ def test_a_function_divided_by_eps_is_enclosed_at_a_complex_eps(function):
     found = form.at(arb(0), [acb(1), acb(2), acb(0.125, 0.0625), acb(0)])[1]
     real, imaginary = sp.N((slow / eps).subs({z: 2, eps: sp.Rational(1, 8) + sp.I / 16}), 40).as_real_imag()
     assert found.overlaps(acb(arb(str(real)), arb(str(imaginary)))) and found.rad() < 0.5
+
+
+def test_reading_past_the_end_of_a_series_is_an_error(monkeypatch):
+    form = StandardForm(field(-1, 2 * z), {}, REAL, arb(1) / 16)
+    monkeypatch.setattr(ctx, "cap", 5)
+    with pytest.raises(IndexError):
+        integrator.integrate(form, [arb(0.75), arb(0.25)], 8, 16)

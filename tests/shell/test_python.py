@@ -1,6 +1,8 @@
 """Values from Python, and results as Python objects."""
 
 import pickle
+import sys
+from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from fractions import Fraction
 
@@ -74,3 +76,30 @@ def test_results_pass_between_processes_as_they_are():
     script = JERK + "f[2]; solve(0*x = 0, x); factor(2*x + 2); count cycles; sqrt(2)*f[2].R; root(t^5 - t - 1, 1)"
     for result in zhdsl.run(script):
         assert str(pickle.loads(packed(result))) == str(result)
+
+
+@pytest.mark.long
+def test_threads_do_not_change_each_others_precision():
+    def enclosure(eps):
+        script = f"system s {{ x'' + x = eps*(1 - x^2)*x' }}\nscale 1\nprove cycles with eps = {eps}"
+        return zhdsl.run(script)[-1].cycles[0].enclosure
+
+    def disturb(_):
+        return zhdsl.run("system s { x'' + x = eps*(pi - x^2)*x' }\nscale 1\nlist cycles")[-1].kind
+
+    values, interval = ["1/10", "1/20"], sys.getswitchinterval()
+    alone = list(map(enclosure, values))
+    sys.setswitchinterval(1e-5)
+    try:
+        with ThreadPoolExecutor(4) as pool:
+            other = pool.submit(disturb, None)
+            assert list(pool.map(enclosure, values)) == alone and other.result() == "cycles"
+    finally:
+        sys.setswitchinterval(interval)
+
+
+def test_an_unfinished_stream_blocks_no_other_thread():
+    answers = zhdsl.Session().stream("1; 2")
+    next(answers)
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(lambda: str(zhdsl.run("3")[-1])).result(timeout=60) == "3"

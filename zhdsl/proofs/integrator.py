@@ -21,7 +21,7 @@ from typing import Any
 
 from flint import arb
 
-from zhdsl.proofs.jets import REAL, Ball, Jet, NotProved, Numbers, Series
+from zhdsl.proofs.jets import REAL, Ball, BallSeries, Jet, NotProved, Numbers, coefficient
 from zhdsl.proofs.standard_form import SINGULAR, StandardForm
 
 _WIDENINGS = 8
@@ -55,8 +55,8 @@ def taylor_series(form: StandardForm, angle: arb, start: Sequence[Ball], order: 
     return state
 
 
-def _summed(series: Series, step: arb, terms: int) -> Ball:
-    total = series[terms - 1]
+def _summed(series: BallSeries, step: arb, terms: int) -> Ball:
+    total = coefficient(series, terms - 1)
     for power in reversed(range(terms - 1)):
         total = total * step + series[power]
     return total
@@ -78,7 +78,7 @@ def _identity(numbers: Numbers, size: int) -> Any:
     return numbers.matrix([[int(i == j) for j in range(size)] for i in range(size)])
 
 
-def _matrix(numbers: Numbers, jets: Sequence[Jet], read: Callable[[Series], Ball], corner: int) -> Any:
+def _matrix(numbers: Numbers, jets: Sequence[Jet], read: Callable[[BallSeries], Ball], corner: int) -> Any:
     """Of the slopes. Nothing depends on the time but the time itself."""
     rows = [[*map(read, jet.slopes), 0] for jet in jets]
     rows[-1][-1] = corner
@@ -98,8 +98,9 @@ def _throughout(form: StandardForm, angles: arb, box: Sequence[Ball], step: arb)
     raise NotProved("no box was found that holds the solution")
 
 
-def remainder(coefficient: Ball, step: arb, order: int) -> Ball:
-    return coefficient * step ** (order + 1)
+def remainder(next_coefficient: Ball, step: arb, order: int) -> Ball:
+    """Return Lagrange's remainder, given the next Taylor coefficient on a box that holds the whole step."""
+    return next_coefficient * step ** (order + 1)
 
 
 def _step(
@@ -110,17 +111,18 @@ def _step(
     wide = taylor_series(form, angles, _throughout(form, angles, box, step), order + 1, with_slopes=True)
     at_centre = taylor_series(form, angle, centre, order, with_slopes=False)
     image = [
-        _summed(jet.value, step, order + 1) + remainder(rest.value[order + 1], step, order)
+        _summed(jet.value, step, order + 1) + remainder(coefficient(rest.value, order + 1), step, order)
         for jet, rest in zip(at_centre, wide, strict=True)
     ]
     # By Peano and Baker's series, the Jacobian stays within exp(step * |A|) - I of the identity during the step.
-    sizes = _matrix(REAL, wide, lambda s: (abs(s[1]) * step).upper(), 0)
+    sizes = _matrix(REAL, wide, lambda s: abs(coefficient(s, 1) * step).upper(), 0)
     spread = (sizes.exp() - _identity(REAL, len(box))).tolist()
     meanwhile = _identity(numbers, len(box)) + numbers.matrix([[x * numbers.unit for x in row] for row in spread])
     polynomial = _matrix(
         numbers, taylor_series(form, angle, box, order, True), lambda s: _summed(s, step, order + 1), 1
     )
-    return image, polynomial + _matrix(numbers, wide, lambda s: remainder(s[order + 1], step, order), 0) * meanwhile
+    rest = _matrix(numbers, wide, lambda s: remainder(coefficient(s, order + 1), step, order), 0)
+    return image, polynomial + rest * meanwhile
 
 
 def integrate(form: StandardForm, start: Sequence[Ball], order: int, steps: int) -> Turn:

@@ -9,12 +9,17 @@ from typing import Any
 
 from flint import acb, acb_mat, acb_series, arb, arb_mat, arb_series, ctx
 
+from zhdsl.runtime.exclusive import COMPUTING
+
 Ball = Any
-Series = Any
+BallSeries = Any
+
+# FLINT cuts every series at this length. It is far above the orders in use, and costs nothing where it is not reached.
+_LONGEST_SERIES = 1000
 
 
 class NotProved(Exception):
-    """For the reason in its message."""
+    """A proof fails, for the reason in the message."""
 
 
 @dataclass(frozen=True)
@@ -32,20 +37,27 @@ COMPLEX = Numbers(acb, acb_series, acb_mat, acb(arb(0, 1), arb(0, 1)))
 
 @contextmanager
 def working(bits: int) -> Iterator[None]:
-    """FLINT keeps its precision and its greatest length of a series globally."""
-    cap, ctx.cap = ctx.cap, 100
-    try:
-        with ctx.workprec(bits):
+    """Compute with this precision. FLINT keeps it for the whole process, so other threads must wait."""
+    with COMPUTING, ctx.workprec(bits):
+        cap, ctx.cap = ctx.cap, _LONGEST_SERIES
+        try:
             yield
-    finally:
-        ctx.cap = cap
+        finally:
+            ctx.cap = cap
+
+
+def coefficient(series: BallSeries, power: int) -> Ball:
+    """Return one coefficient of a series. FLINT would give an exact 0 for one that it has not computed."""
+    if power >= series.prec:
+        raise IndexError(f"a series of {series.prec} terms has no coefficient of power {power}")
+    return series[power]
 
 
 class Jet:
     __slots__ = ("slopes", "value")
 
-    def __init__(self, value: Series, slopes: Sequence[Series] = ()) -> None:
-        """No `slopes` means that they are all 0."""
+    def __init__(self, value: BallSeries, slopes: Sequence[BallSeries] = ()) -> None:
+        """A jet that is given no `slopes` does not depend on the starting point."""
         self.value = value
         self.slopes = slopes
 
@@ -67,13 +79,24 @@ class Jet:
     def __sub__(self, other: Jet) -> Jet:
         return self + other * -1
 
+    def __truediv__(self, other: Jet) -> Jet:
+        return self * other.inverse()
+
+    @property
+    def start(self) -> Ball:
+        """The value at the angle around which the series is taken."""
+        return coefficient(self.value, 0)
+
     def inverse(self) -> Jet:
         value = 1 / self.value
         square = -value * value
         return Jet(value, [slope * square for slope in self.slopes])
 
     def composed(self, taylor: Sequence[Ball]) -> Jet:
-        """A function of it, given that function's Taylor coefficients at its constant term: one more than it has."""
+        """Return a function of this jet, given the function's Taylor coefficients at `start`.
+
+        The derivatives need one coefficient more than the jet has terms.
+        """
         kind, length = type(self.value), self.value.prec
         tail = kind([0, *self.value.coeffs()[1:]], prec=length)
         value = derivative = kind([], prec=length)

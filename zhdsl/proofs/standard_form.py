@@ -34,7 +34,7 @@ from zhdsl.algebra.arithmetic.polynomial import Monomial
 from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.algebra.arithmetic.trigonometry import COS, LETTERS, SIN, on_circle
 from zhdsl.averaging.return_map import ExactField
-from zhdsl.proofs.jets import Ball, Jet, NotProved, Numbers, Series
+from zhdsl.proofs.jets import Ball, BallSeries, Jet, NotProved, Numbers, coefficient
 
 _EPS = sp.Symbol(EPS)
 SINGULAR = "the field may be singular near the orbit"
@@ -42,7 +42,7 @@ SINGULAR = "the field may be singular near the orbit"
 
 @dataclass(frozen=True)
 class _Function:
-    of_series: Callable[[Series], Series]
+    of_series: Callable[[BallSeries], BallSeries]
     is_analytic: Callable[[Ball], bool]
     """Whether an entire function of the ball lies in a half-plane or a strip, in which there is no singularity."""
 
@@ -81,12 +81,12 @@ class _Letter:
     skipped: int
 
     def at(self, argument: Jet, numbers: Numbers) -> Jet:
-        point = argument.value[0] if self.base is None else self.base + argument.value[0].union(numbers.ball(0))
+        point = argument.start if self.base is None else self.base + argument.start.union(numbers.ball(0))
         if not self.function.is_analytic(point):
             raise NotProved(SINGULAR)
         length = self.skipped + argument.value.prec + 1
         taylor = self.function.of_series(numbers.series([point, 1], prec=length))
-        return argument.composed([taylor[k] for k in range(self.skipped, length)])
+        return argument.composed([coefficient(taylor, k) for k in range(self.skipped, length)])
 
 
 class StandardForm:
@@ -223,4 +223,4 @@ class StandardForm:
 
     def at(self, angle: Ball, state: Sequence[Ball]) -> list[Ball]:
         cos, sin, *jets = (Jet(self.numbers.series([x], prec=1)) for x in (angle.cos(), angle.sin(), *state))
-        return [rate.value[0] for rate in self.rates(cos, sin, jets)]
+        return [rate.start for rate in self.rates(cos, sin, jets)]
