@@ -60,7 +60,7 @@ class ZhError(Exception):
         self.span = span
 
     def at(self, span: Span) -> ZhError:
-        """This error, placed at `span` unless it has a finer place already."""
+        """Return this error, placed at `span` unless it has a finer place already."""
         self.span = self.span or span
         return self
 

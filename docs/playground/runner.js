@@ -37,7 +37,7 @@ export class Runner {
   start(script) {
     if (this.run || this.state === "broken") this.startWorker();
     this.results.clear();
-    this.run = { script, began: performance.now(), line: 1, stage: "", partial: null, faults: [] };
+    this.run = { script, began: performance.now(), line: 1, stage: "", partials: new Map(), faults: [] };
     this.onFaults(script, []);
     this.worker.postMessage(script);
     this.onChange();
@@ -45,7 +45,7 @@ export class Runner {
 
   stop(words = "Stopped.") {
     if (!this.run) return;
-    if (this.run.partial) this.results.result(this.run.partial);
+    for (const partial of [...this.run.partials.values()].reverse()) this.results.result(partial);
     this.results.notice(words, this.state === "ready" ? this.run.line : 0);
     this.run = this.lastTime = null;
     this.startWorker();
@@ -76,11 +76,12 @@ export class Runner {
 
   follow(kind, content) {
     const { run, results } = this;
-    if (kind === "statement") Object.assign(run, { line: content, partial: null });
-    else if (kind === "stage" || kind === "partial") run[kind] = content;
+    if (kind === "statement") Object.assign(run, { line: content, partials: new Map() });
+    else if (kind === "stage") run.stage = content;
+    else if (kind === "partial") run.partials.set(content.kind, content);
     else if (kind === "file") results.file(content, run.line);
     else if (kind === "result") {
-      run.partial = null;
+      run.partials.delete(content.kind);
       results.result(content);
     } else {
       results[kind](content);

@@ -11,6 +11,7 @@ from support import JERK, THREE_CYCLES, cli, last, session
 
 from zhdsl.errors import Source
 from zhdsl.shell.driver import Driver, Status
+from zhdsl.shell.events import Keeping
 
 WRITERS = {
     "a.tex": 'report to "a.tex"',
@@ -47,7 +48,7 @@ def test_without_a_record_of_what_was_written_a_backup_is_made(monkeypatch):
 
 def test_recovery_without_fork_keeps_every_finished_statement_and_writes_nothing_again(capsys):
     driver = Driver(interactive=True)
-    driver.keeps = False
+    driver.connection.keeping = Keeping.SNAPSHOTS
     try:
         first = (
             f'{JERK}plot cycles {THREE_CYCLES}, eps = 1/10; for i in 1..1 {{ save "a.zh" }}; kept = 1; 1/0; kept = 9'

@@ -7,6 +7,7 @@ import unicodedata
 
 from zhdsl.errors import Span, ZhError
 
+# Of a longer line, only this many characters around the fault are shown.
 _WINDOW = 100
 
 

@@ -27,10 +27,12 @@ _FOR_DISPLAY = {
     "facts",
     "sampled",
 }
+# Within these sizes a float has all its digits, and can be rounded outward by one step.
 _FLOAT_RANGE = Fraction(1, 10**300), 10**300
 
 
 def _outward(low: Fraction, high: Fraction) -> list[Any]:
+    """Return the ends of an interval in floating point, rounded so that they still enclose it."""
     if not all(not end or _FLOAT_RANGE[0] < abs(end) < _FLOAT_RANGE[1] for end in (low, high)):
         ends = [mpmath.mpf(end.numerator) / end.denominator for end in (low, high)]
         return [ends[0] - abs(ends[0]) * 1e-15, ends[1] + abs(ends[1]) * 1e-15]
@@ -62,7 +64,7 @@ def _plain(value: Any) -> Any:
 
 
 def _dumps(value: Any) -> str:
-    """JSON has no `Infinity`, but its numbers may have any exponent."""
+    """Write JSON in which a number beyond the range of floats keeps its exponent, since JSON has no `Infinity`."""
     if isinstance(value, dict):
         return "{" + ", ".join(f"{json.dumps(key)}: {_dumps(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list):

@@ -61,7 +61,10 @@ class FileOutput:
         return Note(message=message, path=path, backup=backup)
 
     def show(self, plot: Plot) -> Note | None:
-        """The window has a process of its own, so that it neither blocks the session nor ends with it."""
+        """Show the plot in a window, or return None if none can be opened.
+
+        The window has a process of its own, so that it neither blocks the session nor ends with it.
+        """
         if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
             return None
         process = python_module("zhdsl.render.plots.window", stderr=subprocess.DEVNULL)
@@ -76,17 +79,8 @@ class FileOutput:
         return Note(message=f"The plot is in its own window.{what_is_missing(plot)}") if opened else None
 
 
-class NoOutput(FileOutput):
-    """For statements that are run a second time, to bring back a session."""
-
-    def save(self, script: Sequence[str], path: str) -> Note:
-        return Note(message="")
-
-    def deliver(self, artifact: Artifact, path: str | None) -> Note:
-        return Note(message="")
-
-
 def what_is_missing(plot: Plot) -> str:
+    """Say what the plot could not show, in sentences that follow another. The text is empty if it shows all."""
     if isinstance(plot, TorusPlot) and not plot.tori:
         advice = "".join(f" Try {name} = {text(value)}." for name, value in (plot.suggestion or {}).items())
         return f" There was nothing to draw: no torus was found at these values.{advice}"

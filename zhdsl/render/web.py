@@ -16,7 +16,7 @@ _LONGEST_TYPESET = 20_000
 
 
 def web_result(result: Result) -> dict[str, Any]:
-    """Its `text`; and unless that is very long, its `lines` to typeset and its `latex` to copy."""
+    """Return the result's `text` and, unless that is very long, its `lines` to typeset and its `latex` to copy."""
     text = render_text(result)
     shown = {"kind": result.kind, "line": result.line, "text": text}
     if len(text) > _LONGEST_TYPESET:

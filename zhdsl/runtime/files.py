@@ -19,7 +19,7 @@ _MARKS = [
 
 
 def bundled(folder: str) -> Path:
-    """`grammar` or `examples`: inside the package in a wheel, beside it in a checkout."""
+    """Find the folder `grammar` or `examples`, which is inside the package in a wheel and beside it in a checkout."""
     package = Path(__file__).parents[1]
     return package / folder if (package / folder).is_dir() else package.parent / folder
 
@@ -30,6 +30,7 @@ def bundled_examples() -> dict[str, Source]:
 
 def decode(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    # In UTF-16 without a mark, every second byte of a script is zero.
     if encoding == "utf-8" and data.count(0) * 4 > len(data):
         encoding = "utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le"
     try:

@@ -25,9 +25,11 @@ from zhdsl.runtime.transfer import packed
 T = TypeVar("T")
 R = TypeVar("R")
 
-# Shorter work is not worth a fork.
+# In seconds. Shorter work does not repay the cost of a fork and of sending its results back.
 _PATIENCE = 0.15
+# Each helper may come to need as much memory as its parent, so a large machine is not filled unless ZHDSL_CORES asks.
 _MOST_CORES = 8
+# This is PR_SET_PDEATHSIG in Linux's prctl(2).
 _DIE_WITH_PARENT = 1
 _is_shared: ContextVar[bool] = ContextVar("is_shared", default=False)
 
@@ -40,7 +42,7 @@ def cores() -> int:
 
 
 def parallel_map(function: Callable[[T], R], items: Iterable[T], is_slow: bool = False) -> list[R]:
-    """Helpers join once the work has proved slow, or at once if it `is_slow`."""
+    """Apply `function` to each item. Helpers join once the work has proved slow, or at once if it `is_slow`."""
     pending = list(items)
     results: list[R] = []
     deadline = time.monotonic() + (0 if is_slow else _PATIENCE)
@@ -73,7 +75,7 @@ def _shared(function: Callable[[T], R], items: list[T], count: int) -> list[R]:
 
 
 def _results(function: Callable[[T], R], items: Mapping[int, T]) -> dict[int, R]:
-    """As far as the first fault."""
+    """Return the results by the items' numbers, as far as the first fault."""
     done = {}
     with suppress(Exception):
         for i, item in items.items():
@@ -95,7 +97,7 @@ def _start_helper(function: Callable[[T], R], items: Mapping[int, T]) -> tuple[i
         # Others wait for the parent's pipes to close.
         os.closerange(3, writing)
         os.closerange(writing + 1, 1024)
-        with progress.listening(lambda *_: None), open(writing, "wb") as stream:
+        with progress.listening(lambda *_: None), progress.keeping(lambda _: None), open(writing, "wb") as stream:
             stream.write(packed(_results(function, items)))
     finally:
         os._exit(0)

@@ -8,16 +8,18 @@ import subprocess
 import sys
 from contextlib import suppress
 
-# At its usual pace, the collector takes a fifth of the time of importing SymPy.
+# At its usual pace, the collector takes a fifth of the time of importing SymPy. The threshold is raised in
+# zhdsl's own processes only, and never in a program that imports zhdsl.
 _LAUNCHER = (
     "import gc, runpy, sys; gc.set_threshold(200_000); runpy.run_module(sys.argv.pop(1), None, '__main__', True)"
 )
 
 
 def python_module(name: str, stderr: int | None = None, pipe: int | None = None) -> subprocess.Popen[bytes]:
-    """It has pipes for input and output, sees the same packages, and does not hear the terminal's Ctrl-C.
+    """Start the module `name` in a new Python process.
 
-    It inherits the file descriptor `pipe`, and gets its number as an argument.
+    The process has pipes for input and output, sees the same packages, and does not hear the terminal's Ctrl-C. It
+    inherits the file descriptor `pipe`, and gets its number as an argument.
     """
     passed = [] if pipe is None else [pipe]
     environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
@@ -41,17 +43,25 @@ class Child:
         self._lifeline: int | None
         watched, self._lifeline = os.pipe() if hasattr(os, "fork") else (None, None)
         self.process = python_module(module, pipe=watched)
+        self.has_ended = False
         if watched is not None:
             os.close(watched)
 
     def end(self) -> None:
-        """With all that it has started."""
+        """End the process, with all that it has started."""
+        # Once it is gone, its number may be given to another process.
+        if self.has_ended:
+            return
+        self.has_ended = True
         with suppress(OSError):
             if hasattr(os, "killpg"):
                 os.killpg(self.process.pid, signal.SIGKILL)
             else:
                 self.process.kill()
         self.process.wait()
+        if self.process.stdin:
+            with suppress(OSError):
+                self.process.stdin.close()
         if self._lifeline is not None:
             os.close(self._lifeline)
             self._lifeline = None

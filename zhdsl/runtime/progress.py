@@ -13,6 +13,7 @@ _advice: ContextVar[str] = ContextVar("advice", default="")
 
 
 def report(stage: str) -> None:
+    """Tell the front end which stage the work has reached."""
     listener = _listener.get()
     if listener:
         listener(stage, _advice.get())
@@ -30,7 +31,7 @@ def listening(listener: Listener) -> Iterator[None]:
 
 @contextmanager
 def advising(advice: str) -> Iterator[None]:
-    """What to tell the user if the work inside is cut short."""
+    """Set what the user is told to try if the work inside is cut short."""
     token = _advice.set(advice)
     try:
         yield
@@ -39,13 +40,18 @@ def advising(advice: str) -> Iterator[None]:
 
 
 def offer(result: object) -> None:
-    """As much of the answer as is known, to be shown if the work is cut short."""
+    """Hand over as much of a result as is known, to be shown if the work is cut short.
+
+    The offer holds until a result of the same kind is offered or given. So a statement that gives many results may
+    offer its summary as it goes, and the results in between do not withdraw it.
+    """
     if keeper := _keeper.get():
         keeper(result)
 
 
 @contextmanager
 def keeping(keeper: Callable[[Any], None]) -> Iterator[None]:
+    """Send each result that is offered to `keeper`."""
     token = _keeper.set(keeper)
     try:
         yield

@@ -17,7 +17,7 @@ def _root(poly: sp.PurePoly, index: int) -> sp.CRootOf:
 
 
 def _ball(middle: tuple[fmpz, fmpz], radius: tuple[fmpz, fmpz]) -> arb:
-    """It holds the ball that was sent."""
+    """Return a ball that contains the one that was sent. Its radius may be rounded up."""
     return arb(middle, radius)
 
 

@@ -1,5 +1,6 @@
-"""Runs a script for the playground. A browser has no processes and no files, so the page stops work by ending the
-thread, and a file becomes a download.
+"""Runs a script for the playground, and spells its events as plain data for the page.
+
+A browser has no processes and no files, so the page stops work by ending the thread, and a file becomes a download.
 
 >>> messages = []
 >>> run_script("1/2 + 1/3", messages.append)
@@ -11,78 +12,62 @@ from collections.abc import Callable
 from pathlib import PurePath
 from typing import Any
 
-from zhdsl.errors import MissingLibrary, Source, ZhError
+from zhdsl.errors import MissingLibrary, Source, Span, ZhError
 from zhdsl.interpreter.interpreter import Interpreter
-from zhdsl.render.errors import cannot_be_shown, error_text
+from zhdsl.render.errors import error_text
 from zhdsl.render.output import FileOutput
 from zhdsl.render.web import web_result
-from zhdsl.results import Note, Result
+from zhdsl.results import Note
 from zhdsl.results.artifacts import Plot
-from zhdsl.runtime import progress
 from zhdsl.runtime.files import source_of
-from zhdsl.syntax import ir
-from zhdsl.syntax.parser import parse
-
-Send = Callable[[dict[str, Any]], None]
+from zhdsl.shell.events import Answered, Download, Event, Offered, Skipped, Stage, Started
+from zhdsl.shell.execution import Execution
 
 
 class _Downloads(FileOutput):
-    def __init__(self, send: Send) -> None:
-        self._send = send
+    def __init__(self, emit: Callable[[Event], None]) -> None:
+        self._emit = emit
 
     def write(self, path: str, content: bytes, message: str) -> Note:
-        self._send({"file": {"name": PurePath(path).name or "download", "text": content.decode()}})
+        self._emit(Download(PurePath(path).name or "download", content))
         return Note(message="")
 
     def show(self, plot: Plot) -> Note | None:
         raise MissingLibrary("Matplotlib")
 
 
-def run_script(text: str, send: Send) -> None:
-    """In a new session. Each message has one key: `statement`, `stage`, `partial`, `result`, `file`, `skipped` or
-    `error`."""
-    interpreter = Interpreter(_Downloads(send))
+def run_script(text: str, send: Callable[[dict[str, Any]], None]) -> None:
+    """Run the script in a new session, and send a message for each event.
 
-    def offer(result: Result) -> None:
-        send({"partial": web_result(interpreter.worded(result))})
+    A message has one key: `statement`, `stage`, `partial`, `result`, `file`, `skipped` or `error`.
+    """
+
+    def emit(event: Event) -> None:
+        if message := _message(event, source):
+            send(message)
 
     try:
-        with progress.listening(lambda stage, _: send({"stage": stage})), progress.keeping(offer):
-            lacking: MissingLibrary | None = None
-            for node in parse(source_of(text, "script")):
-                if lacking and interpreter.context.state.last is None and _reads_last_result(node):
-                    message = f"this statement needs the result of line {lacking.line}"
-                    send({"skipped": _placed(ZhError(message, lacking.hint, node.span))})
-                else:
-                    lacking = _run_statement(interpreter, node, send) or lacking
+        source = source_of(text, "script")
+        Execution(Interpreter(_Downloads(emit)), emit, web_result, skips_missing_libraries=True).run(source)
     except ZhError as error:
         send({"error": _placed(error)})
 
 
-def _reads_last_result(node: ir.Statement) -> bool:
-    """And changes nothing, so that the rest can run without it."""
-    names = (part.name for part in ir.descendants(node) if isinstance(part, ir.Name))
-    return isinstance(node, ir.Assert | ir.Show) and "_" in names
-
-
-def _run_statement(interpreter: Interpreter, node: ir.Statement, send: Send) -> MissingLibrary | None:
-    """Why it was skipped, if it was."""
-    send({"statement": node.span.line})
-    try:
-        for result in interpreter.run_statement(node):
-            if not isinstance(result, Note) or result.message:
-                send({"result": web_result(result)})
-    except MissingLibrary as error:
-        # A lone query changes only `_`, so the rest can run without it. A loop may have had more to do.
-        if not isinstance(node, ir.Query):
-            raise
-        interpreter.context.update(last=None)
-        send({"skipped": _placed(error)})
-        return error
-    except ZhError:
-        raise
-    except Exception as fault:
-        raise cannot_be_shown(fault, node.span) from fault
+def _message(event: Event, source: Source) -> dict[str, Any] | None:
+    match event:
+        case Started():
+            return {"statement": Span(source, event.start, event.end).line}
+        case Stage():
+            return {"stage": event.name}
+        case Offered():
+            return {"partial": event.content}
+        # The note on a download is empty, since the page shows the file itself.
+        case Answered() if event.kind != Note.kind or event.content["text"]:
+            return {"result": event.content}
+        case Download():
+            return {"file": {"name": event.name, "text": event.content.decode()}}
+        case Skipped():
+            return {"skipped": _placed(event.error)}
     return None
 
 
@@ -94,5 +79,5 @@ def _placed(error: ZhError) -> dict[str, Any]:
 
 
 def _offset(source: Source, position: int) -> int:
-    """JavaScript counts a character such as 𝑥 twice."""
+    """Return the position as JavaScript counts it, for which a character such as 𝑥 is two."""
     return len(source.text[:position].encode("utf-16-le", "surrogatepass")) // 2

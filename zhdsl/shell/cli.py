@@ -19,6 +19,7 @@ from zhdsl.runtime.files import bundled_examples, read_source, read_stream
 from zhdsl.shell.driver import Driver, Status, show_error
 
 _COMMANDS = ("run", "check", "examples")
+# A shell reports this status for a program that SIGPIPE has ended.
 _BROKEN_PIPE = 141
 
 

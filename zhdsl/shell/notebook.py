@@ -15,7 +15,7 @@ _HELP = re.compile(r"(\s*(?:\w+\s*=\s*)?%zh\s+(?:.*;\s*)?)(\w+)\?\s*")
 
 
 class ScriptError(Exception):
-    """Fails the cell, showing the message in place of a Python traceback."""
+    """This error fails the cell, and shows its message in place of a Python traceback."""
 
     def _render_traceback_(self) -> list[str]:
         return [str(self)]
@@ -43,7 +43,7 @@ def _show(result: Result) -> None:
 
 
 def _returned(result: Result) -> Any:
-    """What `%zh` gives: a SymPy value or an answer, either of which the notebook shows by itself."""
+    """Return what `%zh` gives: a SymPy value or an answer, either of which the notebook shows by itself."""
     if not isinstance(result, Value):
         return result
     if result.remarks:
@@ -52,12 +52,12 @@ def _returned(result: Result) -> Any:
 
 
 def _our_help(lines: list[str]) -> list[str]:
-    """IPython takes any line that ends in `?` for a request of its own help."""
+    """Rewrite `%zh NAME?` as `%zh help NAME`, since IPython answers any line that ends in `?` itself."""
     return [f"{match[1]}help {match[2]}\n" if (match := _HELP.fullmatch(line)) else line for line in lines]
 
 
 def register(shell: Any) -> None:
-    """All cells share one session, which Python code can reach as `zh_session`."""
+    """Add the magics to IPython. All cells share one session, which Python code can reach as `zh_session`."""
     session = RemoteSession(lambda png: display({"image/png": png, "text/plain": "<plot>"}, raw=True))
     shell.user_ns["zh_session"] = session
 
@@ -77,8 +77,8 @@ def register(shell: Any) -> None:
             raise ScriptError(error_text(error)) from None
         except KeyboardInterrupt:
             session.close()
-            if session.partial:
-                _show(session.partial)
+            for result in [*filter(None, [last]), *session.partial_results]:
+                _show(result)
             raise ScriptError("Interrupted. The session is as it was before that statement.") from None
         return last and _returned(last)
 

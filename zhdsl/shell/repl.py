@@ -22,6 +22,7 @@ from zhdsl.runtime.files import decode, source_of
 from zhdsl.runtime.writing import state_folder
 from zhdsl.shell.completion import ZhCompleter
 from zhdsl.shell.driver import Driver, Status, has_colour, show_error
+from zhdsl.shell.events import Overview
 from zhdsl.syntax.highlight import ZhLexer
 from zhdsl.syntax.pasted.normalise import is_unfinished
 
@@ -66,6 +67,12 @@ def _keys() -> KeyBindings:
     return keys
 
 
+def _toolbar(overview: Overview) -> str:
+    if overview.system is None:
+        return " no system yet"
+    return f" {overview.system} | order {overview.order} | {overview.assumptions or 'no assumptions'}"
+
+
 def _typed(driver: Driver) -> Iterator[str]:
     session: PromptSession[str] = PromptSession(
         [("class:prompt", "zh> ")],
@@ -77,10 +84,10 @@ def _typed(driver: Driver) -> Iterator[str]:
         color_depth=None if has_colour(sys.stdout) else ColorDepth.MONOCHROME,
         history=_history(),
         auto_suggest=AutoSuggestFromHistory() if has_colour(sys.stdout) else None,
-        completer=ZhCompleter(lambda: driver.status["names"]),
+        completer=ZhCompleter(lambda: list(driver.connection.overview.names)),
         complete_while_typing=False,
         key_bindings=_keys(),
-        bottom_toolbar=lambda: f" {driver.status['summary']}",
+        bottom_toolbar=lambda: _toolbar(driver.connection.overview),
     )
     print(f"zhdsl {__version__}. `help` lists the statements, Tab completes, Ctrl-D leaves.")
     while True:
@@ -93,7 +100,7 @@ def _typed(driver: Driver) -> Iterator[str]:
 
 
 def _piped() -> Iterator[tuple[int, str]]:
-    """Each statement of standard input, with the number of lines before it."""
+    """Yield each statement of standard input, with the number of lines before it."""
     pending, before = "", 0
     for number, line in enumerate(sys.stdin.buffer, 1):
         pending += decode(line)
@@ -105,7 +112,10 @@ def _piped() -> Iterator[tuple[int, str]]:
 
 
 def repl(driver: Driver) -> int:
-    """Through a pipe there is no prompt, and the status says whether any statement failed."""
+    """Run statements until the input ends, and return the exit status.
+
+    Through a pipe there is no prompt, and the status says whether any statement failed.
+    """
     terminal = sys.stdin.isatty() and sys.stdout.isatty()
     failed = False
     for before, text in ((0, text) for text in _typed(driver)) if terminal else _piped():

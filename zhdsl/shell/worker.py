@@ -1,43 +1,48 @@
-"""The process that computes.
+"""The process that computes. It reads requests from its input, and writes events to its output.
 
-A FLINT call cannot be interrupted, so the front end stops work by ending this process. To keep the session, a
-sleeping copy is forked before each statement; it wakes and takes over if its parent dies.
-
-Requests and replies are JSON objects, one to a line.
+A call into FLINT cannot be interrupted, so the front end stops a computation by ending this process. `Keeping` lists
+the ways in which the session survives that.
 """
 
 from __future__ import annotations
 
 import gc
-import json
 import os
+import pickle
 import signal
 import sys
-from dataclasses import replace
-from typing import Any
+from collections.abc import Callable
+from contextlib import suppress
 
 from zhdsl.algebra.arithmetic.notation import listed
-from zhdsl.errors import Source, ZhError
+from zhdsl.errors import ZhError
 from zhdsl.interpreter.interpreter import Interpreter
-from zhdsl.interpreter.reporting import describe_problem
-from zhdsl.render.errors import cannot_be_shown, error_json, error_text
-from zhdsl.render.json_lines import render_json
-from zhdsl.render.latex.answers import render_latex
-from zhdsl.render.latex.report import render_setting
-from zhdsl.render.output import FileOutput, NoOutput
-from zhdsl.render.text import TextStyle, render_text, unicode_math
-from zhdsl.results import Answer, Result
-from zhdsl.runtime import progress
+from zhdsl.render.errors import cannot_be_shown
+from zhdsl.render.output import FileOutput, what_is_missing
+from zhdsl.render.text import unicode_math
+from zhdsl.results import Note
+from zhdsl.results.artifacts import Plot
 from zhdsl.runtime.processes import end_fork, start_guard
-from zhdsl.syntax import ir
+from zhdsl.runtime.transfer import packed
+from zhdsl.shell import wire
+from zhdsl.shell.events import Event, Finished, Image, Keeping, Overview, Request, Snapshot, Stopped
+from zhdsl.shell.execution import Execution
+from zhdsl.shell.printer import Printer
 from zhdsl.syntax.parser import lark_parser
+
+# A plot of this resolution fills the width of a notebook's cell.
+_INLINE_DOTS_PER_INCH = 110
+# The algebra makes millions of short-lived objects and few cycles, so Python's default of 700 collects too often.
+_COLLECTOR_THRESHOLDS = 20_000, 20, 100
 
 
 class _Woken(BaseException):
-    """Raised in the copy, to abandon the request that its parent died in."""
+    """The copy raises this to abandon the request in which its parent died."""
 
 
 class _Standby:
+    """A sleeping copy of this process, which wakes and takes over when this process dies."""
+
     def __init__(self) -> None:
         self._copy: tuple[int, int] | None = None
 
@@ -64,106 +69,95 @@ class _Standby:
             os.close(alive)
 
 
+class _InlineOutput(FileOutput):
+    def __init__(self, emit: Callable[[Event], None]) -> None:
+        self._emit = emit
+
+    def show(self, plot: Plot) -> Note:
+        from zhdsl.render.plots.figure import image
+
+        self._emit(Image(image(plot, "png", dpi=_INLINE_DOTS_PER_INCH)))
+        return Note(message=what_is_missing(plot).strip())
+
+
 class Worker:
     def __init__(self) -> None:
         self.interpreter = Interpreter(FileOutput())
+        self.printer = Printer(self.interpreter.context)
         self.standby = _Standby()
-        self.replies = os.fdopen(os.dup(1), "w", encoding="ascii")
+        self.keeping = Keeping.NOTHING
+        # Whatever a library prints goes to standard error, and cannot be taken for an event.
+        self.pipe = os.fdopen(os.dup(1), "wb")
         os.dup2(2, 1)
-        self.typeset: Any = None
-        """The problem whose setting the LaTeX output last showed."""
 
-    def send(self, **message: Any) -> None:
+    def emit(self, event: Event) -> None:
+        message = packed(event)
         try:
-            # The leading line end closes whatever a dead parent left half written.
-            self.replies.write(f"\n{json.dumps(message)}\n")
-            self.replies.flush()
+            wire.send(self.pipe, message)
         except OSError:
             os._exit(1)
 
     def serve(self) -> None:
-        for line in sys.stdin.buffer:
-            request = json.loads(line)
+        for message in wire.messages(sys.stdin.buffer):
+            request, self.keeping, snapshot, folder = pickle.loads(message)
+            if snapshot:
+                self.interpreter.context.state = pickle.loads(snapshot)
+            if folder:
+                with suppress(OSError):
+                    os.chdir(folder)
             try:
-                failure = self.run(request)
+                error = self.run(request)
             except _Woken:
-                self.send(woken=os.getpid(), **self.status(request))
+                self.emit(Stopped(self.overview(request), successor=os.getpid()))
             else:
                 self.standby.dismiss()
-                self.send(failure=failure, **self.status(request))
+                self.emit(Finished(self.overview(request), error))
 
-    def run(self, request: dict[str, Any]) -> str | None:
-        """The rendered error, if there is one."""
-        current = None
-
-        def starting(node: ir.Statement) -> None:
-            nonlocal current
-            current = node.span
-            self.send(statement=[current.start, current.end], advice=_advice(node))
-            if request["keep"]:
-                self.standby.renew()
-
-        def keep(result: Result) -> None:
-            shown = self.interpreter.worded(replace(result, line=current.line if current else 0))
-            self.send(partial=render_latex(shown) if request["format"] == "latex" else self.render(shown, request))
-
-        if request["keep"]:
+    def run(self, request: Request) -> ZhError | None:
+        """Run the script, and return the error that ended it, if one did."""
+        self.interpreter.context.output = _InlineOutput(self.emit) if request.has_inline_plots else FileOutput()
+        execution = Execution(self.interpreter, self.emit, lambda result: result, before_statement=self.keep_session)
+        if style := request.style:
+            execution.present = lambda result: self.printer.render(result, style, execution.statement_count)
+            execution.present_partial = lambda result: self.printer.render_alone(result, style)
+        if self.keeping is Keeping.COPY:
+            # Parsing a long script takes a while, and may be interrupted too.
             self.standby.renew()
-        self.interpreter.context.output = NoOutput() if request["replay"] else FileOutput()
         try:
-            with (
-                progress.listening(lambda stage, advice: self.send(stage=stage, advice=advice)),
-                progress.keeping(keep),
-            ):
-                for result in self.interpreter.run(Source(request["name"], request["text"]), starting):
-                    if not request["replay"]:
-                        self.send(output=self.render(result, request), kind=result.kind)
-            return None
-        except ZhError as fault:
-            error = fault
+            try:
+                if request.inputs:
+                    self.interpreter.take(pickle.loads(request.inputs))
+                execution.run(request.source)
+            finally:
+                if self.keeping is Keeping.SNAPSHOTS:
+                    self.keep_session()
+        except ZhError as error:
+            return error
         except Exception as fault:
-            error = cannot_be_shown(fault, current)
-        return error_json(error) if request["format"] == "json" else error_text(error, request["error_colour"])
+            return cannot_be_shown(fault, None)
+        return None
 
-    def render(self, result: Result, request: dict[str, Any]) -> str:
-        if request["format"] == "json":
-            return render_json(result)
-        if request["format"] == "text":
-            return render_text(result, TextStyle(request["unicode"], request["colour"], request["width"]))
-        context = self.interpreter.context
-        parts = []
-        if isinstance(result, Answer) and context.problem != self.typeset:
-            is_new = self.typeset is None or self.typeset.model != context.problem.model
-            parts.append(render_setting(describe_problem(context), is_new))
-            self.typeset = context.problem
-        return "\n".join([*parts, render_latex(result)])
+    def keep_session(self) -> None:
+        if self.keeping is Keeping.COPY:
+            self.standby.renew()
+        elif self.keeping is Keeping.SNAPSHOTS:
+            self.emit(Snapshot(packed(self.interpreter.context.state)))
 
-    def status(self, request: dict[str, Any]) -> dict[str, Any]:
+    def overview(self, request: Request) -> Overview | None:
+        if self.keeping is Keeping.NOTHING:
+            return None
         state = self.interpreter.context.state
-        summary = ["no system yet"]
-        if not request["interactive"]:
-            return {"status": {}}
-        if problem := state.problem:
-            assumed = listed(problem.statements) or "no assumptions"
-            summary = [
-                problem.model.name,
-                f"order {problem.highest}",
-                unicode_math(assumed) if request["unicode"] else assumed,
-            ]
-        names = [*state.scope.names, *state.scope.unknowns]
-        return {"status": {"summary": " | ".join(summary), "names": names}}
+        names = (*state.scope.names, *state.scope.unknowns)
+        if state.problem is None:
+            return Overview(names=names)
+        assumptions = listed(state.problem.statements)
+        if request.style and request.style.unicode:
+            assumptions = unicode_math(assumptions)
+        return Overview(state.problem.model.name, state.problem.highest, assumptions, names)
 
 
-def _advice(node: ir.Statement) -> str:
-    """What to try if the statement takes too long, and its own work has nothing better to suggest."""
-    if isinstance(node, ir.Query):
-        return "fix some parameters using `with`, or lower the order"
-    if isinstance(node, ir.Assume | ir.Solve | ir.Report):
-        return "fix some parameters first, using `assume`"
-    return "try a smaller case"
-
-
-if __name__ == "__main__":
+def main() -> None:
+    """This process is zhdsl's own, so it may tune the garbage collector, as a library must not."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if sys.argv[1:]:
         start_guard(int(sys.argv[1]))
@@ -171,6 +165,10 @@ if __name__ == "__main__":
     lark_parser()
     # The modules never die, so the collector need not look at them again.
     gc.freeze()
-    gc.set_threshold(20_000, 20, 100)
+    gc.set_threshold(*_COLLECTOR_THRESHOLDS)
     worker.serve()
     os._exit(0)
+
+
+if __name__ == "__main__":
+    main()
