@@ -106,7 +106,7 @@ def __dir__() -> list[str]:
 
 
 def load_ipython_extension(shell: Any) -> None:
-    """What `%load_ext zhdsl` calls."""
+    """Add the magics `%zh` and `%%zh` to a notebook. IPython calls this for `%load_ext zhdsl`."""
     from zhdsl.shell.notebook import register
 
     register(shell)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Generator, Iterator, Mapping
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from zhdsl.errors import Source
 from zhdsl.results import Result, Value
@@ -30,7 +31,7 @@ class Results(list[Result]):
 
 
 class Session:
-    """Keeps the problem and the bound names from one script to the next. A failed statement changes nothing."""
+    """A session keeps the problem and the bound names between scripts. A failed statement changes nothing."""
 
     def __init__(self, output: Output | None = None) -> None:
         # Imported here, so that importing the package does not bring in SymPy.
@@ -41,7 +42,7 @@ class Session:
         self._symbols: dict[Symbol, Symbol] = {}
 
     def stream(self, script: Script, **names: Any) -> Iterator[Result]:
-        """Each result as it comes. Raises ZhError at the first fault.
+        """Yield each result as it comes. Raises ZhError at the first fault.
 
         `script` is text, or the path of a file. `names` are bound first, to numbers or SymPy expressions.
         """
@@ -61,7 +62,22 @@ class Session:
     def _execute(self, source: Source, values: Mapping[str, Any]) -> Iterator[Result]:
         with COMPUTING:
             self._interpreter.take(values)
-        return one_at_a_time(self._interpreter.run(source))
+        return one_at_a_time(self._results(source))
+
+    def _results(self, source: Source) -> Iterator[Result]:
+        """Yield the results of a script. If they are not all read, the unfinished statement is taken back."""
+        context = self._interpreter.context
+        with closing(cast(Generator[Result, None, None], self._interpreter.run(source))) as results:
+            for result in results:
+                left = context.state
+                try:
+                    yield result
+                except GeneratorExit:
+                    # Python may close a forgotten stream at any time. That must not take back later scripts too.
+                    if (latest := context.state) is not left:
+                        results.close()
+                        context.state = latest
+                    raise
 
     def _in_own_symbols(self, result: Result) -> Result:
         from zhdsl.results.own_symbols import with_symbols
@@ -73,5 +89,5 @@ class Session:
 
 
 def run(script: Script, **names: Any) -> list[Result]:
-    """The results of a script, run in a new session with `names` bound."""
+    """Return the results of a script, run in a new session with `names` bound."""
     return Session().run(script, **names)

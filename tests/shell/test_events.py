@@ -152,3 +152,12 @@ def test_the_garbage_collector_of_a_program_that_uses_zhdsl_is_left_alone():
     untouched = "import gc; print(gc.get_threshold(), gc.isenabled(), gc.get_freeze_count())"
     ours, plain = (subprocess.check_output([sys.executable, "-c", text]) for text in (program, untouched))
     assert ours == plain
+
+
+def test_a_forgotten_stream_does_not_take_back_later_scripts():
+    ours = zhdsl.Session()
+    stream = ours.stream("k = 1; 10; k = 2")
+    next(stream)
+    ours.run("k = 3")
+    del stream
+    assert ours.run("k")[0].value == 3

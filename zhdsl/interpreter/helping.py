@@ -20,6 +20,21 @@ from zhdsl.syntax.vocabulary import (
     Entry,
 )
 
+# The classes of systems, each with its meaning, the topic that tells how to state one, and an example.
+_CLASSES = {
+    "piecewise": (
+        "A piecewise system switches between smooth pieces, as friction, relays and drag make it. Write `abs`, `sign`, "
+        "`heaviside`, `max` or `min` in an equation, or state the zones.",
+        "if",
+        "system friction(b) { x'' + x = eps*((1 - x^2)*x' - b*sign(x')) }; scale 1; count cycles",
+    ),
+    "forced": (
+        "A forced system depends on time, and its periodic solutions take the place of limit cycles.",
+        "time",
+        "system duffing(F) { x'' + x = eps*(F*cos(t) - x^3 - x'/2) }; count cycles",
+    ),
+}
+
 
 def _overview() -> str:
     statements = "\n".join(f"    {entry.usage}" for entry in (*STATEMENTS.values(), *SESSION_WORDS.values())).replace(
@@ -32,6 +47,7 @@ def _overview() -> str:
         subsequent_indent="    ",
     )
     more = "`help NAME` or `NAME?` explains one, or `with`, `where`, `kind`, `border` or `tori`.\n"
+    more += "`help piecewise` and `help forced` explain those classes of systems.\n"
     more += "`zhdsl examples` lists whole scripts."
     return f"Statements:\n{statements}\nFunctions:\n{functions}\n{more}"
 
@@ -65,12 +81,15 @@ def help_text(topic: str | None, state: State) -> str:
         _own_name(topic, state),
         *(_entry(table[topic]) for table in (STATEMENTS, SESSION_WORDS, FUNCTIONS, SEQUENCES) if topic in table),
     ]
-    if topic.lower() in TOPICS or topic in KINDS:
+    if topic.lower() in _CLASSES:
+        meaning, detail, example = _CLASSES[topic.lower()]
+        parts.append(f"{meaning}\n{TOPICS[detail]}\n    Example: {example}")
+    elif topic.lower() in TOPICS or topic in KINDS:
         parts.append(TOPICS.get(topic.lower(), TOPICS["kind"]))
     elif topic in KEYWORDS and (topic not in STATEMENTS or "KIND" in STATEMENTS[topic].usage):
         parts += [TOPICS[clause] for clause in ("where", "with", "kind")]
     if not any(parts):
-        near = nearest(topic, [*STATEMENTS, *FUNCTIONS, *TOPICS, *state.scope.names])
+        near = nearest(topic, [*STATEMENTS, *FUNCTIONS, *TOPICS, *_CLASSES, *state.scope.names])
         raise ZhError(
             f"there is no help on `{topic}`", f"did you mean `{near}`?" if near else "`help` lists the topics"
         )

@@ -15,6 +15,7 @@ from zhdsl.interpreter.evaluator import Evaluator, division_by_zero
 from zhdsl.interpreter.helping import help_text
 from zhdsl.interpreter.relations import follows, relation
 from zhdsl.interpreter.sizes import check_stored
+from zhdsl.interpreter.spelling import spelling
 from zhdsl.interpreter.state import Context, Output, State
 from zhdsl.interpreter.values import each, value_of, whole
 from zhdsl.results import Answer, Classification, Count, Cycles, Note, Result, Value
@@ -205,7 +206,9 @@ def _show(context: Context, node: ir.Show) -> Result:
     value = evaluate(node.value)
     if isinstance(value, sp.Rel | sp.And | sp.Or | sp.Not) and not value.free_symbols:
         value = sp.true if follows(value, evaluate.domain) else sp.false
-    return Value(content=value, labels=getattr(value, "labels", ()), caption=getattr(value, "caption", ""))
+    labels = getattr(value, "labels", ())
+    expression = spelling(node.value, context.state.bindings, has_components=bool(labels))
+    return Value(content=value, labels=labels, caption=getattr(value, "caption", ""), expression=expression)
 
 
 def _assert(context: Context, node: ir.Assert) -> None:

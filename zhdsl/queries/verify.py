@@ -16,6 +16,7 @@ from zhdsl.orbits.numerical_system import NumericalSystem
 from zhdsl.orbits.search import OrbitFinder, Search
 from zhdsl.orbits.series_in_floats import floats, points_of
 from zhdsl.orbits.shooting import size_of
+from zhdsl.orbits.sticking import lies_on, sticking_segments
 from zhdsl.problem.at_values import ZerosAtValues, numerical_values
 from zhdsl.problem.query import Query
 from zhdsl.problem.shifts import facts_about_time
@@ -120,6 +121,12 @@ class Verifier:
         sizes = [abs(x) for zero in self.zeros.isolated for x in zero.floats.values()]
         return self.system.equilibria(self.eps, reach=2 * max(sizes, default=1))
 
+    def sticking(self) -> list[Array]:
+        """Return the segments of equilibria within the switching surfaces, near the cycles."""
+        reach = 3 * max((abs(x) for zero in self.zeros.isolated for x in zero.floats.values()), default=1)
+        segments = sticking_segments(self.system.field(self.eps), len(self.system.basis), reach)
+        return [self.system.to_original(segment, self.eps) for segment in segments]
+
     def verification(self) -> Verification:
         query = self.zeros.query
         cycles = tuple(map(self.outcome, self.searches))
@@ -153,5 +160,6 @@ def orbit_plot(query: Query, eps: float) -> OrbitPlot:
     verifier = verifier_of(query, eps)
     verification = verifier.verification()
     curves = tuple(map(verifier.curve, verifier.searches))
-    equilibria, walls = tuple(verifier.equilibria()), tuple(verifier.walls())
-    return OrbitPlot(verification.question, verifier.drawn_names(), curves, equilibria, walls)
+    walls, sticking = tuple(verifier.walls()), tuple(verifier.sticking())
+    equilibria = tuple(x for x in verifier.equilibria() if not any(lies_on(x, segment) for segment in sticking))
+    return OrbitPlot(verification.question, verifier.drawn_names(), curves, equilibria, walls, sticking)

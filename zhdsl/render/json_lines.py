@@ -57,6 +57,7 @@ def _plain(value: Any) -> Any:
         return text(value)
     shown = {f.name: _plain(getattr(value, f.name)) for f in fields(value) if f.name not in _FOR_DISPLAY}
     if isinstance(value, results.Value):
+        del shown["expression"]
         shown["value"] = shown.pop("content")
     if isinstance(value, results.PointFamily):
         shown["declarations"] = declarations(value)

@@ -3,7 +3,7 @@
 import re
 
 from zhdsl.render.latex.formulas import formula_latex
-from zhdsl.render.wording.document import describe
+from zhdsl.render.wording.naming import named_lines
 from zhdsl.render.wording.parts import Code
 from zhdsl.results import Result
 
@@ -14,9 +14,9 @@ def _markdown_text(prose: str) -> str:
     )
 
 
-def render_markdown(result: Result) -> str:
+def render_markdown(result: Result, names_expressions: bool = False) -> str:
     lines = []
-    for line in describe(result):
+    for line in named_lines(result, names_expressions):
         pieces = ["&emsp;" * line.indent, f"**{_markdown_text(line.heading)}** " if line.title else ""]
         if line.label:
             pieces.append(_markdown_text(line.label).replace(" ", "&nbsp;") + " ")

@@ -7,7 +7,7 @@ import textwrap
 from dataclasses import dataclass
 
 from zhdsl.algebra.arithmetic.notation import text
-from zhdsl.render.wording.document import describe
+from zhdsl.render.wording.naming import named_lines
 from zhdsl.render.wording.parts import Code, Equation, Line, Math, Part, Series
 from zhdsl.render.wording.remarks import words
 from zhdsl.results import Result
@@ -29,6 +29,8 @@ class TextStyle:
     colour: bool = False
     width: int | None = None
     """The terminal's. Without one, prose is wrapped and a lone formula is not."""
+    names_expressions: bool = False
+    """Whether a single expression is shown as `f[1].R = ...`."""
 
 
 def unicode_math(formula: str) -> str:
@@ -93,8 +95,9 @@ def _line(line: Line, style: TextStyle, label_width: int) -> str:
 
 
 def render_text(result: Result, style: TextStyle | None = None) -> str:
-    lines = list(describe(result))
-    label_width = max((len(line.label) for line in lines if line.role == "formula"), default=0)
+    lines = list(named_lines(result, bool(style and style.names_expressions)))
+    aligned = (line.label for line in lines if line.role == "formula" and not line.label.endswith("="))
+    label_width = max(map(len, aligned), default=0)
     return "\n".join(_line(line, style or TextStyle(), label_width) for line in lines)
 
 

@@ -7,7 +7,7 @@ from zhdsl.render.latex.answers import latex_fragment
 from zhdsl.render.latex.formulas import formula_latex
 from zhdsl.render.latex.prose import marked_pieces
 from zhdsl.render.text import render_text
-from zhdsl.render.wording.document import describe
+from zhdsl.render.wording.naming import named_lines
 from zhdsl.render.wording.parts import Code, Line
 from zhdsl.results import Result
 
@@ -21,7 +21,7 @@ def web_result(result: Result) -> dict[str, Any]:
     shown = {"kind": result.kind, "line": result.line, "text": text}
     if len(text) > _LONGEST_TYPESET:
         return shown
-    return shown | {"lines": [_line(line) for line in describe(result)], "latex": latex_fragment(result)}
+    return shown | {"lines": [_line(line) for line in named_lines(result)], "latex": latex_fragment(result)}
 
 
 def _line(line: Line) -> dict[str, Any]:

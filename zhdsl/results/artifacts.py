@@ -28,6 +28,8 @@ class OrbitPlot:
     equilibria: tuple[Sequence[float], ...]
     walls: tuple[Any, ...] = ()
     """The switching surfaces, each as a grid of points."""
+    sticking: tuple[Any, ...] = ()
+    """The segments of equilibria within the switching surfaces, each as an array of points."""
 
 
 @dataclass(frozen=True)

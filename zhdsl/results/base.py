@@ -49,6 +49,8 @@ class Value(Result):
     labels: tuple[str, ...] = ()
     """The name of each component."""
     caption: str = ""
+    expression: str = field(default="", compare=False)
+    """The expression that the statement asked for, as it is quoted beside the value."""
     facts: tuple[Fact, ...] = field(default=(), repr=False)
     remarks: tuple[str, ...] = ()
 

@@ -8,7 +8,9 @@ from IPython.display import display
 
 from zhdsl.errors import ZhError
 from zhdsl.render.errors import error_text
+from zhdsl.render.markdown import render_markdown
 from zhdsl.results import Note, Result, Value
+from zhdsl.runtime.exclusive import COMPUTING
 from zhdsl.shell.remote import RemoteSession
 
 _HELP = re.compile(r"(\s*(?:\w+\s*=\s*)?%zh\s+(?:.*;\s*)?)(\w+)\?\s*")
@@ -37,7 +39,9 @@ def _is_text(result: Result) -> bool:
 def _show(result: Result) -> None:
     bundle = {"text/plain": str(result)}
     if not _is_text(result):
-        bundle |= {"text/markdown": result._repr_markdown_(), "text/latex": result._repr_latex_()}
+        with COMPUTING:
+            markdown = render_markdown(result, names_expressions=True)
+        bundle |= {"text/markdown": markdown, "text/latex": result._repr_latex_()}
     if bundle["text/plain"]:
         display(bundle, raw=True)
 

@@ -1,5 +1,7 @@
 """Renders results in the worker, in the style that the command line or the REPL asks for."""
 
+from dataclasses import replace
+
 from zhdsl.interpreter.reporting import describe_problem
 from zhdsl.interpreter.state import Context
 from zhdsl.problem.problem import Problem
@@ -19,6 +21,8 @@ class Printer:
 
     def render(self, result: Result, style: Style, statement_count: int) -> str:
         """Render the next result of a script. In LaTeX, the first answer about a problem comes after its setting."""
+        # The answer to a lone statement stands right under it.
+        style = replace(style, names_expressions=style.names_expressions and statement_count > 1)
         parts = []
         if style.form == "latex" and isinstance(result, Answer) and self._context.problem != self._typeset:
             is_new = self._typeset is None or self._typeset.model != self._context.problem.model
@@ -31,4 +35,4 @@ class Printer:
             return render_json(result)
         if style.form == "latex":
             return render_latex(result)
-        return render_text(result, TextStyle(style.unicode, style.colour, style.width))
+        return render_text(result, TextStyle(style.unicode, style.colour, style.width, style.names_expressions))

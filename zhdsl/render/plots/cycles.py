@@ -8,12 +8,13 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from zhdsl.render.plots.arrows import draw_direction
 from zhdsl.render.plots.style import LINE_STYLES, PALETTE, label_axes, plot_title, widest
 from zhdsl.results.artifacts import OrbitPlot
 
 
 def _shown_axes(plot: OrbitPlot) -> list[int]:
-    """All variables, or the three in which the orbits are widest."""
+    """Choose all variables, or the three in which the orbits are widest."""
     if len(plot.variables) <= 3 or not plot.curves:
         return list(range(min(len(plot.variables), 3)))
     return widest(np.concatenate([curve.predicted for curve in plot.curves]))
@@ -31,6 +32,7 @@ def draw_orbits(figure: Figure, plot: OrbitPlot) -> None:
         else:
             style = {"color": colour, "linestyle": LINE_STYLES[curve.stability], "linewidth": 1.5}
             handles += axes.plot(*curve.numerical[:, shown].T, label=f"{noun} {number}: {curve.stability}", **style)
+            draw_direction(axes, curve.numerical[:, shown], colour)
     if len(handles) > len(PALETTE):
         present = {curve.stability for curve in plot.curves if curve.numerical is not None}
         handles = [
@@ -49,6 +51,10 @@ def draw_orbits(figure: Figure, plot: OrbitPlot) -> None:
             axes.plot(*wall[:, 0].T, color="grey", linewidth=1, zorder=0)
     if plot.walls:
         handles.append(Line2D([], [], color="grey", linewidth=1, label="switching set"))
+    for i, segment in enumerate(plot.sticking):
+        style = {"color": "k", "linewidth": 3, "solid_capstyle": "butt"}
+        drawn = axes.plot(*segment[:, shown].T, label="segment of equilibria", **style)
+        handles += [] if i else drawn
     if plot.equilibria:
         handles += axes.plot(*np.array(plot.equilibria)[:, shown].T, "kx", markersize=6, label="equilibrium")
     label_axes(axes, [plot.variables[index] for index in shown])

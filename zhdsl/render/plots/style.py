@@ -15,6 +15,7 @@ from zhdsl.results import Question
 
 PALETTE = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
 LINE_STYLES = {"stable": "-", "saddle": "--", "repelling": ":", "undecided": "-."}
+# This many characters of a title fit the width of the figure.
 _TITLE_WIDTH = 70
 
 
@@ -37,7 +38,7 @@ def plot_title(question: Question) -> str:
 
 
 def widest(points: Any) -> list[int]:
-    """All coordinates, or the three in which the points spread most."""
+    """Choose all coordinates, or the three in which the points spread most."""
     return sorted(np.argsort(-np.ptp(points, axis=0))[:3])
 
 
