@@ -196,7 +196,7 @@ def test_all_undeclared_parameters_are_listed_at_once():
 
 def test_errors_point_into_what_was_typed():
     error = error_of(
-        "system s {\n\\begin{aligned}\n\\dot{x} &= \\frac{y}{2} \\\\\n\\dot{y} &= \\frac{\\kappa}{3}\n\\end{aligned}\n}"
+        "system s() {\n\\begin{aligned}\n\\dot{x} &= \\frac{y}{2} \\\\\n\\dot{y} &= \\frac{\\kappa}3\n\\end{aligned}\n}"
     )
     assert (error.line, error.span.text) == (4, "kappa")
 

@@ -130,7 +130,7 @@ def test_every_entry_has_help_and_an_example_that_runs(name):
 
 
 def test_the_vocabulary_lists_the_functions_that_exist():
-    assert {*functions.FUNCTIONS, *method.METHOD_FUNCTIONS, "series", "latex", "perturbation"} == set(
+    assert {*functions.FUNCTIONS, *method.METHOD_FUNCTIONS, "series", "latex", "perturbation", "sum"} == set(
         vocabulary.FUNCTIONS
     )
 

@@ -30,11 +30,12 @@ from zhdsl.runtime import limits
 from zhdsl.syntax import ir
 from zhdsl.syntax.names.check import family_scope
 from zhdsl.words.family import Family
+from zhdsl.words.renaming import Renaming
 from zhdsl.words.sentences import in_words
 
 
 def in_parameters(context: Context, value: Any, also: Iterable[str] = ()) -> sp.Expr:
-    """An exact real expression in the parameters and `also`. A bound name may have brought in something else."""
+    """Returns the value as an exact real expression in the parameters and `also`, and refuses any other."""
     expression = scalar(value)
     scope = context.state.scope
     allowed = set(also)
@@ -76,7 +77,7 @@ def generic(context: Context, node: ir.Generic) -> None:
     family = Family(
         **{s.target.name: evaluate.checked(s.value, whole, f"the {s.target.name}", 1, 1000) for s in node.sizes}
     )
-    context.update(scope=family_scope(context.state.scope, family))
+    context.update(scope=replace(family_scope(context.state.scope, family), renaming=Renaming()))
     start(context, Problem(Model(node.name, family.variables, family), order=family.order))
 
 

@@ -8,12 +8,15 @@ from typing import Any
 
 import sympy as sp
 
+from zhdsl.algebra.arithmetic.auxiliary import Auxiliary, symbols_inside
+from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.errors import MissingLibrary, Source, Span, ZhError
 from zhdsl.interpreter import declarations, queries, reporting, systems
 from zhdsl.interpreter.evaluator import Evaluator, division_by_zero
 from zhdsl.interpreter.helping import help_text
 from zhdsl.interpreter.relations import follows, relation
+from zhdsl.interpreter.renaming import RenamingOutput, error_outward, new_names, outward, renamed, statement_inward
 from zhdsl.interpreter.sizes import check_stored
 from zhdsl.interpreter.spelling import spelling
 from zhdsl.interpreter.state import Context, Output, State
@@ -24,9 +27,10 @@ from zhdsl.runtime import limits, progress
 from zhdsl.syntax import ir
 from zhdsl.syntax.names.check import bind, check_statement
 from zhdsl.syntax.names.reading import read_statement
-from zhdsl.syntax.names.scope import Scope
+from zhdsl.syntax.names.scope import Bound, Scope
 from zhdsl.syntax.parser import parse
 from zhdsl.syntax.scripts import allow_deep_nesting, load, nothing_to_undo
+from zhdsl.words.renaming import Renaming
 
 Handler = Callable[[Context, Any], Result | Iterable[Result] | None]
 
@@ -36,32 +40,35 @@ _NUMERICAL_LIBRARIES = {"numpy": "NumPy", "scipy": "SciPy", "matplotlib": "Matpl
 class Interpreter:
     def __init__(self, output: Output) -> None:
         allow_deep_nesting()
-        self.context = Context(output)
+        self.context: Context = Context(RenamingOutput(output, lambda: self.context.state.renaming))
         self._loading: tuple[str, ...] = ()
         self._repeats = 1
         """How often the enclosing loops run the current statement."""
 
     def take(self, inputs: Mapping[str, Any]) -> None:
-        """Bind values that come from Python, all of them or none."""
+        """Binds values that come from Python, all of them or none."""
         context, before = self.context, self.context.state
+        inward = before.renaming.inward
         try:
             for name, value in inputs.items():
                 node = ir.Name(Span(Source("<python>", name), 0, len(name)), name)
-                context.update(scope=bind(context.state.scope, node), inputs=context.state.inputs | {name})
-                _bind(context, name, value)
-                context.update(script=(*context.state.script, f"{name} = {text(value)}"))
+                _enter(context, bind(context.state.written_scope, node))
+                _bind(context, inward(name), renamed(value, inward) if before.renaming else value)
+                context.update(
+                    inputs=context.state.inputs | {name}, script=(*context.state.script, f"{name} = {text(value)}")
+                )
         except BaseException:
             context.state = before
             raise
 
     def run(self, source: Source, on_statement: Callable[[ir.Statement], None] = lambda _: None) -> Iterator[Result]:
-        """Each result as it comes. `on_statement` is told of each top-level statement before it starts."""
+        """Yields each result as it comes. `on_statement` is told of each top-level statement before it starts."""
         for node in parse(source):
             on_statement(node)
             yield from self.run_statement(node)
 
     def run_statement(self, node: ir.Statement) -> Iterator[Result]:
-        """If it fails, it changes nothing."""
+        """Yields the results of one statement. If it fails, it changes nothing."""
         before = self.context.state
         try:
             yield from self._execute(node, record=True)
@@ -91,8 +98,11 @@ class Interpreter:
     def _dispatch(self, node: ir.Statement, record: bool) -> Iterator[Result]:
         context = self.context
         progress.report("")
-        node, notes = read_statement(context.state.scope, node)
-        scope = check_statement(context.state.scope, node)
+        written = context.state.written_scope
+        node, notes = read_statement(written, node)
+        scope = check_statement(written, node)
+        if isinstance(node, ir.System | ir.Generic):
+            notes += filter(None, [new_names(scope)])
         for message in (*notes, *_hidden_inputs(context.state, scope)):
             yield Note(message=message, line=node.span.line)
         if isinstance(node, ir.Undo):
@@ -109,17 +119,24 @@ class Interpreter:
                 yield from self._execute(statement, record)
             self._loading = outer
             return
-        # A family's sizes are read in the old scope, where `b` may still be bound.
-        if not isinstance(node, ir.Generic):
-            context.update(scope=scope)
-        if context.state.problem:
-            context.update(problem=replace(context.problem, parameters=context.state.scope.parameters))
         if isinstance(node, ir.Loop):
+            _enter(context, scope)
             yield from self._loop(node)
         else:
-            yield from self._results(node)
+            # A family's sizes are read in the old scope, where `b` may still be bound.
+            _enter(context, replace(written, renaming=scope.renaming) if isinstance(node, ir.Generic) else scope)
+            yield from self._in_written_names(node)
         if record and not isinstance(node, ir.Help | ir.Save | ir.Restart):
             context.update(script=(*context.state.script, node.span.text))
+
+    def _in_written_names(self, node: ir.Statement) -> Iterator[Result]:
+        renaming = self.context.state.renaming
+        try:
+            for result in self._results(statement_inward(node, renaming)):
+                yield outward(result, renaming)
+        except ZhError as error:
+            error_outward(error, renaming, node.span.text)
+            raise
 
     def _results(self, node: ir.Statement) -> Iterator[Result]:
         context = self.context
@@ -156,17 +173,16 @@ class Interpreter:
 
     def _loop(self, node: ir.Loop) -> Iterator[Result]:
         context, outer = self.context, self._repeats
-        first, last = (
-            Evaluator(context).checked(end, whole, "the end", -(10**18), 10**18) for end in (node.first, node.last)
-        )
+        ends = (statement_inward(end, context.state.renaming) for end in (node.first, node.last))
+        first, last = (Evaluator(context).checked(end, whole, "the end", -(10**18), 10**18) for end in ends)
         self._repeats *= max(last - first + 1, 1)
         if self._repeats > limits.LOOP_STEPS:
             raise ZhError(
                 f"{self._repeats:,} steps are past the limit of {limits.LOOP_STEPS:,} on loops", "use a shorter range"
             )
         for step in range(first, last + 1):
-            context.update(scope=check_statement(context.state.scope, node))
-            _bind(context, node.variable.name, sp.Integer(step))
+            _enter(context, check_statement(context.state.written_scope, node))
+            _bind(context, context.state.renaming.inward(node.variable.name), sp.Integer(step))
             for statement in node.body:
                 yield from self._execute(statement, record=False)
         self._repeats = outer
@@ -178,7 +194,7 @@ def _missing_library(fault: ModuleNotFoundError) -> str | None:
 
 
 def _hidden_inputs(state: State, scope: Scope) -> Iterator[str]:
-    for name in sorted(state.inputs & state.scope.bindings):
+    for name in sorted(state.inputs & state.written_scope.bindings):
         if scope.is_declared(name) and name not in scope.bindings:
             yield f"`{name}` is declared here, so the value that it was given in Python is not used."
 
@@ -197,8 +213,35 @@ def _restart(context: Context, _: ir.Restart) -> None:
 
 
 def _bind(context: Context, name: str, value: Any) -> None:
-    each(lambda item: check_stored(item) if isinstance(item, sp.Basic) else item, value)
-    context.update(bindings={**context.state.bindings, name: value})
+    state, symbols = context.state, set[str]()
+
+    def look_at(item: Any) -> None:
+        if isinstance(item, sp.Basic):
+            symbols.update(symbol.name for symbol in check_stored(item).free_symbols)
+        elif isinstance(item, Frac):
+            symbols.update(symbols_inside(item.variables), (v for v in item.variables if not isinstance(v, Auxiliary)))
+
+    each(look_at, value)
+    shown = state.renaming.outward
+    bound = Bound(frozenset(map(shown, symbols)), int(value) if isinstance(value, sp.Integer) else None)
+    scope = replace(state.scope, values={**state.scope.values, shown(name): bound})
+    context.update(scope=scope, bindings={**state.bindings, name: value})
+
+
+def _enter(context: Context, written: Scope) -> None:
+    """Adopts the scope after a statement. Under a new renaming, stored values keep the names that were shown."""
+    old, new = context.state.renaming, written.renaming
+    if old != new:
+
+        def change(name: str) -> str:
+            return new.inward(old.outward(name))
+
+        bindings = {change(name): renamed(value, change) for name, value in context.state.bindings.items()}
+        context.update(renaming=new, bindings=bindings, last=renamed(context.state.last, change))
+    scope = written.renamed(new.inward, Renaming()) if new else written
+    context.update(scope=scope)
+    if context.state.problem:
+        context.update(problem=replace(context.problem, parameters=scope.parameters))
 
 
 def _show(context: Context, node: ir.Show) -> Result:
@@ -233,6 +276,7 @@ _HANDLERS: dict[type, Handler] = {
     ir.Forget: declarations.forget,
     ir.Restart: _restart,
     ir.Parameters: lambda context, node: None,
+    ir.Define: lambda context, node: None,
     ir.Query: queries.ask,
     ir.Solve: queries.solve,
     ir.Find: queries.find,

@@ -11,19 +11,22 @@ from zhdsl.problem.workspace import Workspace
 from zhdsl.results import Note, Result
 from zhdsl.results.artifacts import Artifact
 from zhdsl.results.facts import Fact
-from zhdsl.syntax.names.check import no_system
+from zhdsl.syntax.names.places import no_system
 from zhdsl.syntax.names.scope import Scope
+from zhdsl.words.renaming import Renaming
 
 
 @dataclass(frozen=True)
 class State:
     scope: Scope = field(default_factory=Scope)
+    """The names as the mathematics has them, like everything else here. The user's are in `written_scope`."""
+    renaming: Renaming = field(default_factory=Renaming)
     problem: Problem | None = None
     bindings: Mapping[str, Any] = field(default_factory=dict)
     last: Result | None = None
     """What `_` stands for."""
     answers: tuple[Result, ...] = ()
-    """Those about the current problem, for its report."""
+    """The answers about the current problem, which its report will hold."""
     script: tuple[str, ...] = ()
     """The successful statements."""
     explained: bool = False
@@ -33,15 +36,19 @@ class State:
     history: tuple[tuple[str, State], ...] = ()
     """For `undo`: the latest statements that changed something, each with the state before it."""
 
+    @property
+    def written_scope(self) -> Scope:
+        return self.scope.renamed(self.renaming.outward, self.renaming) if self.renaming else self.scope
+
 
 class Output(Protocol):
     """What the interpreter needs of a front end."""
 
     def deliver(self, artifact: Artifact, path: str | None) -> Note:
-        """Write or show a plot or a report."""
+        """Writes or shows a plot or a report."""
 
     def save(self, script: Sequence[str], path: str) -> Note:
-        """Write the statements as a script."""
+        """Writes the statements as a script."""
 
     def latex(self, result: Result) -> str: ...
 

@@ -43,7 +43,7 @@ def system(context: Context, node: ir.System) -> None:
 
 
 def _declare_coefficients(context: Context, node: ir.System) -> None:
-    """Those of each `perturbation(...)`."""
+    """Makes the coefficients of each `perturbation(...)` parameters of the system."""
     evaluate, scope = Evaluator(context), context.state.scope
     coefficients = [name for call in perturbation_calls(node, scope) for name, _ in evaluate.perturbation(call)]
     if clash := set(coefficients).intersection(scope.variables):
@@ -79,13 +79,17 @@ def _sides(
 
 
 def _side(value: Any, context: Context, highest: Sequence[str]) -> sp.Expr:
+    """Returns one side of an equation, once its names, its degree and its size have been checked."""
     variables = context.state.scope.variables
     expression = in_parameters(context, value, [*variables, *highest, EPS, TIME.name])
     size = measure(expression, frozenset(map(sp.Symbol, variables)))
     if size.degree > limits.DEGREE:
         message = f"the degree of this equation is past the limit of {limits.DEGREE}"
-        raise ZhError(message, "high degrees reach no low order")
-    return expression if fits(size.terms, size.digits) else check_expansion(expression)
+        raise ZhError(message, "lower it; terms of such a degree reach no order that can be computed")
+    # Most equations pass by the measure above, and need not be walked a second time.
+    if not fits(size.terms, size.digits):
+        check_expansion(expression)
+    return expression
 
 
 def _condition(value: Any, context: Context) -> sp.Basic:

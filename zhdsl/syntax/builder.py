@@ -13,7 +13,7 @@ from lark import Token, Transformer, v_args
 from zhdsl.errors import Span, ZhError
 from zhdsl.runtime import limits
 from zhdsl.syntax import ir
-from zhdsl.syntax.pasted.characters import ascii_form
+from zhdsl.syntax.blocks import block_of, cases_of, sigma_of, zones_of
 from zhdsl.syntax.pasted.transcript import Transcript
 from zhdsl.syntax.vocabulary import ALIASES, STATEMENTS
 
@@ -35,6 +35,7 @@ _MEANINGFUL = {
     "SLASH",
     "AND",
     "OR",
+    "OTHERWISE",
 }
 _VERBS = {"COUNT", "LIST", "BOUND", "MAXIMIZE", "FIND", "PROVE", "EXPAND", "VERIFY", "PLOT", "CONDITIONS", "SAMPLES"}
 _CLAUSES = {"where": "where", "values": "with", "order": "to order", "path": 'to "FILE"', "kind": "a kind of cycle"}
@@ -62,7 +63,7 @@ def _span(item: Token | ir.Node) -> Span:
 
 
 def _spanned(method: Callable[..., Any], rule: str, children: list[Any], _meta: Any) -> Any:
-    """Call a rule's method with the span of the whole, and the children that are not punctuation."""
+    """Calls a rule's method with the span of the whole, and the children that are not punctuation."""
     if rule in ("name", "number"):
         return method(_span(children[0]), children[0])
     present = [child for child in children if child is not None]
@@ -91,23 +92,6 @@ def _with(value: ir.Expression, clause: _Part | None) -> ir.Expression:
     return ir.Substitution(value.span.to(clause.span), value, clause.content) if clause else value
 
 
-def _is_signed(line: ir.Expression) -> bool:
-    return ascii_form(line.span.text[0]) in ("+", "-")
-
-
-def _continued(equation: ir.Equation, lines: list[ir.Expression]) -> ir.Equation:
-    """A line that starts with a sign and has no `=` goes on with the equation before it."""
-    if not lines:
-        return equation
-    right = ir.Sum(equation.right.span.to(lines[-1].span), (equation.right, *lines), ("+",) * len(lines))
-    return ir.Equation(equation.span.to(right.span), equation.left, right)
-
-
-def _guarded(equation: ir.Equation, conditions: list[ir.Expression]) -> ir.Equation:
-    *others, last = [*conditions, *filter(None, [equation.guard])]
-    return replace(equation, guard=ir.Logic(last.span, (*others, last), ("and",) * len(others)) if others else last)
-
-
 def _query(span: Span, verb: str, kind: Token | None, clauses: tuple[_Part, ...], **given: Any) -> ir.Query:
     allowed = _ALLOWED.get(verb, _SELECTING)
     usage = f"the form is `{STATEMENTS.get(verb.split()[0], STATEMENTS['plot']).usage}`"
@@ -131,8 +115,17 @@ class Builder(Transformer):
         title = typed = unicodedata.normalize("NFC", _span(name).text) if name else "system"
         if name and any(unicodedata.name(letter, "").startswith("GREEK") for letter in typed):
             title = str(name)
+        text = current_text.get()
         return ir.System(
-            span, str(name or "system"), title, parameters.content if parameters else (), equations.content
+            span,
+            str(name or "system"),
+            title,
+            parameters.content if parameters else (),
+            equations.content.equations,
+            has_list=parameters is not None,
+            taken_by=tuple(pair for at, pair in text.taken_by if span.start <= at < span.end),
+            conditions=equations.content.conditions,
+            notes=tuple(note for at, note in text.notes if span.start <= at < span.end),
         )
 
     def generic(self, span: Span, name: Token, sizes: _Part) -> ir.Node:
@@ -168,43 +161,16 @@ class Builder(Transformer):
     def items(self, span: Span, *items: ir.Node) -> ir.Node:
         return _Part(span, items)
 
-    assignment_block = assignments = items
+    assignment_block = assignments = arguments = items
 
-    def equations(self, span: Span, *lines: ir.Equation | ir.Expression | _Part) -> ir.Node:
-        found: list[ir.Equation] = []
-        continuations: list[list[ir.Expression]] = []
-        for line in lines:
-            if isinstance(line, ir.Equation):
-                found.append(line)
-                continuations.append([])
-            elif isinstance(line, _Part):
-                found += line.content
-                continuations += [[] for _ in line.content]
-            elif found and not found[-1].guard and _is_signed(line):
-                continuations[-1].append(line)
-            elif not (isinstance(line, ir.Group) and isinstance(line.operand, ir.Number)):
-                # A number in parentheses is the equation's label in a paper.
-                raise ZhError("this is not an equation", "an equation is written `x' = ...`", line.span)
-        return _Part(span, tuple(map(_continued, found, continuations)))
+    def equations(self, span: Span, *rows: ir.Expression | _Part) -> ir.Node:
+        return _Part(span, block_of([row.content if isinstance(row, _Part) else row for row in rows]))
 
     def zones(self, span: Span, *parts: ir.Expression | _Part) -> ir.Node:
-        """Each equation, with its own condition and the negations of the earlier ones."""
-        if sum(isinstance(part, _Part) for part in parts) > limits.ZONES:
-            raise ZhError(f"this field is past the limit of {limits.ZONES} zones", "use fewer of them", span)
-        found: list[ir.Equation] = []
-        earlier: list[ir.Expression] = []
-        own: list[ir.Expression] = []
-        for part in parts:
-            if isinstance(part, _Part):
-                found += [_guarded(equation, [*earlier, *own]) for equation in part.content]
-                earlier += [ir.Not(condition.span, condition) for condition in own]
-                own = []
-            else:
-                own = [part]
-        return _Part(span, found)
+        return _Part(span, zones_of([part.content if isinstance(part, _Part) else part for part in parts], span))
 
-    def equation(self, span: Span, left: ir.Expression, right: ir.Expression | None = None) -> ir.Node:
-        return ir.Equation(span, left, right) if right else left
+    def equation(self, span: Span, row: ir.Expression) -> ir.Node:
+        return row
 
     def assignment(self, span: Span, name: Token, value: ir.Expression) -> ir.Node:
         return ir.Assignment(span, _name(name), value)
@@ -307,8 +273,36 @@ class Builder(Transformer):
     def power(self, span: Span, base: ir.Expression, exponent: ir.Expression) -> ir.Node:
         return ir.Power(span, base, exponent)
 
-    def index(self, span: Span, target: ir.Expression, index: ir.Expression) -> ir.Node:
-        return ir.Index(span, target, index)
+    def index(self, span: Span, target: ir.Expression, *indices: ir.Expression) -> ir.Node:
+        return ir.Index(span, target, indices[0] if len(indices) == 1 else ir.Items(span, indices))
+
+    def subscript(self, span: Span, target: ir.Expression, indices: _Part) -> ir.Node:
+        return ir.Subscript(span, target, indices.content)
+
+    def unseen(self, span: Span, inner: ir.Expression) -> ir.Node:
+        return ir.Group(span, inner, is_visible=False)
+
+    def matrix(self, span: Span, *rows: _Part) -> ir.Node:
+        if len(rows) == 1 or all(len(row.content) == 1 for row in rows):
+            return ir.Items(span, tuple(entry for row in rows for entry in row.content))
+        return ir.Items(span, tuple(ir.Items(row.span, row.content) for row in rows))
+
+    def case(self, span: Span, value: ir.Expression, *conditions: ir.Expression | Token) -> ir.Node:
+        return _Part(span, (value, [condition for condition in conditions if not isinstance(condition, Token)]))
+
+    def cases(self, span: Span, *cases: _Part) -> ir.Node:
+        return cases_of([case.content for case in cases], span)
+
+    def sigma(self, span: Span, below: _Part, above: ir.Expression | None) -> ir.Node:
+        return sigma_of(below.content, above, span)
+
+    def range(self, span: Span, *parts: Any) -> ir.Node:
+        match parts:
+            case (Token() as index, first, last):
+                return ir.Range(span, (_name(index),), first, last)
+            case (ir.Comparison(operands=(ir.Name() as name, first), operators=("=",)), last):
+                return ir.Range(span, (name,), first, last)
+        raise ZhError("this range has no index", "write it as in `sum(a_i*x^i, i in 0..3)`", span)
 
     def component(self, span: Span, target: ir.Expression, label: Token) -> ir.Node:
         return ir.Component(span, target, str(label))
@@ -333,7 +327,9 @@ class Builder(Transformer):
     def parentheses(self, span: Span, items: _Part, clause: _Part | None) -> ir.Node:
         inner = items.content[0] if len(items.content) == 1 else ir.Items(span, items.content)
         inner = _with(inner, clause)
-        return replace(inner, span=span) if isinstance(inner, ir.Chain | ir.Group) else ir.Group(span, inner)
+        if isinstance(inner, ir.Group):
+            return ir.Group(span, inner.operand)
+        return replace(inner, span=span) if isinstance(inner, ir.Chain) else ir.Group(span, inner)
 
     def brackets(self, span: Span, items: _Part | None) -> ir.Node:
         return ir.Items(span, items.content if items else ())

@@ -24,7 +24,7 @@ class Expression(Node):
 
 @dataclass(frozen=True, slots=True)
 class Number(Expression):
-    """digits * 10^exponent."""
+    """The number digits * 10^exponent."""
 
     digits: str
     exponent: int
@@ -73,6 +73,8 @@ class Group(Expression):
     """Parentheses that keep `(xy)^2` from being `x*y^2`. They are gone once the statement has been read."""
 
     operand: Expression
+    is_visible: bool = True
+    """Whether the page shows parentheses. A fraction is a group that shows none, so it is no function's argument."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -110,6 +112,43 @@ class Items(Expression):
 
 
 @dataclass(frozen=True, slots=True)
+class Case(Node):
+    value: Expression
+    condition: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Cases(Expression):
+    """A value that is given by cases. Reading a system turns each case into an equation with a guard."""
+
+    cases: tuple[Case, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Range(Expression):
+    """The values of a sum's index, or of the total of several indices that are not negative."""
+
+    indices: tuple[Name, ...]
+    first: Expression
+    last: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Sigma(Expression):
+    """The sign of a sum, which stands as a factor before its term."""
+
+    ranges: tuple[Range, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Subscript(Expression):
+    """A name whose index must be computed, such as a_{2i+1} in a sum."""
+
+    target: Expression
+    indices: tuple[Expression, ...]
+
+
+@dataclass(frozen=True, slots=True)
 class Assignment(Node):
     target: Name
     value: Expression
@@ -143,6 +182,16 @@ class System(Statement):
     equations: tuple[Equation, ...]
     highest: tuple[Name, ...] = ()
     """The highest derivative of each unknown function, once the statement has been read."""
+    has_list: bool = True
+    """Whether the parameters are listed. If they are not, reading the statement finds them."""
+    time: str | None = None
+    """The name of the time if the derivatives give one, once the statement has been read."""
+    taken_by: tuple[tuple[str, str], ...] = ()
+    """For each derivative in LaTeX's, Maple's or Mathematica's notation, its function and what it is taken by."""
+    conditions: tuple[Expression, ...] = ()
+    """The inequalities that stand among the equations."""
+    notes: tuple[str, ...] = ()
+    """What the user should know about how the pasted text was taken."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -273,13 +322,22 @@ class Bind(Statement):
 
 
 @dataclass(frozen=True, slots=True)
+class Define(Statement):
+    """A function, or a system's helper if it has no arguments. Its body is read anew wherever it is used."""
+
+    target: Name
+    arguments: tuple[Name, ...]
+    body: Expression
+
+
+@dataclass(frozen=True, slots=True)
 class Show(Statement):
     value: Expression
 
 
 UNDOABLE = (
     *(System, Generic, Perturb, Equilibrium, Coordinates, Scale, Average, Assume, Forget, Parameters),
-    *(Bind, Loop, Restart),
+    *(Bind, Define, Loop, Restart),
 )
 """The statements that change the problem or the names."""
 
@@ -296,7 +354,7 @@ def children(node: Node) -> Sequence[Node]:
 
 
 def vanishing_order(relation: Expression) -> Expression | None:
-    """j, if `relation` is `f[j] = 0`."""
+    """Returns j if `relation` is `f[j] = 0`, and None otherwise."""
     match relation:
         case Comparison(operands=(Index(target=Name(name="f"), index=order), Number(digits="0")), operators=("=",)):
             return order
@@ -312,7 +370,7 @@ def conjuncts(relations: tuple[Expression, ...]) -> Iterator[Expression]:
 
 
 def rebuilt(node: AnyNode, change: Callable[[Any], Any]) -> AnyNode:
-    """`node` with each child changed."""
+    """Returns a copy of `node` in which `change` has been applied to each child."""
     changes: dict[str, Any] = {}
     for field in fields(node):
         value = getattr(node, field.name)
@@ -324,13 +382,40 @@ def rebuilt(node: AnyNode, change: Callable[[Any], Any]) -> AnyNode:
 
 
 def descendants(node: Node) -> Iterator[Node]:
-    """`node` and all below it, from left to right."""
+    """Yields `node` and every node below it, from left to right."""
     pending = [node]
     while pending:
         node = pending.pop()
         yield node
         if not isinstance(node, (Name, Number)):
             pending += reversed(children(node))
+
+
+def names_in(*nodes: Node) -> list[Name]:
+    """Returns every name in the nodes, from left to right, including the names of functions."""
+    return [inner for node in nodes for inner in descendants(node) if isinstance(inner, Name)]
+
+
+def has_derivative(node: Node) -> bool:
+    return any(name.name[-1] == "'" for name in names_in(node))
+
+
+def as_call(node: Node) -> Call | None:
+    """Returns `g(x)` or Mathematica's `g[x]` as a call, and None for any other node."""
+    if isinstance(node, Index) and isinstance(node.target, Name):
+        return Call(node.span, node.target, node.index.items if isinstance(node.index, Items) else (node.index,))
+    return node if isinstance(node, Call) else None
+
+
+def all_of(conditions: Sequence[Expression]) -> Expression:
+    """Returns the conjunction of one condition or more."""
+    *others, last = conditions
+    return Logic(last.span, (*others, last), ("and",) * len(others)) if others else last
+
+
+def guarded(equation: Equation, conditions: Sequence[Expression]) -> Equation:
+    """Returns the equation, holding only where these conditions hold as well."""
+    return replace(equation, guard=all_of([*conditions, *filter(None, [equation.guard])]))
 
 
 def is_equation(relation: Expression) -> bool:

@@ -12,7 +12,7 @@ class Entry:
     example: str
     """It runs after the declarations of the jerk example."""
     arguments: tuple[int, int] = (1, 1)
-    """For a function, the least and the greatest number."""
+    """A function takes at least and at most this many arguments."""
 
 
 _AT = "with beta = 2, a2 = 1, b2 = 5"
@@ -146,6 +146,12 @@ FUNCTIONS = {
     ),
     "formula": Entry("formula(k, n)", "The integrand of y_k for any system in n variables.", "formula(2, 2)", (2, 2)),
     "series": Entry("series(a, k)", "eps*a1 + ... + eps^k*ak.", "series(a, 2)", (2, 2)),
+    "sum": Entry(
+        "sum(e, i in A..B)",
+        "The sum over whole numbers. Within it, a_i is a_0, a_1, ..., and a_ij at i = 1, j = 0 is a_10.",
+        "sum(x^i/i, i in 1..3)",
+        (2, 20),
+    ),
     "perturbation": Entry(
         "perturbation(p, degree=N, order=k)",
         "In a system: every term eps^j*x^M*y^N up to these sizes, with a new coefficient p_j_MN.",
@@ -209,13 +215,18 @@ FUNCTIONS = {
 }
 
 ELEMENTARY = ("sqrt", "sin", "cos", "tan", "atan", "exp", "log", "tanh", "sinh", "cosh", "abs", "sign", "heaviside")
-"""The functions whose argument may stand without parentheses, as in `sin x`."""
+"""These are the functions whose argument may stand without parentheses, as in `sin x`."""
 FUNCTION_SYNONYMS = {
     **{name.title(): name for name in (*ELEMENTARY, "max", "min", "floor")},
     **{"ln": "log", "arctan": "atan", "ArcTan": "atan", "sgn": "sign", "signum": "sign", "HeavisideTheta": "heaviside"},
     **{"max": "max", "min": "min"},
 }
-"""As LaTeX, Maple and Mathematica have them."""
+"""These are the names that LaTeX, Maple and Mathematica give the same functions."""
+OTHER_FUNCTIONS = {
+    *("cot", "sec", "csc", "coth", "sech", "csch", "asin", "acos", "arcsin", "arccos", "arctanh", "atanh", "atan2"),
+    *("erf", "sat", "piecewise", "subs", "eval", "substitute", "replaceall", "int", "integrate", "mod", "hot"),
+}
+"""Functions that people write and the language lacks. Such a word is never taken for a parameter."""
 ALIASES = {"epsilon": "eps", "varepsilon": "eps"}
 
 SEQUENCES = {

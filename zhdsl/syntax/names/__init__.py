@@ -1,4 +1,5 @@
-"""What the names in a statement mean, and whether it may use them.
+"""What a statement means once the names are known, and whether each name may stand where it does.
 
-Start at `reading.py`, which settles products and calls, and go on to `check.py`. `scope.py` holds what is declared.
+Start at `reading.py`, which spells a statement out, and `check.py`, which gives the scope after it. A system is read
+in the steps that `systems.py` lists.
 """

@@ -32,7 +32,7 @@ def perturbation_of(call: ir.Call) -> Perturbation:
 
 
 def perturbation_calls(system: ir.System, scope: Scope) -> list[ir.Call]:
-    if "perturbation" not in system.span.text or scope.is_declared("perturbation"):
+    if "perturbation" not in system.span.text or scope.is_defined("perturbation"):
         return []
     nodes = (node for equation in system.equations for node in ir.descendants(equation))
     return [node for node in nodes if isinstance(node, ir.Call) and node.function.name == "perturbation"]
@@ -40,7 +40,7 @@ def perturbation_calls(system: ir.System, scope: Scope) -> list[ir.Call]:
 
 @dataclass(frozen=True)
 class AnyCoefficient:
-    """Stands for the coefficients, whose sizes may not be known until the script runs."""
+    """This stands for the coefficients, whose sizes may not be known until the script runs."""
 
     stems: frozenset[str]
 

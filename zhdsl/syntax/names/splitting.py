@@ -12,7 +12,7 @@ _LONGEST = 60
 
 
 def splits(name: str, is_known: Callable[[str], bool]) -> list[list[str]]:
-    """Up to two ways of spelling `name` by known names, the one with fewer parts first.
+    """Returns up to two ways of spelling `name` by known names, the one with fewer parts first.
 
     >>> splits("abx", {"a", "b", "ab", "x"}.__contains__)
     [['ab', 'x'], ['a', 'b', 'x']]
@@ -47,7 +47,7 @@ def check_digits(node: ir.Name, is_known: Callable[[str], bool]) -> None:
 
 
 def likely_meaning(name: str, known: Sequence[str]) -> str | None:
-    """What a new name looks like, if not like a new name."""
+    """Returns the product or the known name that a new name may be a slip for, or None."""
     if ways := splits(name, {*known, "eps"}.__contains__):
         return "*".join(ways[0])
     for other in known:

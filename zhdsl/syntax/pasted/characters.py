@@ -26,6 +26,7 @@ _SIGNS = {
 
 
 def ascii_form(character: str) -> str | None:
+    """Returns the spelling of a character in the language, or None if it has none."""
     if character in _SIGNS:
         return _SIGNS[character]
     plain = unicodedata.normalize("NFKC", character)

@@ -1,34 +1,92 @@
-"""Derivatives as Maple and Mathematica spell them. `x(t)` and `x[t]` are left to the reading of names."""
+"""Maple's and Mathematica's derivatives, and what their worksheets wrap around equations.
+
+`x(t)` and `x[t]` are left to the reading of names.
+"""
 
 import re
 
+from zhdsl.syntax.pasted.braces import closing_of
 from zhdsl.syntax.pasted.characters import spell
-from zhdsl.syntax.pasted.transcript import Transcript
+from zhdsl.syntax.pasted.transcript import Bracket, Role, Transcript
 from zhdsl.syntax.vocabulary import FUNCTIONS
 
-_NAME = r"\s*+(?P<name>[^\W\d]\w*+|\\\[\w++\])\s*+"
+_WORD = r"[^\W\d]\w*+|\\\[\w++\]"
+_NAME = rf"\s*+(?P<name>{_WORD})\s*+"
 _ORDER = r"\s*+(?P<order>[0-9]{1,2})\s*+"
-_OF_T = r"(?:\(\s*+t\s*+\)|\[\s*+t\s*+\])"
-_BY_T = r"\s*+,\s*+t(?:\s*+[$,]\s*+[0-9]{1,2})?+"
+_OF_TIME = rf"[(\[]\s*+(?P<time>{_WORD})\s*+[)\]]"
+_BY_TIME = r"\s*+,\s*+(?P=time)(?:\s*+[$,]\s*+[0-9]{1,2})?+"
 _FORMS = [
-    rf"(?:[Dd]iff\(\s*+){{1,20}}+{_NAME}{_OF_T}(?P<by>(?:(?:{_BY_T})++\s*+\))+)",
-    rf"D\({_NAME}\){_OF_T}",
-    rf"\(D@@{_ORDER}\)\({_NAME}\){_OF_T}",
-    rf"D\[{_NAME}{_OF_T}(?P<by>(?:{_BY_T})++)\s*+\]",
-    rf"D\[{_NAME}{_OF_T}\s*+,\s*+\{{\s*+t\s*+,{_ORDER}\}}\s*+\]",
+    rf"(?:[Dd]iff\(\s*+){{1,20}}+{_NAME}{_OF_TIME}(?P<by>(?:(?:{_BY_TIME})++\s*+\))+)",
+    rf"D\({_NAME}\)(?:{_OF_TIME}|(?=\(0\)))",
+    rf"\(D@@{_ORDER}\)\({_NAME}\)(?:{_OF_TIME}|(?=\(0\)))",
+    rf"D\[{_NAME}{_OF_TIME}(?P<by>(?:{_BY_TIME})++)\s*+\]",
+    rf"D\[{_NAME}{_OF_TIME}\s*+,\s*+\{{\s*+(?P=time)\s*+,{_ORDER}\}}\s*+\]",
     rf"Derivative\[{_ORDER}\]\[{_NAME}\]",
 ]
 
+WRAPPER = (
+    r"(?m:^)[ \t]*+>|\bIn\[\d++\]:=|\brestart(?=[;:])|\bwith\(\w++\)|\b(?:Parametric)?N?DSolve(?:Value)?\[|\bdsolve\("
+    r"|:=\s*+(?:\w++|\([\w, ]++\))\s*+(?:->|→)|=\s*+\[|\(\*"
+)
+"""The pattern of every piece that `transcribe_wrapper` may read."""
+
+
+def _plain(word: str, out: Transcript, end: int) -> str:
+    return spell(word[2:-1].lower().removeprefix("curly") if word.startswith("\\") else word, out.upto(end))
+
 
 def transcribe_derivative(out: Transcript) -> bool:
-    """False if no derivative starts here."""
+    """Reads one derivative. Returns False if none starts here."""
     match = next(filter(None, (re.compile(form).match(out.source.text, out.at) for form in _FORMS)), None)
     if not match or match["name"] in FUNCTIONS or match[0].count("(") != match[0].count(")"):
         return False
-    parts = match.groupdict()
+    parts, end = match.groupdict(), match.end()
+    name, time = _plain(parts["name"], out, end), _plain(parts.get("time") or "", out, end)
+    if time not in ("", "t") and not out.is_in_system:
+        return False
     order = int(parts.get("order", 1))
     if "by" in parts:
-        order = sum(int(times or 1) for times in re.findall(r"t(?:\s*[$,]\s*([0-9]+))?", parts["by"]))
-    name = parts["name"][2:-1].lower() if parts["name"].startswith("\\") else parts["name"]
-    out.put(" " + spell(name, out.upto(match.end())) + "'" * order, match.end())
+        steps = re.findall(rf"{re.escape(parts['time'])}(?:\s*[$,]\s*([0-9]+))?", parts["by"])
+        order = sum(int(times or 1) for times in steps)
+    if time:
+        out.taken_by.append((out.at, (name, time)))
+    # The argument stays, for the name may be that of a function which the user has defined.
+    out.put(" " + name + "'" * order + (f"({time})" if time and out.is_in_system else ""), end)
     return True
+
+
+def transcribe_wrapper(out: Transcript, match: re.Match[str]) -> bool:
+    """Reads a prompt, a comment, a function with an arrow, or the opening of a list of equations or of a solver.
+
+    Returns False if the piece means nothing of the kind here.
+    """
+    piece, end, text = match[0].strip(), match.end(), out.source.text
+    if piece == "(*":
+        if (closing := text.find("*)", end)) < 0:
+            return False
+        out.put(" ", closing + 2)
+    elif arrow := re.fullmatch(r":=\s*\(?([\w, ]+?)\)?\s*(?:->|→)", piece):
+        out.put(f"({spell(arrow[1], out.upto(end))}) =", end)
+    elif out.innermost is not Role.EQUATIONS:
+        return False
+    elif piece.startswith("="):
+        if "=" not in text[end : closing_of(text, end)]:
+            return False
+        out.push("= ", Bracket(out.upto(end), "]", " "))
+    elif "solve" in piece.lower():
+        if not (opening := re.compile(r"\s*+[{\[]").match(text, end)):
+            return False
+        out.push(" ", Bracket(out.upto(opening.end()), "}" if opening[0][-1] == "{" else "]", " ", Role.SOLVER))
+    elif out.starts_row:
+        out.put(" ", end)
+    else:
+        return False
+    return True
+
+
+def skip_solver_options(out: Transcript) -> None:
+    """Skips what follows the equations in the call of a solver: the unknowns, the range of time and the options."""
+    text = out.source.text
+    end = closing_of(text, out.at)
+    if text[end : end + 1] in (")", "]") and text[out.at : end].lstrip()[:1] in (",", ""):
+        out.put(" ", end + 1)

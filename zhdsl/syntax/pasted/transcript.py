@@ -9,8 +9,9 @@ from enum import Enum, auto
 from zhdsl.errors import Source, Span, ZhError
 from zhdsl.runtime import limits
 
+UNSEEN = "\\("
+"""It opens a group whose parentheses the page does not show, such as a fraction."""
 _CONTINUES = re.compile(r"(?:[-+*/^,=<>]|\b(?:and|or|not|with|where))\Z")
-_SIMPLE_NAME = re.compile(r" *[A-Za-z]\w*'*")
 
 
 def too_deep(span: Span) -> ZhError:
@@ -28,6 +29,14 @@ class Role(Enum):
     GROUP = auto()
     """Braces that only group, as in LaTeX."""
     ENVIRONMENT = auto()
+    """A LaTeX environment that holds equations."""
+    CASES = auto()
+    """A LaTeX environment that gives one value by cases."""
+    MATRIX = auto()
+    SOLVER = auto()
+    """The list of equations that is the first argument of a solver, such as Mathematica's NDSolve."""
+    PROSE = auto()
+    """A formula within the sentence that follows a system's equations."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +50,8 @@ class Bracket:
     next_argument: str | None = None
     """For a command that has another argument to come, the closing of that one."""
     first_part: int = 0
+    before: str = ""
+    """The last few characters that were written before it."""
 
 
 class Transcript:
@@ -53,6 +64,12 @@ class Transcript:
         """The last few characters written, without the blanks after them."""
         self.awaits_equations = False
         """Whether the next block is that of a system or a zone."""
+        self.indices = ""
+        """The letters that a `\\sum` of the current system runs over."""
+        self.notes: list[tuple[int, str]] = []
+        """What the user should be told, each with its place in the source."""
+        self.taken_by: list[tuple[int, tuple[str, str]]] = []
+        """The function and the time of each derivative that names its time, with its place in the source."""
         self._parts: list[str] = []
         self._length = 0
         self._anchors: list[tuple[int, int, int]] = [(0, 0, -1)]
@@ -71,6 +88,22 @@ class Transcript:
     def innermost(self) -> Role | None:
         return self.open[-1].role if self.open else None
 
+    @property
+    def is_in_system(self) -> bool:
+        return any(bracket.role in (Role.EQUATIONS, Role.ENVIRONMENT) for bracket in self.open)
+
+    @property
+    def starts_row(self) -> bool:
+        """Whether an equation of a system may start here."""
+        return self.innermost in (Role.EQUATIONS, Role.ENVIRONMENT) and self.tail.endswith(("{", "}", ";", ",", "\n"))
+
+    @property
+    def follows_operand(self) -> bool:
+        return re.search(r"[\w)\]']\Z", self.tail) is not None and not self.is_continued
+
+    def note(self, message: str) -> None:
+        self.notes.append((self.at, message))
+
     def upto(self, end: int) -> Span:
         return Span(self.source, self.at, end)
 
@@ -78,19 +111,28 @@ class Transcript:
         self.put(self.source.text[self.at : end], end)
 
     def put(self, piece: str, end: int) -> None:
-        """Write `piece` in place of the source up to `end`."""
+        """Writes `piece` in place of the source up to `end`."""
         if len(piece) != end - self.at:
             self._anchors += [(self._length, self.at, end), (self._length + len(piece), end, -1)]
         self._parts.append(piece)
         self._length += len(piece)
         self.at = end
         if stripped := piece.rstrip(" \t"):
-            self.tail = (self.tail + stripped)[-8:]
+            self.tail = (self.tail + stripped)[-12:]
+
+    def add_index(self, index: str) -> None:
+        """Gives an index to the name that was just written. It belongs before the name's primes."""
+        last = max(i for i in range(max(len(self._parts) - 4, 0), len(self._parts)) if self._parts[i].strip())
+        written = "".join(self._parts[last:])
+        stem = written.rstrip("' ")
+        self._parts[last:] = [stem + index + written[len(stem) :]]
+        self._length += len(index)
+        self._anchors += [(self._length, self.at, -1)]
 
     def push(self, opening: str, bracket: Bracket) -> None:
         if len(self.open) == limits.NESTING:
             raise too_deep(bracket.span)
-        self.open.append(replace(bracket, first_part=len(self._parts)))
+        self.open.append(replace(bracket, first_part=len(self._parts), before=self.tail))
         self.put(opening, bracket.span.end)
 
     def pop(self, closer: str, end: int) -> Bracket:
@@ -100,15 +142,17 @@ class Transcript:
         if closer != self.open[-1].closer:
             raise self.unclosed()
         bracket = self.open.pop()
-        closing = bracket.closing
-        if bracket.role is Role.GROUP:
-            # Around a name, or around a list of equations as Maple and Mathematica have them, braces say nothing.
-            inside = "".join(self._parts[bracket.first_part + 1 :])
-            if "=" in inside or not inside.strip() or _SIMPLE_NAME.fullmatch(inside):
-                self._parts[bracket.first_part] = " "
-                closing = ""
-        self.put(closing, end)
+        self.put(bracket.closing, end)
         return bracket
+
+    def inside(self) -> str:
+        """Returns what has been written since the innermost bracket was opened."""
+        return "".join(self._parts[self.open[-1].first_part + 1 :])
+
+    def dissolve(self, closing: str, end: int) -> None:
+        """Closes the innermost bracket, a single character, as if it had never been opened."""
+        self._parts[self.open.pop().first_part] = " "
+        self.put(closing, end)
 
     def unclosed(self) -> ZhError:
         bracket = self.open[-1]
@@ -120,7 +164,7 @@ class Transcript:
         self.put(separator if separates else " ", end)
 
     def span(self, start: int, end: int) -> Span:
-        """The part of the source that became text[start:end]."""
+        """Returns the part of the source that became text[start:end]."""
         if len(self._anchors) == 1:
             return Span(self.source, start, end)
         mine, theirs, replaced = self._anchor_at(start)

@@ -1,0 +1,222 @@
+"""The parameters of a system that does not list them.
+
+A letter with an index, such as `a`, `mu` or `k_1`, is a parameter. A longer word may be a name or a product, and the
+way in which the system is written decides. In LaTeX it is a product. Among `*` signs it is a name, unless it looks
+like a product. Where both readings remain, the error asks for a list.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from zhdsl.errors import ZhError
+from zhdsl.syntax import ir
+from zhdsl.syntax.names.scope import Scope
+from zhdsl.syntax.names.splitting import splits
+from zhdsl.syntax.vocabulary import ALIASES, ELEMENTARY, FUNCTION_SYNONYMS, FUNCTIONS, GREEK, OTHER_FUNCTIONS
+
+_LETTER = rf"(?:{'|'.join(sorted([*GREEK, *ALIASES], key=len, reverse=True))}|[A-Za-z])"
+_SYMBOL = re.compile(rf"{_LETTER}(?:bar|hat|tilde)?(?:_?\d+)?(?:_[A-Za-z0-9]+)*")
+_ATOM = re.compile(rf"{_LETTER}(?:_?\d+(?:_\d+)*|_{_LETTER})?'*")
+_FUNCTION_LETTERS = ("f", "g", "h", "F", "G", "H")
+_TIME_LETTERS = ("tau", "theta", "s", "x", "T")
+"""In a sine or cosine, one of these is as likely to be the time as a constant."""
+
+
+@dataclass(frozen=True)
+class _Use:
+    name: ir.Name
+    local: frozenset[str] = frozenset()
+    """The arguments of the function in whose body it stands."""
+    is_in_wave: bool = False
+    argument: ir.Expression | None = None
+    """What stands in brackets after it."""
+    is_raised: bool = False
+
+
+def is_explicit(system: ir.System) -> bool:
+    """Whether the system is written as a program would have it, so that letters side by side make one name."""
+    return re.search(r"(?<!\*)\*(?![*}])|==", system.span.text) is not None and not _is_latex(system)
+
+
+def _is_latex(system: ir.System) -> bool:
+    return re.search(r"\\[A-Za-z]", system.span.text) is not None and "*" not in system.span.text.replace("*}", "")
+
+
+class ParameterSearch:
+    """`scope` has the variables and the definitions, and `indices` are those that the system's sums run over."""
+
+    def __init__(self, system: ir.System, scope: Scope, indices: Collection[str], is_time_stated: bool) -> None:
+        self.system, self.scope, self.indices, self.is_time_stated = system, scope, indices, is_time_stated
+        self.found: dict[str, ir.Name] = {}
+        self._entered: set[str] = set()
+
+    def parameters(self, nodes: Sequence[ir.Node], body_of: Callable[[ir.Define], ir.Node]) -> tuple[ir.Name, ...]:
+        """Returns the parameters of `nodes` and of the definitions that they use, in the order of their first use."""
+        self._body_of = body_of
+        uses = [use for node in nodes for use in self._uses(node, _Use(ir.Name(node.span, "")))]
+        self._is_forced = any(use.name.name == self.scope.time for use in uses)
+        uses = [use for use in uses if not self._is_known(use.name.name, use)]
+        for use in sorted(uses, key=lambda use: len(_ATOM.findall(use.name.name))):
+            for name in self._new_in(use):
+                self._check(name, use)
+                if name not in self.found or use.name.span.start < self.found[name].span.start:
+                    self.found[name] = ir.Name(use.name.span, name)
+        for use in uses:
+            self._check_not_a_call(use)
+        return tuple(sorted(self.found.values(), key=lambda name: name.span.start))
+
+    def _is_known(self, name: str, use: _Use) -> bool:
+        built_in = name in ("eps", "pi", "Pi", "_", "t", self.scope.time)
+        return built_in or name in use.local or self.scope.is_defined(name) or name.rstrip("'") in self.scope.functions
+
+    def _uses(self, node: ir.Node, around: _Use) -> Iterator[_Use]:
+        call = ir.as_call(node)
+        if isinstance(node, ir.Name):
+            yield from self._named(replace(around, name=node))
+        elif call and call.function.name in ("perturbation", "root", "series"):
+            return
+        elif call:
+            head, is_single = call.function.name, len(call.arguments) == 1
+            if is_single or head in self.scope.functions:
+                yield from self._named(
+                    replace(around, name=call.function, argument=call.arguments[0] if is_single else None)
+                )
+            inside = replace(around, is_in_wave=around.is_in_wave or _is_wave(head), is_raised=False)
+            for argument in call.arguments:
+                yield from self._uses(argument, inside)
+        elif isinstance(node, ir.Power):
+            is_euler = isinstance(node.base, ir.Name) and node.base.name in ("e", "E")
+            if not is_euler or isinstance(getattr(node.exponent, "operand", node.exponent), ir.Number):
+                yield from self._uses(node.base, replace(around, is_raised=True))
+            if not (
+                isinstance(getattr(node.base, "operand", None), ir.Items)
+                and node.exponent.span.text.strip("^{}\\") in ("T", "top")
+            ):
+                yield from self._uses(node.exponent, replace(around, is_raised=False))
+        elif isinstance(node, ir.Product):
+            inside = replace(around, is_raised=False)
+            for operator, factor in zip(("*", *node.operators), node.operands, strict=True):
+                inside = inside if operator == " " else replace(around, is_raised=False)
+                yield from self._uses(factor, inside)
+                if any(_is_wave(name.name) for name in [getattr(factor, "base", factor)] if isinstance(name, ir.Name)):
+                    inside = replace(inside, is_in_wave=True)
+        elif not isinstance(node, ir.Number):
+            for child in ir.children(node):
+                yield from self._uses(child, replace(around, is_raised=False))
+
+    def _named(self, use: _Use) -> Iterator[_Use]:
+        """Yields the use, and those in every definition or bound value that its name may bring in."""
+        yield use
+        whole = use.name.name.rstrip("'")
+        parts = [whole] if self.scope.is_defined(whole) else _ATOM.findall(whole)
+        for name in (name for name in parts if name not in self._entered and name not in use.local):
+            if definition := self.scope.functions.get(name):
+                self._entered.add(name)
+                local = frozenset(argument.name for argument in definition.arguments)
+                yield from self._uses(self._body_of(definition), _Use(use.name, local, use.is_in_wave))
+            elif name in self.scope.bindings and name in self.scope.values:
+                self._entered.add(name)
+                for inner in sorted(self.scope.values[name].names):
+                    if inner[-1] != "'" and not self._is_known(inner, use):
+                        self.found.setdefault(inner, ir.Name(use.name.span, inner))
+
+    def _new_in(self, use: _Use) -> list[str]:
+        """Returns the new parameters in one word. A word that is left alone is reported later, as unknown."""
+        word = use.name.name
+        if use.argument is not None:
+            functions = sorted((*ELEMENTARY, *self.scope.functions), key=len, reverse=True)
+            word = next((word.removesuffix(f) for f in functions if word.endswith(f)), word)
+        if not word or word in self.found or _is_function(use.name.name) or re.fullmatch(rf"d{self.scope.time}", word):
+            return []
+
+        def is_old(name: str) -> bool:
+            is_letter = name in (*self.scope.variables, *self.found, *use.local, "eps", "pi")
+            return is_letter or self.scope.is_defined(name) or (use.is_in_wave and name == self.scope.time)
+
+        atoms = self._atoms(word, is_old)
+        new = [atom for atom in atoms if not is_old(atom)]
+        typed = use.name.span.text
+        if "".join(atoms) != word or any(atom[-1] == "'" or atom.isdigit() for atom in new):
+            return [word] if _SYMBOL.fullmatch(word) and word[-1] in "01" else []
+        is_whole = re.search(r"[{}]", typed) or re.search(r"\\[a-z]+\{\Z", self._before(use))
+        if (
+            len(atoms) == 1
+            or (is_whole and word.isalnum())
+            or (_SYMBOL.fullmatch(word) and (is_whole or "_" not in word))
+        ):
+            return [word]
+        if _is_latex(self.system):
+            return new
+        moving = [
+            atom for atom in atoms if atom in self.scope.variables or atom in ("eps", self.scope.time, *use.local)
+        ]
+        looks_like_product = len(new) <= 1 and bool(moving or not new)
+        if len(moving) == len(atoms) or (looks_like_product and not is_explicit(self.system)):
+            return new
+        if looks_like_product or (not is_explicit(self.system) and (is_old(atoms[0]) or is_old(atoms[-1]))):
+            raise self._needs_list(f"`{word}` has two readings: one name, and `{'*'.join(atoms)}`", use)
+        return [] if use.argument is not None else [word]
+
+    def _before(self, use: _Use) -> str:
+        span = use.name.span
+        return span.source.text[max(span.start - 12, 0) : span.start]
+
+    def _atoms(self, word: str, is_old: Callable[[str], bool]) -> list[str]:
+        """Cuts a word into known names where it can, and otherwise into letters with their indices."""
+        if is_old(word):
+            return [word]
+        if ways := splits(word, is_old):
+            return ways[0] if "".join(ways[0]) == word else [word]
+        if ways := splits(word, lambda part: is_old(part) or part.isdigit()):
+            # In x2 the digit may be an exponent that fell; beside a parameter, a2 is a name.
+            first = ways[0][: ways[0].index(next(filter(str.isdigit, ways[0])))]
+            if first and first[-1] in self.scope.variables:
+                return ways[0]
+        return _ATOM.findall(word)
+
+    def _check(self, name: str, use: _Use) -> None:
+        stem, _, index = name.partition("_")
+        if name in self.indices or index in self.indices:
+            hint = "put all of the sum's terms in parentheses, and a blank or `*` after its index"
+            raise ZhError(f"`{name}` has the index of a sum, and is not within its term", hint, use.name.span)
+        if name == "i":
+            raise self._needs_list("`i` may be a parameter, or the imaginary unit, which is not read", use)
+        if stem in self.scope.variables and index and not index.isdigit() and index in ("t", "tt", "tau", "d"):
+            raise self._needs_list(f"`{name}` may be a parameter, or a derivative or a delay of {stem}", use)
+        if use.is_in_wave and name in _TIME_LETTERS and not (self.is_time_stated or self._is_forced):
+            hint = f"if it is the time, take the derivatives by it, as in `d{self.scope.variables[0]}/d{name}`; "
+            raise ZhError(f"`{name}` may be the time or a parameter", hint + self._listing(name), use.name.span)
+
+    def _check_not_a_call(self, use: _Use) -> None:
+        """With no list, nothing says that the g of `g(x)` is a number."""
+        argument, name = use.argument, (_ATOM.findall(use.name.name) or [""])[-1]
+        if argument is None or name not in self.found or _is_function(use.name.name):
+            return
+        moving = {*self.scope.variables, *use.local}
+        is_variable = isinstance(argument, ir.Name) and argument.name in moving
+        is_power = is_variable and use.is_raised and getattr(argument, "name", "")[-1] == "'"
+        has_variable = any(inner.name in moving for inner in ir.names_in(argument))
+        if (is_variable and not is_power) or (name.partition("_")[0] in _FUNCTION_LETTERS and has_variable):
+            hint = (
+                f"define it, as in `{name}(u) = u^2 - 1`; or for a product, write `{name}*({argument.span.text[:40]})`"
+            )
+            raise ZhError(f"`{name}` is used as a function, and is not defined", hint, use.name.span)
+
+    def _listing(self, name: str) -> str:
+        return f"if it is a parameter, list them all, as in `system {self.system.name}({name}, ...)`"
+
+    def _needs_list(self, message: str, use: _Use) -> ZhError:
+        return ZhError(message, f"list the parameters, as in `system {self.system.name}(a, b, ...)`", use.name.span)
+
+
+def _is_wave(name: str) -> bool:
+    return name.lower().endswith(("sin", "cos"))
+
+
+def _is_function(word: str) -> bool:
+    """Whether the word is a function's name, or starts as `sinx` and `log_2` do."""
+    is_named = word in FUNCTIONS or word in FUNCTION_SYNONYMS or word.lower() in OTHER_FUNCTIONS
+    return is_named or word.startswith((*ELEMENTARY, "ln_", "sgn"))
