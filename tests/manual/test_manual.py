@@ -58,7 +58,7 @@ GROUPS = {
     ),
     "ALGEBRA": (
         CALLS,
-        "expand factor simplify collect diff solve jacobian det eigenvalues numerator denominator numeric latex "
+        "sum expand factor simplify collect diff solve jacobian det eigenvalues numerator denominator numeric latex "
         "mixed_volume bell root",
     ),
 }

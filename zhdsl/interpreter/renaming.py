@@ -26,8 +26,8 @@ from zhdsl.words.sentences import in_words
 if TYPE_CHECKING:
     from zhdsl.interpreter.state import Output
 
-_TITLES = ("system", "title", "path", "backup")
-"""These fields hold the name of a system or of a file, which is no name of the mathematics."""
+_TITLES = ("system", "title", "path", "backup", "expression")
+"""As text, these fields hold what the user typed: the name of a system or of a file, or an expression."""
 
 
 def statement_inward(node: Any, renaming: Renaming) -> Any:
@@ -68,8 +68,9 @@ def renamed(value: Any, change: Callable[[str], str], in_prose: Callable[[str], 
             return type(item)(map(visit, item))
         if is_dataclass(item) and not isinstance(item, type):
             kept = (*_TITLES, "name") if isinstance(item, Report) else _TITLES
-            names = {field.name for field in fields(item) if field.init and field.name not in kept}
-            return replace(item, **{name: visit(getattr(item, name)) for name in names})
+            parts = {field.name: getattr(item, field.name) for field in fields(item) if field.init}
+            changing = (name for name, part in parts.items() if name not in kept or not isinstance(part, str))
+            return replace(item, **{name: visit(parts[name]) for name in changing})
         return item
 
     return visit(value)

@@ -30,5 +30,7 @@ def spelling(node: ir.Expression, bindings: Mapping[str, Any], has_components: b
 
 
 def _bound_indices(node: ir.Expression, bindings: Mapping[str, Any]) -> list[ir.Name]:
-    indices = (part.index for part in ir.descendants(node) if isinstance(part, ir.Index))
+    # The body of a function stands elsewhere in the script.
+    parts = (p for p in ir.descendants(node) if p.span.source is node.span.source and p.span.start >= node.span.start)
+    indices = {part.index.span.start: part.index for part in parts if isinstance(part, ir.Index)}.values()
     return [i for i in indices if isinstance(i, ir.Name) and isinstance(bindings.get(i.name), sp.Integer)]

@@ -147,7 +147,7 @@ class Worker:
         if self.keeping is Keeping.NOTHING:
             return None
         state = self.interpreter.context.state
-        names = (*state.scope.names, *state.scope.unknowns)
+        names = (*state.written_scope.names, *state.written_scope.unknowns)
         if state.problem is None:
             return Overview(names=names)
         assumptions = listed(state.problem.statements)

@@ -73,7 +73,13 @@ class Reader:
             return replace(node, limits=tuple(map(self.read, node.limits)))
         if not isinstance(node, ir.Expression):
             return ir.rebuilt(node, self.read)
-        return product_of(self._factors(node), node.span)
+        factors = self._factors(node)
+        read = product_of(factors, node.span)
+        # The value of a helper or a function keeps the place of its use, and not that of its definition.
+        is_from_elsewhere = (
+            read.span.source is not node.span.source or not node.span.start <= read.span.start < node.span.end
+        )
+        return replace(read, span=node.span) if is_from_elsewhere else read
 
     def _factors(self, node: ir.Expression) -> Factors:
         if isinstance(node, ir.Number):
