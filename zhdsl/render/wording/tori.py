@@ -80,7 +80,8 @@ def describe_torus_verification(answer: results.TorusVerification) -> Iterator[L
         if torus.rotation_number is None:
             yield Line([*around, f": not found; {torus.reason}"], 1, f"{i}.", "item")
             continue
-        yield Line([*around, f": confirmed, {torus.stability}"], 1, f"{i}.", "item")
+        stability = "neutral within the accuracy" if torus.stability == "undecided" else torus.stability
+        yield Line([*around, f": confirmed, {stability}"], 1, f"{i}.", "item")
         yield Line(decimal_values(torus.size), 3, "half-widths    ")
         yield Line([decimal(torus.rotation_number, 8)], 3, "rotation number")
         yield Line([f"{torus.residual:.0e}"], 3, "residual       ")

@@ -1,0 +1,63 @@
+"""A last check of a torus, in the equations as the user wrote them.
+
+The search works in scaled coordinates, with an angle as time. This check knows neither: it follows a few points of the
+torus in the user's own variables and in real time, and measures how far they pass from where the search says they do.
+
+>>> x, y = sp.symbols("x y")
+>>> flow = PlainFlow([x, y], [-y, x])
+>>> flow.miss(np.array([1.0, 0.0]), np.array([1.0, 0.0]), 6.0) < 1e-9
+True
+>>> round(flow.miss(np.array([1.0, 0.0]), np.array([1.1, 0.0]), 6.0), 6)
+0.1
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import sympy as sp
+from scipy.integrate import solve_ivp
+
+from zhdsl.orbits.field import Array, NoOrbit
+
+# This is near the least relative tolerance that SciPy accepts.
+_TOLERANCE = 1e-13
+# An orbit on the torus returns within these multiples of the period of the cycle inside it. Neither no return nor
+# two returns fall in the range, unless the torus is far from the limit of small eps.
+_EARLIEST, _LATEST = 0.25, 1.75
+# With this many samples, the nearest is close enough to the return for the iteration of Gauss and Newton to converge.
+_SAMPLES, _NEWTON_STEPS = 600, 6
+
+
+class PlainFlow:
+    """The flow of a smooth field whose parameters are numbers. `time` is given only if the field depends on it."""
+
+    def __init__(self, variables: Sequence[sp.Symbol], sides: Sequence[sp.Expr], time: sp.Symbol | None = None) -> None:
+        self._is_forced = time is not None
+        # The user's names are replaced before any code is generated.
+        renamed = {symbol: sp.Dummy() for symbol in (time or sp.Dummy(), *variables)}
+        entries = [side.xreplace(renamed).evalf(17) for side in sides]
+        self._sides = sp.lambdify(list(renamed.values()), entries, "math", docstring_limit=0)
+
+    def _velocity(self, time: float, point: Array) -> Array:
+        return np.array(self._sides(time, *point), dtype=float)
+
+    def miss(self, start: Array, target: Array, period: float) -> float:
+        """Returns how far from `target` the orbit from `start` returns.
+
+        A forced orbit starts at t = 0 and returns after just `period`. Any other returns after about that time.
+        """
+        end = period if self._is_forced else _LATEST * period
+        least = _TOLERANCE * max(np.abs(start).max(), np.abs(target).max())
+        try:
+            run = solve_ivp(self._velocity, (0, end), start, "DOP853", dense_output=True, rtol=_TOLERANCE, atol=least)
+        except (ArithmeticError, ValueError, TypeError):
+            raise NoOrbit("an orbit on it leaves the domain of the original equations") from None
+        if self._is_forced:
+            return float(np.abs(run.y[:, -1] - target).max()) if run.success else np.inf
+        # Along a strongly repelling direction the orbit may escape after its return, which does no harm.
+        times = np.linspace(_EARLIEST * period, run.t[-1], _SAMPLES)
+        time = times[np.argmin(np.linalg.norm(run.sol(times).T - target, axis=1))]
+        for _ in range(_NEWTON_STEPS):
+            velocity = self._velocity(time, run.sol(time))
+            time = np.clip(time + velocity @ (target - run.sol(time)) / (velocity @ velocity), times[0], times[-1])
+        return float(np.abs(run.sol(time) - target).max())
