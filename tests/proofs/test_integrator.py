@@ -5,6 +5,7 @@ import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
 from zhdsl.algebra.arithmetic.constants import enclose
+from zhdsl.averaging.phase import PolarAngle
 from zhdsl.averaging.return_map import ExactField
 from zhdsl.proofs import integrator
 from zhdsl.proofs.cauchy import ROUGH, CauchyBound, cauchy_bound
@@ -37,7 +38,9 @@ def precision():
 
 
 def field(radial, slow):
-    return ExactField(("x", "y", "z"), (-y + eps * x * radial, x + eps * y * radial, eps * slow), (0, 0, 0), sp.S.One)
+    return ExactField(
+        ("x", "y", "z"), (-y + eps * x * radial, x + eps * y * radial, eps * slow), (0, 0, 0), sp.S.One, PolarAngle()
+    )
 
 
 def ball(expression, point):
@@ -95,7 +98,9 @@ def test_cauchys_estimate_bounds_the_tail(monkeypatch):
 @pytest.mark.parametrize("function", [sp.sin, sp.exp, sp.atan, lambda s: sp.log(1 + s), lambda s: 1 / (1 - s) - 1])
 def test_a_function_divided_by_eps_is_enclosed_at_a_complex_eps(function):
     slow = eps * (function(eps * z) - function(sp.S.Zero))
-    form = StandardForm(ExactField(("x", "y", "z"), (-eps * y, eps * x, slow), (1, 1, 1), sp.S.One), {}, COMPLEX)
+    form = StandardForm(
+        ExactField(("x", "y", "z"), (-eps * y, eps * x, slow), (1, 1, 1), sp.S.One, PolarAngle()), {}, COMPLEX
+    )
     found = form.at(arb(0), [acb(1), acb(2), acb(0.125, 0.0625), acb(0)])[1]
     real, imaginary = sp.N((slow / eps).subs({z: 2, eps: sp.Rational(1, 8) + sp.I / 16}), 40).as_real_imag()
     assert found.overlaps(acb(arb(str(real)), arb(str(imaginary)))) and found.rad() < 0.5

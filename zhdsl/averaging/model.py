@@ -29,7 +29,9 @@ class Guard:
 
 
 @dataclass(frozen=True)
-class Coordinates:
+class StatedChange:
+    """The change of variables that the user gave with `coordinates`."""
+
     names: tuple[str, ...]
     expressions: tuple[sp.Expr, ...]
     """Each old variable in terms of `names`."""
@@ -42,7 +44,7 @@ class Model:
     equations: tuple[sp.Expr, ...] | Family
     perturbation: tuple[tuple[str, sp.Expr], ...] = ()
     equilibrium: tuple[sp.Expr, ...] | None = None
-    coordinates: Coordinates | None = None
+    coordinates: StatedChange | None = None
     scale: tuple[Fraction, ...] = (Fraction(1),)
     """The power of eps in each new coordinate; one entry stands for all."""
     title: str = ""

@@ -16,17 +16,11 @@ from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.matrices import Matrix, Reduce
 from zhdsl.algebra.arithmetic.signs import Sign
 from zhdsl.algebra.classification.domain import Domain
+from zhdsl.averaging.coordinates import Coordinates
 from zhdsl.averaging.model import Model
+from zhdsl.averaging.phase import Phase
 from zhdsl.averaging.section import Section
-
-
-@dataclass(frozen=True)
-class LinearChange:
-    """x = centre + basis * (new coordinates), in which the linear part at eps = 0 is `normal_form`."""
-
-    centre: tuple[sp.Expr, ...]
-    basis: Matrix
-    normal_form: Matrix
+from zhdsl.results import facts
 
 
 @dataclass(frozen=True)
@@ -47,63 +41,66 @@ class SeriesOrbit:
 
 
 @dataclass(frozen=True)
-class PeriodicTime:
-    """For a field that depends on time, where theta is a multiple of t. Each of these may move with eps."""
-
-    rate: sp.Expr
-    period: sp.Expr
-    forcing_period: sp.Expr
-    shift: tuple[sp.Expr, ...]
-    """Where the unknowns are after `forcing_period`, at eps = 0."""
-    has_equilibrium: bool
-    """Whether the centre is a solution at all times."""
-
-
-@dataclass(frozen=True)
 class ExactField:
-    """The true field in the scaled coordinates `names`. Nothing is truncated.
+    """The true field in the coordinates `names`, with nothing truncated.
 
-    The derivative of a coordinate is its speed divided by eps^weight. As in every series, eps is the scale's root.
+    The derivative of a coordinate by time is its speed divided by eps^weight. As in every series, eps is the scale's
+    root. Where the field depends on time, the speeds and the position hold the symbols COS and SIN of theta.
     """
 
     names: tuple[str, ...]
     speeds: tuple[sp.Expr, ...]
     weights: tuple[int, ...]
     frequency: sp.Expr
+    """Theta grows at this rate, but for what the perturbation adds."""
+    phase: Phase
     period: sp.Expr = 2 * sp.pi
-    """Of theta."""
-    is_polar: bool = True
-    """Whether theta is the angle of the first two coordinates. If not, it is the frequency times t: the derivatives
-    are then by theta, and the speeds hold the symbols COS and SIN."""
+    """Theta grows by this much in one return."""
+    position: tuple[sp.Expr, ...] = ()
+    """These are the user's variables, in terms of `names`."""
 
 
 class ReturnMap(ABC):
-    """Vectors are over the section's unknowns. Everything is reduced on `domain`."""
+    """Its vectors have one entry for each of the section's unknowns, and are reduced on `domain`."""
 
     model: Model
     assumed: Domain
-    """The parameter values that the user allows."""
+    """These are the parameter values that the user allows."""
     domain: Domain
-    """The part of `assumed` on which the map exists."""
+    """This is the part of `assumed` on which the map exists."""
     section: Section
     period: Frac
-    """Of theta."""
+    """Theta grows by this much in one return."""
     frequency: Frac
-    """The rate of theta at eps = 0. Its sign is the direction of time."""
-    change: LinearChange
+    """This is the rate of theta at eps = 0. Its sign is the direction of time."""
+    basis: Matrix
+    """Its columns are the axes of the new coordinates at eps = 0."""
+    normal_form: Matrix
+    """This is the linear part at eps = 0, in that basis."""
     transverse: Matrix
-    """The linear part across the section's space: directions that were removed, and take part in stability."""
+    """This is the linear part in the removed directions that are hyperbolic. It takes part in stability."""
     removed: Sequence[str] = ()
-    """The names that those directions would have had as unknowns."""
+    """These are the names that the removed directions would have had as unknowns."""
+    removed_kind = "hyperbolic"
+    """Messages describe the removed directions by this word."""
 
     @property
-    def time(self) -> PeriodicTime | None:
-        """None for an autonomous system."""
-        return None
+    @abstractmethod
+    def phase(self) -> Phase:
+        """The phase that defines the section and one return to it."""
+
+    @property
+    @abstractmethod
+    def coordinates(self) -> Coordinates:
+        """The way back to the user's variables."""
+
+    def reduction(self) -> list[facts.Fact]:
+        """Return what an answer must say about the directions that were removed."""
+        return [facts.CentreManifold(len(self.removed))] if self.removed else []
 
     @property
     def neutral_rates(self) -> list[Frac]:
-        """For each removed pair on the imaginary axis, a function with the sign of its real part; 0 if not known."""
+        """For each removed pair on the imaginary axis, a function with the sign of its real part, or 0 if unknown."""
         return []
 
     @property
@@ -113,59 +110,52 @@ class ReturnMap(ABC):
     @property
     @abstractmethod
     def provisos(self) -> list[Sign]:
-        """What cuts `domain` out of `assumed`, as it is to be stated."""
+        """The conditions that cut `domain` out of `assumed`, as they are to be stated."""
 
     @abstractmethod
     def term(self, order: int) -> list[Frac]:
-        """f_k."""
+        """Return the averaged function f_k."""
 
     @abstractmethod
     def drift(self, order: int) -> list[Frac]:
-        """g_k of the autonomous field whose flow over one period is the map. The first f_k not 0 is period * g_k."""
+        """Return the term g_k of the autonomous field whose flow over one period is the map.
+
+        The first f_k that is not 0 is the period times g_k.
+        """
 
     def leading_form(self, order: int) -> list[Frac]:
-        """A multiple of f_k wherever the lower orders vanish: whichever is cheapest."""
+        """Return whichever function is cheapest that is a multiple of f_k wherever the lower orders vanish."""
         return self.drift(order)
 
     @abstractmethod
     def standard_form(self, order: int) -> list[Frac]:
-        """F_k."""
+        """Return the term F_k of the standard form."""
 
     @abstractmethod
     def integral(self, order: int) -> list[Frac]:
-        """y_k: k! times the eps^k term of the solution within one period."""
-
-    # The way back to the user's variables
+        """Return y_k, which is k! times the eps^k term of the solution within one period."""
 
     @property
     @abstractmethod
     def weights(self) -> list[int]:
-        """The power of eps by which each new coordinate is scaled. Those of `transverse` are left out."""
+        """The power of eps by which each new coordinate is scaled, without the removed directions."""
 
-    @abstractmethod
-    def moving_centre(self) -> list[Frac]:
-        """The origin of the scaled coordinates in the user's variables, as series."""
-
-    @abstractmethod
-    def scaled_coordinates(self) -> list[Frac]:
-        """In terms of the unknowns and theta."""
-
-    @abstractmethod
-    def on_section(self, scaled: Sequence[float]) -> list[float]:
-        """The unknowns at a point of the section, given by its scaled coordinates."""
+    def on_section(self, point: Sequence[float]) -> list[float]:
+        """Return the unknowns at a point of the section, which is given by its scaled coordinates."""
+        return self.phase.state(point)[: len(self.unknowns)]
 
     @abstractmethod
     def orbit(self, start: Sequence[Frac], order: int, reduce: Reduce) -> SeriesOrbit:
-        """The periodic orbit through eps^order, from the series of a fixed point."""
+        """Return the periodic orbit through eps^order, given the series of a fixed point."""
 
     def exact_field(self) -> ExactField | None:
-        """The one whose return map has these terms, unless directions were removed. None if it is not analytic."""
+        """Return the true field, with the removed directions in it. A field that is not analytic gives None."""
         return None
 
     def walls(self) -> list[list[Frac]]:
-        """The surfaces on which the field switches: their scaled coordinates, as series in terms of the unknowns."""
+        """Return the scaled coordinates of each surface on which the field switches, as series in the unknowns."""
         return []
 
     def other_scales(self) -> list[Model]:
-        """The same system at scales that are worth trying when this one gives no cycle."""
+        """Return the same system at the scales that are worth trying when this one gives no cycle."""
         return []

@@ -22,6 +22,9 @@ from zhdsl.algebra.arithmetic.signs import SIGNS
 from zhdsl.errors import ZhError
 
 SWITCHES = (sp.Abs, sp.sign, sp.Heaviside, sp.Max, sp.Min, sp.Piecewise)
+# A function may touch 0 in the middle of a stretch without changing its sign, so it is read at this share instead.
+INSIDE = sp.Rational(47, 101)
+# Every combination of their signs is tried.
 _MOST_NESTED = 8
 
 Signs = Mapping[sp.Expr, int]

@@ -20,6 +20,7 @@ from zhdsl.algebra.arithmetic.balls import BITS, ball_at, ball_sign, precisions,
 from zhdsl.algebra.arithmetic.constants import enclose
 from zhdsl.algebra.arithmetic.decimals import Number, agreed, real_decimal
 from zhdsl.algebra.arithmetic.fraction import Frac
+from zhdsl.algebra.arithmetic.krawczyk import krawczyk
 from zhdsl.algebra.arithmetic.matrices import Matrix, Reduce
 from zhdsl.algebra.arithmetic.number_fields import PRIMITIVE
 from zhdsl.algebra.arithmetic.polynomial import Poly
@@ -101,6 +102,9 @@ class Zero:
     def _at_true_constants(self, bits: int) -> dict[str, arb]:
         """By Newton's method, from the zero at the stand-ins."""
         values = dict(self.point.balls(_STAND_IN_ACCURACY))
+        if not self.is_simple:
+            # Newton's method does not apply. Such a zero gives no cycle, and serves only as a landmark.
+            return values
         values |= {name: enclose(name.expression, bits) for name in transcendental_numbers(values)}
         levels = [(name, relation) for name, relation in self.triangular.levels if name in values]
         moving = [*self.bifurcation.unknowns, *(name for name, _ in levels)]
@@ -135,11 +139,9 @@ class Zero:
             radius = arb(2) ** -_ACCURATE_BITS * (1 + sum(map(abs, centre.values())))
             box = {name: x + arb(0, radius.abs_upper()) for name, x in centre.items()}
             slope = arb_mat([[ball_at(entry, constants | box) for entry in row] for row in self.bifurcation.slope])
-            inverse = slope.mid().inv(nonstop=True).mid()
-            offsets = arb_mat([[box[name] - centre[name]] for name in unknowns])
-            unit = arb_mat([[int(a == b) for a in unknowns] for b in unknowns])
-            values = arb_mat([[ball_at(function, constants | centre)] for function in self.bifurcation.functions])
-            if not all(abs(x) < radius / 2 for x in ((unit - inverse * slope) * offsets - inverse * values).entries()):
+            values = [ball_at(function, constants | centre) for function in self.bifurcation.functions]
+            image = krawczyk([box[name] - centre[name] for name in unknowns], values, slope)
+            if not image or not all(abs(x) < radius / 2 for x in image):
                 return None
             if not all(box[name] > 0 for name in self.section.positive_invariants):
                 return None

@@ -14,7 +14,7 @@ from zhdsl.algebra.arithmetic.notation import listed, text
 from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.algebra.arithmetic.signs import Sign, clauses
 from zhdsl.averaging.assumptions import Assumption
-from zhdsl.averaging.model import Coordinates, Model
+from zhdsl.averaging.model import Model, StatedChange
 from zhdsl.errors import ZhError
 from zhdsl.interpreter.evaluator import Evaluator
 from zhdsl.interpreter.method import allowed_order
@@ -113,7 +113,7 @@ def coordinates(context: Context, node: ir.Coordinates) -> None:
     names = context.state.scope.coordinates
     change = {assignment.target.name: _expression(context, assignment.value, names) for assignment in node.change}
     _change_model(
-        context, coordinates=Coordinates(names, tuple(change[name] for name in context.problem.model.variables))
+        context, coordinates=StatedChange(names, tuple(change[name] for name in context.problem.model.variables))
     )
 
 

@@ -44,10 +44,8 @@ def sequence(context: Context, name: str, order: Any) -> Vector:
 
 
 def new_coordinates(problem: Problem, return_map: ReturnMap) -> list[str]:
-    if return_map.time:
-        return [*return_map.unknowns, *return_map.removed]
-    if problem.model.coordinates:
-        return list(problem.model.coordinates.names)
+    if return_map.coordinates.names:
+        return list(return_map.coordinates.names)
     size = len(problem.model.variables)
     taken = {*problem.model.variables, *problem.parameters}
     options = [["u", "v", "w"][:size] if size <= 3 else ["u", "v", *(f"w{i}" for i in range(3, size + 1))]]
@@ -56,16 +54,12 @@ def new_coordinates(problem: Problem, return_map: ReturnMap) -> list[str]:
 
 
 def old_in_new(problem: Problem, return_map: ReturnMap) -> Vector:
-    model = problem.model
-    names = [sp.Symbol(name) for name in new_coordinates(problem, return_map)]
-    change = return_map.change
-    origin = dict.fromkeys(names, sp.S.Zero)
-    if model.coordinates:
-        moved = [model.perturbed(e) - model.perturbed(e).xreplace(origin) for e in model.coordinates.expressions]
-    else:
-        moved = matrices.apply(matrices.mapped(to_sympy, change.basis), names)
-    sides = zip(model.variables, change.centre, moved, strict=True)
-    return Vector(sp.Eq(sp.Symbol(name), centre + offset, evaluate=False) for name, centre, offset in sides)
+    """Return the user's variables in terms of the new coordinates, before those are scaled."""
+    coordinates = return_map.coordinates
+    names = sp.Matrix(list(map(sp.Symbol, new_coordinates(problem, return_map))))
+    sides = map(coordinates.in_users_eps, sp.Matrix(coordinates.origin) + coordinates.basis * names)
+    pairs = zip(coordinates.variables, sides, strict=True)
+    return Vector(sp.Eq(sp.Symbol(name), side, evaluate=False) for name, side in pairs)
 
 
 def _standard_form(context: Context, order: Any = None) -> Vector:
@@ -112,7 +106,7 @@ def _formula(_: Context, order: Any, dimension: Any) -> Vector:
 
 
 METHOD_FUNCTIONS: dict[str, Callable[..., Any]] = {
-    "jordan_form": lambda context: nested(_return_map(context).change.normal_form),
+    "jordan_form": lambda context: nested(_return_map(context).normal_form),
     "change_of_variables": lambda context: old_in_new(context.problem, _return_map(context)),
     "vector_field": lambda context: Vector(context.problem.model.field(), context.problem.model.variables),
     "standard_form": _standard_form,

@@ -37,6 +37,8 @@ from zhdsl.runtime import limits
 from zhdsl.syntax import ir
 
 _MOST_CYCLES = 10**12
+# Powers of eps up to the tenth then stay within the range of floats.
+_LEAST_EPS = 1e-30
 
 _ANSWERS: dict[str, Callable[..., Any]] = {
     "count": count_cycles,
@@ -106,9 +108,12 @@ def _eps(node: ir.Query, value: sp.Expr | None) -> float:
     if value is None:
         statement = node.verb if node.verb.endswith("tori") else f"{node.verb} cycles"
         raise ZhError("eps has no value", f"`{statement}` needs one; add `eps = 1/100` after `with`")
-    if not 1e-30 < abs(float(value)) < 1e30:
+    if value == 0:
+        raise ZhError("at eps = 0 the system is not perturbed", "choose a small value, such as 1/100")
+    if not _LEAST_EPS < abs(float(value)) < 1 / _LEAST_EPS:
         raise ZhError(
-            f"there is no cycle to find at eps = {text(value.evalf(3))}", "choose a small value, such as 1/100"
+            f"eps = {text(value.evalf(3))} is outside the range in which an orbit can be sought in floating point",
+            "choose a value such as 1/100; `prove cycles` with no value of eps covers all that are small enough",
         )
     return float(value)
 

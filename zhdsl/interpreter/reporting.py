@@ -9,6 +9,7 @@ from itertools import chain
 import sympy as sp
 
 from zhdsl.algebra.arithmetic.conversion import to_sympy
+from zhdsl.algebra.arithmetic.trigonometry import ANGLE
 from zhdsl.averaging.return_map import ReturnMap
 from zhdsl.errors import ZhError
 from zhdsl.interpreter.method import new_coordinates, old_in_new
@@ -53,7 +54,7 @@ def _steps(context: Context) -> Iterator[Step]:
 
 
 def _still_serves(earlier: ReturnMap, later: ReturnMap) -> bool:
-    pairs = zip(chain(*earlier.change.basis), chain(*later.change.basis), strict=True)
+    pairs = zip(chain(*earlier.basis), chain(*later.basis), strict=True)
     try:
         return all(not later.domain.adjoin(old.variables).reduce(old - new) for old, new in pairs)
     except (ZeroDivisionError, ZhError):
@@ -62,12 +63,13 @@ def _still_serves(earlier: ReturnMap, later: ReturnMap) -> bool:
 
 def _change(problem: Problem, return_map: ReturnMap) -> ChangeOfVariables:
     sizes = map(problem.model.eps_power, return_map.weights)
-    scaled = zip(new_coordinates(problem, return_map), sizes, return_map.scaled_coordinates(), strict=False)
+    point = return_map.phase.point(list(map(sp.Symbol, return_map.unknowns)), sp.cos(ANGLE), sp.sin(ANGLE))
+    scaled = zip(new_coordinates(problem, return_map), sizes, point, strict=False)
     return ChangeOfVariables(
         equations=tuple(old_in_new(problem, return_map)),
         frequency=to_sympy(return_map.frequency),
-        scaled={name: size * to_sympy(value) for name, size, value in scaled},
-        period=return_map.time.period if return_map.time else None,
+        scaled={name: size * value for name, size, value in scaled},
+        period=return_map.phase.period,
     )
 
 

@@ -13,34 +13,40 @@ import mpmath
 import numpy as np
 
 from zhdsl.algebra.arithmetic.decimals import Number, fitted
-from zhdsl.orbits.field import Array, Field, NoOrbit
+from zhdsl.orbits.field import Array, NoOrbit, VectorField
 from zhdsl.orbits.integration import integrate
 
 # No piece of the orbit may stretch or shrink a direction by more than this, or the integrator's error would show.
 _MOST_STRETCH = 1e3
+# This many pieces allow multipliers down to about 10^-60000, and take about a minute.
 _MOST_PIECES = 20_000
+# Surfaces tend to be met after simple fractions of the period, and this share of a step is far from all of those.
 _OFF_THE_SURFACES = 0.1371
+# Each sweep shrinks the coupling of two multipliers by their ratio, so these part all that differ by a factor of 10.
 _SWEEPS = 12
 _COUPLING = 1e-12
 
 
-def multipliers(field: Field, nodes: Array, period: float, flows: list[Array]) -> list[Number]:
-    """By increasing modulus, without the trivial one of an autonomous field.
+def multipliers(field: VectorField, nodes: Array, period: float, flows: list[Array]) -> list[Number]:
+    """Return the multipliers by increasing modulus, without the trivial ones.
 
     `flows` are the Jacobians from each node to the next.
     """
-    step, size = period / len(nodes), nodes.shape[1]
-    if field.surfaces and field.period is None:
+    step = period / len(nodes)
+    times = np.arange(len(nodes)) * step
+    if field.surfaces:
         # A node on a surface has two velocities, so all are moved on a little.
-        nodes = np.array([integrate(field, node, step * _OFF_THE_SURFACES)[-1, :size] for node in nodes])
-        flows = [integrate(field, node, step)[-1, size:].reshape(size, size) for node in nodes]
+        lead = step * _OFF_THE_SURFACES
+        nodes = np.array(
+            [integrate(field, node, lead, since=time).end for node, time in zip(nodes, times, strict=True)]
+        )
+        times += lead
+        flows = [integrate(field, node, step, since=time).jacobian for node, time in zip(nodes, times, strict=True)]
     pieces: list[tuple[Array, Array]] = []
-    for i, (node, flow) in enumerate(zip(nodes, flows, strict=True)):
-        pieces += [(node, flow)] if _is_mild(flow) else _mild_pieces(field, node, i * step, step)
-    maps = [flow for _, flow in pieces]
-    if field.period is None:
-        planes = [np.linalg.svd(field(point)[0][None, :])[2][1:] for point, _ in pieces]
-        maps = [planes[(i + 1) % len(pieces)] @ flow @ planes[i].T for i, flow in enumerate(maps)]
+    for node, time, flow in zip(nodes, times, flows, strict=True):
+        pieces += [(node, flow)] if _is_mild(flow) else _mild_pieces(field, node, time, step)
+    planes = [field.across(point) for point, _ in pieces]
+    maps = [planes[(i + 1) % len(pieces)] @ flow @ planes[i].T for i, (_, flow) in enumerate(pieces)]
     found = eigenvalues_of_product(maps)
     return sorted(found, key=lambda z: (round(float(mpmath.log(abs(z))), 12), z.imag))
 
@@ -50,19 +56,18 @@ def _is_mild(flow: Array) -> bool:
     return bool(stretches[0] < _MOST_STRETCH and stretches[-1] > 1 / _MOST_STRETCH)
 
 
-def _mild_pieces(field: Field, point: Array, since: float, time: float) -> list[tuple[Array, Array]]:
-    """Points along the orbit, each with the flow's Jacobian to the next."""
+def _mild_pieces(field: VectorField, point: Array, since: float, time: float) -> list[tuple[Array, Array]]:
+    """Return points along the orbit, each with the flow's Jacobian to the next."""
     pieces: list[tuple[Array, Array]] = []
-    size = len(point)
     step = time / 2
     while time > 0:
         if len(pieces) > _MOST_PIECES:
             raise NoOrbit("the orbit is too stiff for its multipliers to be found")
         step = min(step, time)
-        end = integrate(field, point, step, since=since)[-1]
-        if _is_mild(flow := end[size:].reshape(size, size)):
-            pieces.append((point, flow))
-            point = end[:size]
+        run = integrate(field, point, step, since=since)
+        if _is_mild(run.jacobian):
+            pieces.append((point, run.jacobian))
+            point = run.end
             since, time = since + step, time - step
             step = step * 1.1
         else:
@@ -71,7 +76,7 @@ def _mild_pieces(field: Field, point: Array, since: float, time: float) -> list[
 
 
 def eigenvalues_of_product(maps: list[Array]) -> list[Number]:
-    """Of maps[-1] @ ... @ maps[0].
+    """Return the eigenvalues of the product maps[-1] @ ... @ maps[0].
 
     >>> large, small = eigenvalues_of_product([np.array([[0.1, 1.0], [0.0, 10.0]])] * 50)
     >>> print(f"{small.real:.3g} {large.real:.3g}")

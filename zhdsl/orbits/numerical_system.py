@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache, cached_property
+from itertools import pairwise
 
 import numpy as np
 import sympy as sp
@@ -20,77 +21,100 @@ from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.algebra.classification.domain import Domain
 from zhdsl.algebra.solving.points import AlgebraicPoint
 from zhdsl.averaging.model import TIME
+from zhdsl.averaging.phase import Phase
 from zhdsl.averaging.return_map import ReturnMap
-from zhdsl.averaging.switching import smooth_piece, switching_functions
-from zhdsl.orbits.field import Array, Field, Piece, Surface
+from zhdsl.averaging.switching import INSIDE, smooth_piece, switching_functions
+from zhdsl.orbits.field import Array, NoOrbit, Piece, Surface, Timetable, VectorField
+from zhdsl.orbits.plain_check import PlainSystem
 from zhdsl.orbits.series_in_floats import floats
 
-_DIGITS = 40
+# Constants are kept to this many digits until the field is multiplied out, so that 17 are left after terms cancel.
+_DIGITS, _BITS = 40, 200
+# The length of a stretch that is a smaller share of the period than this has fewer than 7 digits in floats.
+_SHORTEST_STRETCH = 1e-9
 
 
 class NumericalSystem:
     def __init__(self, return_map: ReturnMap, domain: Domain, values: AlgebraicPoint) -> None:
         self._domain = domain
-        self._close = {name: Frac.of(to_rational(ball.mid())) for name, ball in values.balls(200).items()}
-        model, weights, time = return_map.model, return_map.weights, return_map.time
-        self.basis = np.array([floats(list(map(self.number, row)), 0) for row in return_map.change.basis])
-        self.weights = np.array(weights + [min(weights)] * len(return_map.removed))
+        self._close = {name: Frac.of(to_rational(ball.mid())) for name, ball in values.balls(_BITS).items()}
+        self._model = model = return_map.model
+        coordinates = return_map.coordinates
+        self.dimension = len(model.variables)
         self.direction = float(np.sign(floats([self.number(return_map.frequency)], 0)[0]))
-        self._centre = list(map(self.number, return_map.moving_centre()))
-        self._origin = floats(self._centre, 0)
+        """This is the sign of theta'."""
+        self.angle_of_return = float(to_sympy(return_map.period))
         # The user's names are replaced before any code is generated.
         self._eps, self._time = sp.Dummy("e"), sp.Dummy("t")
-        self._offsets = sp.symbols(f"d:{len(self.basis)}", cls=sp.Dummy)
-        self._at = {sp.Symbol(n): to_sympy(self.number(Frac.variable(n))).evalf(_DIGITS) for n in model.parameters()}
-        start = [to_sympy(entry).subs(sp.Symbol(EPS), 0).evalf(_DIGITS) for entry in self._centre]
-        self._at |= {sp.Symbol(name): x + d for name, x, d in zip(model.variables, start, self._offsets, strict=True)}
-        self._at |= {sp.Symbol(EPS): self._eps**model.root} | ({TIME: self._time} if time else {})
-        self._period = time.period.xreplace(self._at) if time else None
-        self._stated, self._is_piecewise = model.field(), model.is_piecewise
-        levels = {f: f.xreplace(self._at) for f in switching_functions(self._stated)} if model.is_piecewise else {}
+        self._offsets = sp.symbols(f"d:{self.dimension}", cls=sp.Dummy)
+        parameters = coordinates.parameters.union(map(sp.Symbol, model.parameters()))
+        self._values = {p: to_sympy(self.number(Frac.variable(p.name))).evalf(_DIGITS) for p in parameters}
+        in_root = self._values | {sp.Symbol(EPS): self._eps}
+        self._matrix = coordinates.matrix.xreplace(in_root)
+        origin = sp.Matrix(coordinates.origin).xreplace(in_root)
+        self._start = origin.subs(self._eps, 0).evalf(_DIGITS)
+        self._drift = origin - self._start
+        self._at = {TIME: self._time} | self._values | {sp.Symbol(EPS): self._eps**model.root}
+        self._at |= {sp.Symbol(n): x + d for n, x, d in zip(model.variables, self._start, self._offsets, strict=True)}
+        self._phase = return_map.phase.at(self._at)
+        self._stated = model.field()
+        self._holds_time = TIME not in self._values and any(side.has(TIME) for side in self._stated)
+        levels = {f: f.xreplace(self._at) for f in switching_functions(self._stated)}
         self._fixed = {f: int(sp.sign(level)) for f, level in levels.items() if level.is_number}
-        self._levels = {f: level for f, level in levels.items() if not level.is_number}
+        self._levels = {f: level for f, level in levels.items() if level.has(*self._offsets)}
+        self._timed = {f: level for f, level in levels.items() if f not in self._fixed and f not in self._levels}
         self._compiled_piece = cache(self._compile_piece)
+        self._frame = cache(self._frame_at)
 
     def number(self, value: Frac) -> Frac:
-        """With close rationals for the parameters."""
+        """Return a function of the parameters, with close rationals put in for them."""
         return self._domain.reduce(value).substitute(self._close)
 
     @property
     def is_smooth(self) -> bool:
-        return not self._levels
+        return not self._levels and not self._timed
 
-    def period(self, eps: float) -> float | None:
-        """Of the solutions, if the system is forced."""
-        return None if self._period is None else abs(float(self._period.xreplace({self._eps: eps})))
+    def plain(self, eps: float) -> PlainSystem:
+        """Return the system as the user wrote it, at the same values."""
+        return PlainSystem(self._model, self._values | {sp.Symbol(EPS): sp.Float(eps, _DIGITS) ** self._model.root})
+
+    def phase(self, eps: float) -> Phase:
+        return self._phase.at({self._eps: sp.Float(eps, _DIGITS)})
+
+    def _frame_at(self, eps: float) -> tuple[Array, Array]:
+        """Return how far the origin has drifted since eps = 0, and the matrix of the scaled coordinates."""
+        at = {self._eps: sp.Float(eps, _DIGITS)}
+        drift, matrix = (np.array(part.xreplace(at).evalf(_DIGITS), float) for part in (self._drift, self._matrix))
+        return drift.ravel(), matrix
 
     def matrix(self, eps: float) -> Array:
-        return self.basis * eps ** self.weights.astype(float)
+        return self._frame(eps)[1]
+
+    def origin(self, eps: float) -> Array:
+        return np.array(self._start, float).ravel() + self._frame(eps)[0]
 
     def to_original(self, scaled: Array, eps: float) -> Array:
-        return floats(self._centre, eps) + scaled @ self.matrix(eps).T
+        return self.origin(eps) + scaled @ self.matrix(eps).T
 
     def resolution(self, eps: float) -> Array:
-        """How far each original variable moves when the scaled coordinates move by 1."""
+        """Return how far each original variable moves when the scaled coordinates move by 1."""
         return np.abs(self.matrix(eps)).sum(axis=1)
 
     def to_scaled(self, original: Array, eps: float) -> Array:
-        return (original - floats(self._centre, eps)) @ np.linalg.inv(self.matrix(eps)).T
+        return (original - self.origin(eps)) @ np.linalg.inv(self.matrix(eps)).T
 
     def to_section(self, scaled: Array) -> Array:
-        """On the section of an autonomous system the second coordinate is 0, and is left out."""
-        return np.delete(scaled, 1, axis=-1) if self._period is None else scaled
+        """Return the states of points on the section. The last index is that of the coordinate."""
+        return np.stack(self._phase.state(list(np.moveaxis(scaled, -1, 0))), axis=-1)
 
     def _compile(self, expressions: Sequence[sp.Expr], module: str = "math") -> Callable[..., list[Array]]:
         entries = [expression.evalf(17) for expression in expressions]
         return sp.lambdify([self._eps, self._time, *self._offsets], entries, module, docstring_limit=0)
 
     def _sides(self, signs: Sequence[int]) -> list[sp.Expr]:
-        known = self._fixed | dict(zip(self._levels, signs, strict=True))
-        sides = [
-            (smooth_piece(side, known) if self._is_piecewise else side).xreplace(self._at) for side in self._stated
-        ]
-        if not self._origin.any():
+        known = self._fixed | dict(zip([*self._timed, *self._levels], signs, strict=True))
+        sides = [smooth_piece(side, known).xreplace(self._at) for side in self._stated]
+        if self._start.is_zero_matrix:
             return sides
         # Multiplied out, the field does not lose digits to cancellation near the equilibrium.
         return [sp.expand(side) if side.is_polynomial(*self._offsets) else side for side in sides]
@@ -101,7 +125,7 @@ class NumericalSystem:
 
     @cached_property
     def _compiled_levels(self) -> dict[str, Callable[..., list[Array]]]:
-        """Each with its derivatives, by time first."""
+        """The level of each surface, followed by its derivatives by the time and by the variables."""
         by = (self._time, *self._offsets)
         return {text(f): self._compile([level, *map(level.diff, by)]) for f, level in self._levels.items()}
 
@@ -110,9 +134,9 @@ class NumericalSystem:
         return self._compile(self._sides(()), "numpy")
 
     def velocities(self, eps: float) -> Callable[[float, Array], Array]:
-        """Of a smooth field, at a time and at many points at once, one in each column."""
-        matrix = self.matrix(eps)
-        inverse, drift = np.linalg.inv(matrix), floats(self._centre, eps) - self._origin
+        """Return a smooth field as a function of the time and of many points at once, one in each column."""
+        drift, matrix = self._frame(eps)
+        inverse = np.linalg.inv(matrix)
 
         def at(time: float, points: Array) -> Array:
             sides = self._on_arrays(eps, time, *(drift[:, None] + matrix @ points))
@@ -120,9 +144,22 @@ class NumericalSystem:
 
         return at
 
-    def field(self, eps: float) -> Field:
-        matrix, size = self.matrix(eps), len(self.basis)
-        inverse, drift = np.linalg.inv(matrix), floats(self._centre, eps) - self._origin
+    def _timetable(self, phase: Phase, eps: float) -> Timetable:
+        """The signs are read with many digits, since a short pulse rises very little above 0."""
+        if not self._timed:
+            return Timetable()
+        ends = [*phase.switches, phase.period or sp.oo]
+        signs = []
+        for start, end in pairwise([sp.S.Zero, *ends]):
+            if end - start < _SHORTEST_STRETCH * ends[-1] < sp.oo:
+                raise NoOrbit("two switching times are too close together for double precision")
+            at = {self._eps: sp.Float(eps, _DIGITS), self._time: (start + (end - start) * INSIDE).evalf(_DIGITS)}
+            signs.append(tuple(1 if level.xreplace(at).evalf(_DIGITS) >= 0 else -1 for level in self._timed.values()))
+        return Timetable(list(map(float, ends)), signs)
+
+    def field(self, eps: float) -> VectorField:
+        (drift, matrix), size, phase = self._frame(eps), self.dimension, self.phase(eps)
+        inverse = np.linalg.inv(matrix)
 
         def evaluated(function: Callable[..., list[Array]], time: float, point: Array) -> Array:
             return np.array(function(eps, time, *(drift + matrix @ point).tolist()), dtype=float)
@@ -143,17 +180,18 @@ class NumericalSystem:
 
             return Surface(name, lambda time, point: evaluated(function, time, point)[0], gradient)
 
-        return Field(piece, [surface(*item) for item in self._compiled_levels.items()], self.period(eps))
+        surfaces = [surface(*item) for item in self._compiled_levels.items()]
+        return VectorField(piece, phase, surfaces, self._timetable(phase, eps), self._holds_time)
 
     def equilibria(self, eps: float, reach: float) -> list[Array]:
-        """Those that Newton's method finds from the axis of the rotation, within `reach` in the scaled coordinates."""
-        if self._period is not None:
+        """Return the equilibria that Newton's method finds from the axis, within `reach` in the scaled coordinates."""
+        if self._holds_time:
             return []
         field = self.field(eps)
-        starts = np.random.default_rng(0).uniform(-reach, reach, (60, len(self.basis)))
+        starts = np.random.default_rng(0).uniform(-reach, reach, (60, self.dimension))
         starts[0] = 0
         starts[:, :2] = 0
-        nudges = np.random.default_rng(0).uniform(-1e-12, 1e-12, (12, len(self.basis)))
+        nudges = np.random.default_rng(0).uniform(-1e-12, 1e-12, (12, self.dimension))
         found: list[Array] = []
         for point in starts:
             with suppress(np.linalg.LinAlgError, ArithmeticError, ValueError, TypeError), np.errstate(all="ignore"):

@@ -11,7 +11,7 @@ from zhdsl.cycles.equations import BifurcationEquations
 
 
 def orbit_series(return_map: ReturnMap, bifurcation: BifurcationEquations, reduce: Reduce, order: int) -> SeriesOrbit:
-    """The cycle through eps^order. `reduce` takes the unknowns and the invariants to a simple zero."""
+    """Return the cycle through eps^order. `reduce` takes the unknowns and the invariants to a simple zero."""
     section = return_map.section
     # Where every coordinate is scaled by eps, the crossing point is needed to one order less.
     depth = max(order - min(1, *return_map.weights), 0)

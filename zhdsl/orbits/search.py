@@ -13,20 +13,29 @@ from zhdsl.algebra.arithmetic.decimals import Number
 from zhdsl.averaging.return_map import ReturnMap, SeriesOrbit
 from zhdsl.cycles.zeros import Zero
 from zhdsl.errors import ZhError
+from zhdsl.orbits import plain_check
 from zhdsl.orbits.field import NoCrossing, NoOrbit
+from zhdsl.orbits.integration import EVALUATIONS
 from zhdsl.orbits.numerical_system import NumericalSystem
 from zhdsl.orbits.orbit_series import orbit_series
 from zhdsl.orbits.series_in_floats import floats, points_of
 from zhdsl.orbits.shooting import PeriodicOrbit, nodes_for, segments_for, shoot, size_of
 
+# A first guess is tried down to a hundredth of eps. Below that, continuing the orbit would take too long.
 _HALVINGS = 7
 _CONTINUATION_STEPS = 60
+# With a multiplier nearer to 1 than this, a rough integration could not place the orbit.
 _WELL_CONDITIONED = 1e-3
+# An explicit method takes about two evaluations for each unit of the largest rate times the period.
+_STIFFEST = EVALUATIONS / 2
+# Beyond this many times the rates at eps = 0, the perturbation is all there is to the field.
+_LARGEST_PERTURBATION = 1000
+_SAMPLED_SHARES = np.arange(7) / 7
 
 
 @dataclass(frozen=True)
 class Search:
-    """What came of one zero: an orbit, or the reason why there is none."""
+    """This is what came of one zero: an orbit, or the reason why none was found."""
 
     zero: Zero
     prediction: SeriesOrbit
@@ -48,8 +57,10 @@ class OrbitFinder:
         search = Search(zero, self._prediction(zero))
         try:
             with np.errstate(all="ignore"):
+                self._check_rates(search)
                 orbit = self._find(search)
                 self._check_new(orbit)
+                self._check_plainly(orbit)
                 multipliers = tuple(orbit.multipliers)
         except NoOrbit as failure:
             return replace(search, reason=str(failure))
@@ -65,6 +76,34 @@ class OrbitFinder:
         except ZhError:
             # Some return maps have no term beyond their first.
             return orbit_series(self.return_map, zero.bifurcation, zero.approximately(), first)
+
+    def _check_rates(self, search: Search) -> None:
+        """Give up at once where the field is too fast to be followed."""
+        tiny = self.eps / 2**40
+        period = abs(floats([search.prediction.period], 0)[0])
+        path = self.system.to_scaled(points_of(search.prediction, self.eps / 2**20, _SAMPLED_SHARES), self.eps / 2**20)
+
+        def largest_rate(eps: float) -> float:
+            field, places = self.system.field(eps), zip(path, _SAMPLED_SHARES * period, strict=True)
+            return max(np.abs(np.linalg.eigvals(field(point, time)[1])).max() for point, time in places)
+
+        rate, unperturbed = largest_rate(self.eps), max(largest_rate(tiny), 2 * np.pi / period)
+        if rate > _LARGEST_PERTURBATION * unperturbed:
+            raise ZhError(
+                f"eps = {self.eps**self.return_map.model.root:.3g} is far too large: "
+                f"the perturbation is {rate / unperturbed:.1g} times as strong as the rest of the field",
+                "averaging predicts the cycles for small eps; choose a value such as 1/100",
+            )
+        if rate * period > _STIFFEST:
+            raise NoOrbit("the field is too stiff to follow")
+
+    def _check_plainly(self, orbit: PeriodicOrbit) -> None:
+        times = np.concatenate([segment.times[:-1] for segment in orbit.segments] + [[orbit.period]])
+        scaled = np.concatenate([segment.points[:-1] for segment in orbit.segments] + [orbit.nodes[:1]])
+        path = list(zip(times.tolist(), self.system.to_original(scaled, self.eps).tolist(), strict=True))
+        size = size_of(orbit.field, scaled) * self.system.resolution(self.eps).max()
+        if not self.system.plain(self.eps).is_periodic_orbit(path, size):
+            raise NoOrbit(f"the search ends on an orbit, but {plain_check.FAILS}")
 
     def _find(self, search: Search) -> PeriodicOrbit:
         failures: list[NoOrbit] = []
@@ -121,12 +160,7 @@ class OrbitFinder:
 
     def _check_new(self, orbit: PeriodicOrbit) -> None:
         start = orbit.nodes[0]
-        velocity, _ = orbit.field(start)
         for earlier in self._found:
-            gap = start - earlier.nodes[0]
-            if orbit.field.period is None:
-                # The two sections may differ a little, so compare across the flow.
-                gap -= velocity * (gap @ velocity) / (velocity @ velocity)
-            is_near = np.abs(gap).max() < 1e-5 * size_of(orbit.field, start)
+            is_near = np.abs(start - earlier.nodes[0]).max() < 1e-5 * size_of(orbit.field, start)
             if is_near and abs(orbit.period - earlier.period) < 1e-6 * orbit.period:
                 raise NoOrbit("the search ends on a cycle that is already listed")

@@ -12,7 +12,7 @@ from zhdsl.orbits.field import Array
 
 
 def floats(values: list[Frac], eps: float, angles: Array = 0.0, **others: Array) -> Array:
-    """Series in eps at given values of theta and of `others`. The last index is that of the series."""
+    """Return series in eps at given values of theta and of `others`. The last index is that of the series."""
     at = {EPS: eps, THETA: angles, COS: np.cos(angles), SIN: np.sin(angles), **others}
     at |= {name: float(name.expression) for name in auxiliaries(variables_of(values)) if name.expression.is_number}
     columns = [value.num.evaluate(at, float) / value.den.evaluate(at, float) for value in values]
@@ -20,7 +20,7 @@ def floats(values: list[Frac], eps: float, angles: Array = 0.0, **others: Array)
 
 
 def points_of(orbit: SeriesOrbit, eps: float, shares: Array = 0.0) -> Array:
-    """In the user's variables, after these shares of the period of theta."""
+    """Return the points of an orbit in the user's variables, after these shares of the period of theta."""
     ends = floats([arc.end for arc in orbit.arcs], eps)
     angles = np.asarray(shares) * ends[-1]
     points = floats(orbit.arcs[0].position, eps, angles)

@@ -10,7 +10,7 @@ from itertools import groupby
 
 import numpy as np
 
-from zhdsl.orbits.field import Array, Field
+from zhdsl.orbits.field import Array, VectorField
 
 # The end of a segment that leaves its surface is then found to within 1/64 of the curve, which is enough for a picture.
 _WEIGHTS = np.linspace(0, 1, 65)
@@ -24,9 +24,9 @@ _NEGLIGIBLE = 1e-9
 _SAME_POINT = 1e-6
 
 
-def sticking_segments(field: Field, dimension: int, reach: float) -> list[Array]:
+def sticking_segments(field: VectorField, dimension: int, reach: float) -> list[Array]:
     """Return each segment that Newton's method finds near the origin, as an array of its points within `reach`."""
-    if field.period is not None:
+    if field.holds_time:
         return []
     found: list[Array] = []
     # The origin may be a singular point, and a system may rest at several places along the axis of its rotation.
@@ -44,7 +44,7 @@ def lies_on(point: Array, segment: Array) -> bool:
     return bool(np.linalg.norm(segment - point, axis=1).min() <= spacing)
 
 
-def _segments_from(field: Field, surface: int, start: Array, reach: float) -> Iterator[Array]:
+def _segments_from(field: VectorField, surface: int, start: Array, reach: float) -> Iterator[Array]:
     zeros = []
     for weight in _WEIGHTS:
         zero = _zero_of_combination(field, surface, weight, start)
@@ -56,12 +56,14 @@ def _segments_from(field: Field, surface: int, start: Array, reach: float) -> It
             yield points
 
 
-def _zero_of_combination(field: Field, surface: int, weight: float, point: Array) -> Array | None:
+def _zero_of_combination(field: VectorField, surface: int, weight: float, point: Array) -> Array | None:
     try:
         with np.errstate(all="ignore"):
             for _ in range(_NEWTON_STEPS):
                 sides = field.sides(point, 0.0, np.zeros(len(point)))
-                above, below = (field.piece((*sides[:surface], s, *sides[surface + 1 :]))(0.0, point) for s in (1, -1))
+                above, below = (
+                    field.piece_at(0.0, (*sides[:surface], s, *sides[surface + 1 :]))(0.0, point) for s in (1, -1)
+                )
                 velocity, slope = (weight * a + (1 - weight) * b for a, b in zip(above, below, strict=True))
                 if np.abs(velocity).max() < _NEGLIGIBLE / 1000:
                     return point

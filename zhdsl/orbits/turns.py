@@ -8,24 +8,19 @@ from zhdsl.orbits.numerical_system import NumericalSystem
 
 
 def turn(system: NumericalSystem, points: Array, eps: float, samples: int = 2) -> Array:
-    """Follows the points through one period of theta, and gives their scaled coordinates at equal steps of it."""
-    velocities, count = system.velocities(eps), len(points)
-    if period := system.period(eps):
-        times = np.linspace(0, period, samples)
-        states = follow(lambda t, state: velocities(t, state.reshape(-1, count)).ravel(), points.T.ravel(), times)
-        return np.array([state.reshape(-1, count).T for state in states])
+    """Follow states of the section through one return, and give their scaled coordinates at equal steps of theta."""
+    velocities, phase, count = system.velocities(eps), system.phase(eps), len(points)
+    own_rate = float(phase.own_rate)
 
-    def position(angle: float, state: Array) -> Array:
-        radius, *rest = state.reshape(-1, count)
-        return np.array([radius * np.cos(angle), radius * np.sin(angle), *rest])
-
-    def rates(angle: float, state: Array) -> Array:
-        first, second, *rest = velocities(0.0, position(angle, state))
-        spin = (second * np.cos(angle) - first * np.sin(angle)) / state[:count]
-        if not (spin * system.direction > 0).all():
+    def rates(angle: float, flat: Array) -> Array:
+        *state, times = flat.reshape(-1, count)
+        cos, sin = np.cos(angle), np.sin(angle)
+        speeds, spin = phase.rates(state, velocities(times, np.array(phase.point(state, cos, sin))), cos, sin)
+        if not ((spin + own_rate) * system.direction > 0).all():
             raise NoOrbit("the flow does not turn steadily around the axis")
-        return (np.array([first * np.cos(angle) + second * np.sin(angle), *rest]) / spin).ravel()
+        return (np.array([*speeds, np.ones(count)]) / (spin + own_rate)).ravel()
 
-    angles = np.linspace(0, 2 * np.pi * system.direction, samples)
-    states = follow(rates, points.T.ravel(), angles)
-    return np.array([position(angle, state).T for angle, state in zip(angles, states, strict=True)])
+    angles = np.linspace(0, system.angle_of_return * system.direction, samples)
+    states = follow(rates, np.concatenate([points.T.ravel(), np.zeros(count)]), angles)
+    places = zip(angles, states.reshape(samples, -1, count)[:, :-1], strict=True)
+    return np.array([np.transpose(phase.point(state, np.cos(angle), np.sin(angle))) for angle, state in places])

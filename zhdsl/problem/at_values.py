@@ -170,7 +170,7 @@ def numerical_values(query: Query) -> AlgebraicPoint:
     domain, return_map = query.domain, query.return_map
     parameters = sorted(return_map.model.parameters())
     names = variables_of(domain.reduce(Frac.variable(name)) for name in parameters)
-    names |= variables_of([return_map.frequency, *(entry for row in return_map.change.basis for entry in row)])
+    names |= variables_of([return_map.frequency, *(entry for row in return_map.basis for entry in row)])
     if missing := [name for name in domain.free(names) if not isinstance(name, Auxiliary)]:
         example = query.example_values(missing, default=0)
         raise ZhError(

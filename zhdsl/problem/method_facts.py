@@ -9,6 +9,7 @@ import sympy as sp
 from zhdsl.algebra.arithmetic.conversion import to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.averaging.model import Model
+from zhdsl.averaging.return_map import ReturnMap
 from zhdsl.averaging.switching import is_piecewise_polynomial
 from zhdsl.cycles.analysis import Analysis
 from zhdsl.cycles.reduction import Manifold, equations_of
@@ -36,12 +37,10 @@ def method_facts(workspace: Workspace, problem: Problem, analysis: Analysis, has
     return_map = analysis.return_map
     if not _is_polynomial(model):
         yield facts.TaylorExpanded()
-    if return_map.removed and return_map.time:
-        yield facts.NonResonant(len(return_map.removed), tuple(return_map.unknowns))
-    elif return_map.removed:
-        yield facts.CentreManifold(len(return_map.removed))
+    yield from return_map.reduction()
     if set(model.scale) not in ({0}, {1}):
         yield facts.Scaled(tuple(map(model.eps_power, model.weights)))
+    yield from coordinate_facts(return_map)
     if analysis.highest == analysis.order:
         return
     reduced = [manifold for manifold in analysis.manifolds if manifold.bifurcations]
@@ -50,3 +49,14 @@ def method_facts(workspace: Workspace, problem: Problem, analysis: Analysis, has
     if not reduced:
         vanishing = None if has_values else where_it_vanishes(workspace, problem, analysis.order)
         yield facts.LowerOrderDecides(analysis.order, analysis.highest, vanishing)
+
+
+def coordinate_facts(return_map: ReturnMap) -> Iterator[facts.Fact]:
+    """Say what the unknowns are wherever a reader could take them for something else."""
+    coordinates = return_map.coordinates
+    if coordinates.is_recentred:
+        yield facts.MovingCentre(coordinates.variables, tuple(map(coordinates.in_users_eps, coordinates.origin)))
+    if set(return_map.unknowns) <= set(coordinates.variables):
+        meanings = zip(return_map.unknowns, map(coordinates.in_users_eps, coordinates.scaled()), strict=True)
+        if changed := tuple((name, meaning) for name, meaning in meanings if meaning != sp.Symbol(name)):
+            yield facts.RescaledUnknowns(changed)

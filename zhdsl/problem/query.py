@@ -74,8 +74,10 @@ class Query:
         return_map = analysis.return_map
         named = plain_names(variables_of(atoms(self.where))).difference(return_map.unknowns, self.problem.parameters)
         if stray := named and named - self.problem.model.parameters():
-            what = "an unknown of this map" if return_map.time else "a coordinate of the centre manifold"
-            raise ZhError(f"{min(stray)} is not {what}", f"the unknowns are {in_words(return_map.unknowns)}")
+            hint = f"the unknowns are {in_words(return_map.unknowns)}"
+            if min(stray) in return_map.removed:
+                hint += f"; {min(stray)} is a {return_map.removed_kind} direction, which was removed"
+            raise ZhError(f"{min(stray)} is not an unknown of the return map", hint)
         return analysis
 
     @property
@@ -176,7 +178,7 @@ class Query:
 
     @property
     def question(self) -> Question:
-        model, time = self.problem.model, self.return_map.time
+        model = self.problem.model
         return Question(
             system=model.name,
             title=model.title or model.name,
@@ -187,7 +189,7 @@ class Query:
             scale=model.sizes,
             declared_order=self.problem.highest,
             positive=self.return_map.section.positive,
-            period=time.period if time else None,
+            period=self.return_map.phase.period,
         )
 
     def common(self, *facts: Fact, uses_higher_orders: bool = False) -> dict[str, Any]:

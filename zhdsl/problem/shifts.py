@@ -21,29 +21,27 @@ _ROUNDING = 1e-25
 
 
 def general_facts_about_time(query: Query) -> Iterator[facts.Fact]:
-    """For an answer that does not have the solutions one by one."""
-    if time := query.return_map.time:
-        if time.has_equilibrium:
-            yield facts.CountsEquilibrium()
-        if time.forcing_period != time.period:
-            yield facts.TimeShifts(time.forcing_period)
+    """Yield what can be said in an answer that does not have the solutions one by one."""
+    phase = query.return_map.phase
+    if phase.centre_is_solution:
+        yield facts.CountsEquilibrium()
+    if phase.shift:
+        yield facts.TimeShifts(phase.shift.time)
 
 
 def facts_about_time(zeros: ZerosAtValues) -> Iterator[facts.Fact]:
-    time = zeros.query.return_map.time
-    if time is None:
-        return
-    for zero in zeros.cycles:
-        if (time.has_equilibrium and not any(zero.floats.values())) or _is_equilibrium(zeros.query, zero):
+    phase = zeros.query.return_map.phase
+    for zero in zeros.cycles if phase.admits_constants else ():
+        if (phase.centre_is_solution and not any(zero.floats.values())) or _is_equilibrium(zeros.query, zero):
             yield facts.ConstantSolution(zero.floats, None)
         elif through := _constant_through(zeros.query, zero):
             yield facts.ConstantSolution(zero.floats, zeros.query.problem.model.eps_power(through))
-    if time.forcing_period != time.period and (groups := _groups(zeros, time.shift)):
-        yield facts.TimeShifts(time.forcing_period, groups)
+    if phase.shift and (groups := _groups(zeros, phase.shift.image)):
+        yield facts.TimeShifts(phase.shift.time, groups)
 
 
 def _is_equilibrium(query: Query, zero: Zero) -> bool:
-    """Whether the zero itself is one, for every eps."""
+    """Return whether the zero itself is an equilibrium, for every eps."""
     model = query.problem.model
     if any(model.scale) or query.return_map.removed or not zero.closed_form:
         return False
@@ -53,7 +51,7 @@ def _is_equilibrium(query: Query, zero: Zero) -> bool:
 
 
 def _constant_through(query: Query, zero: Zero) -> int:
-    """The order to which its series is known, if it is constant so far; otherwise 0."""
+    """Return the order to which the solution's series is known if it is constant so far, and otherwise 0."""
     first, seen = min(query.return_map.weights), 0
     with suppress(ZhError):
         for order in range(first, first + query.problem.highest + 1):

@@ -61,7 +61,7 @@ class Workspace:
 
         def compute() -> Matrix | None:
             with suppress(ZhError):
-                return self.return_maps(problem if values else replace(problem, assumptions=()))[0].change.basis
+                return self.return_maps(problem if values else replace(problem, assumptions=()))[0].basis
             return None
 
         return self.remember(("basis", problem.model, problem.assumptions if values else ()), compute)

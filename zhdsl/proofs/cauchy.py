@@ -17,7 +17,9 @@ from zhdsl.proofs.jets import COMPLEX, NotProved
 from zhdsl.proofs.standard_form import StandardForm
 from zhdsl.runtime import progress
 
+# Each radius costs a round of integrations, and a finer search would gain less than this factor.
 _GROWTH = fmpq(4, 3)
+# A range is of no use below the first radius, and the enclosures give out well before the second.
 _SMALLEST, _LARGEST = fmpq(1, 10**40), fmpq(2)
 _UNBOUNDED = "the return map could not be bounded for any complex eps"
 
@@ -36,18 +38,18 @@ ROUGH, FINE = Effort(10, 2, 20), Effort(24, 3, 48)
 
 @dataclass(frozen=True)
 class CauchyBound:
-    """For |eps| <= radius, and each unknown within `reach` of the centre."""
+    """The bounds hold for |eps| <= radius, and for each unknown within `reach` of the centre."""
 
     centre: list[arb]
     reach: list[arb]
     radius: fmpq
     displacement: list[arb]
-    """On the modulus of each component."""
+    """These bound the modulus of each component of the displacement."""
     delay: arb
-    """On the difference between the time of one turn and that at eps = 0."""
+    """This bounds the difference between the time of one turn and that at eps = 0."""
 
     def tail(self, eps: arb, order: int, deciding: int) -> arb:
-        """What the terms above `order` can sum to, divided by eps^deciding, for a function of modulus at most 1."""
+        """Bound the terms above `order`, divided by eps^deciding, of a function whose modulus is at most 1."""
         ratio = (abs(eps) / self.radius).upper()
         if not ratio < 1:
             return arb("inf")
@@ -55,7 +57,7 @@ class CauchyBound:
 
 
 def _arc(radius: fmpq, index: int, arcs: int) -> acb:
-    """The field is real, so the upper half of the circle is enough."""
+    """Return a ball around one arc. The field is real, so the upper half of the circle is enough."""
     angles = (arb.pi() * index / arcs).union(arb.pi() * (index + 1) / arcs)
     return acb(angles.cos(), angles.sin()) * radius
 
@@ -70,7 +72,7 @@ def _on_arc(form: StandardForm, box: list[acb], arc: acb, effort: Effort) -> lis
 
 
 def cauchy_bound(form: StandardForm, centre: list[arb], reach: list[arb], first: fmpq, effort: Effort) -> CauchyBound:
-    """On about the largest circle that the integration allows, sought from the radius `first`."""
+    """Return the bound on about the largest circle that the integration allows, starting from the radius `first`."""
     box = [acb(x) + r * COMPLEX.unit for x, r in zip(centre, reach, strict=True)]
 
     @cache

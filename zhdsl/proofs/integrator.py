@@ -5,10 +5,11 @@ Taylor polynomial, plus the next Taylor coefficient on that box. One point is fo
 value theorem.
 
 >>> import sympy as sp
+>>> from zhdsl.averaging.phase import PolarAngle
 >>> from zhdsl.averaging.return_map import ExactField
 >>> from zhdsl.proofs.jets import REAL, working
 >>> x, y = sp.symbols("x y")
->>> spiral = ExactField(("x", "y"), (-y - x / 10, x - y / 10), (0, 0), sp.S.One)
+>>> spiral = ExactField(("x", "y"), (-y - x / 10, x - y / 10), (0, 0), sp.S.One, PolarAngle())
 >>> with working(96):
 ...     turn = integrate(StandardForm(spiral, {}, REAL, eps=arb(1)), [arb(1)], order=12, steps=16)
 ...     turn.of_centre[0].contains((-arb.pi() / 5).exp()), turn.of_centre[0].rad() < 1e-6
@@ -24,21 +25,22 @@ from flint import arb
 from zhdsl.proofs.jets import REAL, Ball, BallSeries, Jet, NotProved, Numbers, coefficient
 from zhdsl.proofs.standard_form import SINGULAR, StandardForm
 
+# A box that is not found after so many widenings calls for a shorter step.
 _WIDENINGS = 8
 
 
 @dataclass(frozen=True)
 class Turn:
-    """After one period of theta. Each state ends with the time."""
+    """These are the states after one return. Each ends with the time."""
 
     of_centre: list[Ball]
     of_box: list[Ball]
     jacobian: Any
-    """By the start, anywhere in the box."""
+    """This holds the derivative of the end by the start, anywhere in the box."""
 
 
 def taylor_series(form: StandardForm, angle: arb, start: Sequence[Ball], order: int, with_slopes: bool) -> list[Jet]:
-    """Of the solution through (angle, start), by Picard's iteration."""
+    """Return the Taylor series of the solution through (angle, start), by Picard's iteration."""
     kind, places = form.numbers.series, range(len(start) - 1 if with_slopes else 0)
     sin, cos = map(Jet, kind([angle, 1], prec=order + 1).sin_cos())
     state = [Jet(kind([x], prec=1), [kind([int(i == j)], prec=1) for j in places]) for i, x in enumerate(start)]
@@ -63,7 +65,7 @@ def _summed(series: BallSeries, step: arb, terms: int) -> Ball:
 
 
 def approximate_turn(form: StandardForm, start: Sequence[Ball], order: int, steps: int, with_slopes: bool) -> Turn:
-    """With no bound on the error. It only guides Newton's method."""
+    """Follow one return with no bound on the error. It only guides Newton's method."""
     step, state = form.period / steps, [*start, arb(0)]
     jacobian = _identity(form.numbers, len(state))
     for i in range(steps):
@@ -74,19 +76,28 @@ def approximate_turn(form: StandardForm, start: Sequence[Ball], order: int, step
     return Turn(state, state, jacobian)
 
 
+def approximate_path(form: StandardForm, start: Sequence[Ball], order: int, steps: int) -> list[list[Ball]]:
+    """Return the states at equal steps of theta through one return, with no bound on the error."""
+    step, states = form.period / steps, [[*start, arb(0)]]
+    for i in range(steps):
+        jets = taylor_series(form, step * i, states[-1], order, with_slopes=False)
+        states.append([_summed(jet.value, step, order + 1).mid() for jet in jets])
+    return states
+
+
 def _identity(numbers: Numbers, size: int) -> Any:
     return numbers.matrix([[int(i == j) for j in range(size)] for i in range(size)])
 
 
 def _matrix(numbers: Numbers, jets: Sequence[Jet], read: Callable[[BallSeries], Ball], corner: int) -> Any:
-    """Of the slopes. Nothing depends on the time but the time itself."""
+    """Return a matrix that is read from the slopes. Nothing depends on the time but the time itself."""
     rows = [[*map(read, jet.slopes), 0] for jet in jets]
     rows[-1][-1] = corner
     return numbers.matrix(rows)
 
 
 def _throughout(form: StandardForm, angles: arb, box: Sequence[Ball], step: arb) -> list[Ball]:
-    """A box that Picard's operator maps into itself, and so holds the solutions for the whole step."""
+    """Return a box that Picard's operator maps into itself, and so holds the solutions for the whole step."""
     span, wide = step.union(arb(0)), list(box)
     for _ in range(_WIDENINGS):
         moves = [span * rate for rate in form.at(angles, wide)]
@@ -106,7 +117,7 @@ def remainder(next_coefficient: Ball, step: arb, order: int) -> Ball:
 def _step(
     form: StandardForm, angle: arb, step: arb, centre: list[Ball], box: list[Ball], order: int
 ) -> tuple[list[Ball], Any]:
-    """The image of the centre, and the Jacobian on the box."""
+    """Return the image of the centre, and the Jacobian on the box."""
     numbers, angles = form.numbers, angle.union(angle + step)
     wide = taylor_series(form, angles, _throughout(form, angles, box, step), order + 1, with_slopes=True)
     at_centre = taylor_series(form, angle, centre, order, with_slopes=False)
@@ -126,7 +137,7 @@ def _step(
 
 
 def integrate(form: StandardForm, start: Sequence[Ball], order: int, steps: int) -> Turn:
-    """From theta = 0 and the box `start`. Raises NotProved where a step cannot be validated."""
+    """Enclose one return from the box `start` at theta = 0. Raise NotProved where a step cannot be validated."""
     numbers, step = form.numbers, form.period / steps
     box = [*start, numbers.ball(0)]
     centre = [x.mid() for x in box]

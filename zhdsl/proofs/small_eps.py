@@ -18,26 +18,30 @@ from flint import arb, arb_mat, fmpq
 
 from zhdsl.algebra.arithmetic.balls import ball_at, endpoints
 from zhdsl.algebra.arithmetic.fraction import Frac
+from zhdsl.algebra.arithmetic.krawczyk import is_contraction, krawczyk
 from zhdsl.cycles.stability import UNDECIDED
 from zhdsl.proofs.cauchy import FINE, ROUGH, CauchyBound, Effort, cauchy_bound
-from zhdsl.proofs.fixed_point import Certificate, Interval
+from zhdsl.proofs.fixed_point import Certificate, Interval, inverse_of
 from zhdsl.proofs.jets import REAL, NotProved
-from zhdsl.proofs.krawczyk import approximate_inverse, is_contraction, krawczyk, stability
+from zhdsl.proofs.multipliers import moduli, stability
 from zhdsl.proofs.standard_form import StandardForm
 from zhdsl.runtime import progress
 
+# The tail of the series is far larger than any rounding at this precision.
 BITS_FOR_A_RANGE = 128
 # The complex neighbourhood, as a share of the size of the cycle. A smaller one allows a larger circle of eps.
 _LEAST_REACH, _FIRST_REACH, _GREATEST_REACH = 1 / 200, 1 / 25, 1 / 5
 # The real boxes keep this share of the reach clear, for Cauchy's estimate of the derivative.
 _MARGIN = fmpq(1, 8)
+# The range ends where a piece would lengthen it by less than this share, since only two digits of the end are shown.
 _FINEST_PIECE = fmpq(1, 300)
+# These two keep the work on one cycle to some seconds.
 _MOST_PIECES = 400
 _SPLITS = 6
 
 
 class Displacement:
-    """f_j, ..., f_N and their derivatives, as one matrix of balls over the monomials in the unknowns."""
+    """This keeps f_j, ..., f_N and their derivatives, as one matrix of balls over the monomials in the unknowns."""
 
     def __init__(
         self, terms: Sequence[Sequence[Frac]], deciding: int, unknowns: Sequence[str], constants: Mapping[str, arb]
@@ -57,7 +61,7 @@ class Displacement:
         self._matrix = arb_mat([[row.get(monomial, 0) for monomial in self._monomials] for row in rows])
 
     def at(self, box: Sequence[arb], eps: arb) -> tuple[list[arb], arb_mat]:
-        """The polynomial part of g, and its Jacobian."""
+        """Return the polynomial part of g, and its Jacobian."""
 
         @cache
         def power(i: int, exponent: int) -> arb:
@@ -82,6 +86,8 @@ class Piece:
     end: fmpq
     box: list[arb]
     stability: str
+    slope: arb_mat
+    """This holds the Jacobian of g on the box."""
 
 
 class RangeProof:
@@ -94,7 +100,7 @@ class RangeProof:
         self._extend()
 
     def _enclosed(self, box: Sequence[arb], eps: arb) -> tuple[list[arb], arb_mat]:
-        """g of the true map, and its Jacobian."""
+        """Return enclosures of g for the true map, and of its Jacobian."""
         bound = self.bound
         if not all(abs(x - c) < r * (1 - _MARGIN) for x, c, r in zip(box, bound.centre, bound.reach, strict=True)):
             raise NotProved("the cycle moves too far")
@@ -109,17 +115,32 @@ class RangeProof:
         eps = arb(start).union(arb(end))
         for _ in range(3):
             values, slope = self.series.at(point, eps.mid())
-            step = (approximate_inverse(slope) * arb_mat([[value] for value in values])).entries()
+            step = (inverse_of(slope) * arb_mat([[value] for value in values])).entries()
             point = [(x - move).mid() for x, move in zip(point, step, strict=True)]
         values, slope = self._enclosed(point, eps)
-        moves = [abs(move).upper() for move in (approximate_inverse(slope) * arb_mat([[v] for v in values])).entries()]
+        moves = [abs(move).upper() for move in (inverse_of(slope) * arb_mat([[v] for v in values])).entries()]
         offsets = [(2 * move + max(moves) / 2 + arb(2) ** -80) * REAL.unit for move in moves]
         slope = self._enclosed([x + offset for x, offset in zip(point, offsets, strict=True)], eps)[1]
         if (inside := krawczyk(offsets, values, slope)) is None:
             return None
         box = [x + offset for x, offset in zip(point, inside, strict=True)]
-        factor = prod([eps] * self.series.deciding)
-        return Piece(eps, end, box, stability(self._enclosed(box, eps)[1], factor, 1 if self.period > 0 else -1))
+        slope = self._enclosed(box, eps)[1]
+        return Piece(eps, end, box, stability(slope, self._factor(eps), 1 if self.period > 0 else -1), slope)
+
+    def _factor(self, eps: arb) -> arb:
+        """Return the power of eps by which the displacement exceeds g."""
+        return prod([eps] * self.series.deciding, start=arb(1))
+
+    def _multipliers(self, pieces: Sequence[Piece]) -> list[Interval]:
+        """Return intervals that hold the moduli of the multipliers for every eps in the pieces."""
+        found = [moduli(piece.slope, self._factor(piece.eps)) for piece in pieces]
+        hulls = [reduce(arb.union, column) for column in zip(*found, strict=True)]
+        if self.period < 0:
+            # The map then goes backwards in time.
+            hulls = [1 / hull for hull in reversed(hulls)]
+        if not all(hull.is_finite() for hull in hulls):
+            raise NotProved("a multiplier cannot be bounded")
+        return list(map(endpoints, hulls))
 
     def _extend(self) -> None:
         start, width, point = fmpq(0), self.bound.radius / 8, self.bound.centre
@@ -141,8 +162,8 @@ class RangeProof:
         return stability(slope, arb(0), 1 if self.period > 0 else -1)
 
     def _is_alone(self, box: list[arb], eps: arb) -> bool:
-        """Whether g takes no value twice on the box."""
-        inverse = approximate_inverse(self._enclosed([x.mid() for x in box], eps)[1])
+        """Return whether g takes no value twice on the box."""
+        inverse = inverse_of(self._enclosed([x.mid() for x in box], eps)[1])
 
         def holds_on(part: list[arb], splits: int) -> bool:
             if is_contraction(inverse, self._enclosed(part, eps)[1], [x.rad() for x in box]):
@@ -155,12 +176,12 @@ class RangeProof:
 
     @cached_property
     def end(self) -> fmpq:
-        """About the largest for which there is a certificate, or 0."""
+        """About the largest end of a range for which there is a certificate, or 0 if there is none."""
         ends = islice(round_values(self.pieces[-1].end), 60) if self.pieces else ()
         return next((end for end in ends if self.certificate(end)), fmpq(0))
 
     def certificate(self, end: fmpq) -> Certificate | None:
-        """For (0, end], if one box serves for all of it."""
+        """Return the certificate for all eps in (0, end], if one box serves for all of them."""
         count = next((i + 1 for i, piece in enumerate(self.pieces) if piece.end >= end), 0)
         pieces = self.pieces[:count]
         if not pieces:
@@ -174,19 +195,19 @@ class RangeProof:
                 # Schwarz's lemma: the delay is 0 at eps = 0.
                 delay = self.bound.delay * end / self.bound.radius
                 period = abs(self.period) + delay * REAL.unit
-                return Certificate(stated, stated, _in_decimals(period), self._expected)
+                return Certificate(stated, stated, _in_decimals(period), self._expected, self._multipliers(pieces))
         return None
 
 
 def _in_decimals(ball: arb) -> Interval:
-    """Rounded outward, to about a tenth of its width."""
+    """Return the ends of a ball, rounded outward to about a tenth of its width."""
     low, high = endpoints(ball)
     unit = fmpq(10) ** (floor(log10(max(float(high - low), 1e-30))) - 1)
     return (low / unit).floor() * unit, (high / unit).ceil() * unit
 
 
 def round_values(largest: fmpq) -> Iterator[fmpq]:
-    """Numbers of two digits from `largest` down, each about a sixth below the last."""
+    """Yield numbers of two digits from `largest` down, each about a sixth below the last."""
     while True:
         unit = fmpq(10) ** (floor(log10(float(largest))) - 1)
         largest = (largest / unit).floor() * unit
@@ -195,11 +216,15 @@ def round_values(largest: fmpq) -> Iterator[fmpq]:
 
 
 def prove_range(form: StandardForm, series: Displacement, zero: Sequence[float]) -> RangeProof:
-    """`zero` is near that of f_j. A rough proof shows how fast the cycle moves, and so how wide a fine one must be."""
+    """Prove a cycle near this zero of f_j for as long a range as can be reached, or raise NotProved.
+
+    A rough proof shows how fast the cycle moves, and so how wide a fine one must be.
+    """
     centre = [arb(x) for x in zero]
     sizes = [max(map(abs, zero)) or 1.0] * len(zero)
-    if form.is_polar:
-        sizes[0] = zero[0]
+    # The neighbourhood must keep clear of R = 0.
+    radii = form.phase.radii(zero)
+    sizes[: len(radii)] = radii
 
     def attempt(share: float, radius: fmpq, effort: Effort) -> RangeProof:
         reach = [arb(size * share) for size in sizes]

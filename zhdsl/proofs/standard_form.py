@@ -5,9 +5,10 @@ polynomial. Near eps = 0 the terms that cancel must do so exactly, before any ba
 first Taylor terms and a letter for the rest: f(a + d) = f(a) + ... + d^m L(d). The k-th Taylor coefficient of L is a
 mean of the (m + k)-th of f between a and a + d.
 
+>>> from zhdsl.averaging.phase import PolarAngle
 >>> from zhdsl.proofs.jets import REAL, working
 >>> x, y, eps = sp.symbols("x y eps")
->>> field = ExactField(("x", "y"), (-eps * y, sp.sin(eps * x)), (1, 1), sp.S.One)
+>>> field = ExactField(("x", "y"), (-eps * y, sp.sin(eps * x)), (1, 1), sp.S.One, PolarAngle())
 >>> with working(53):
 ...     form = StandardForm(field, {}, REAL, eps=arb(1) / 2)
 ...     print(form.at(arb(0), [arb(1), arb(0)])[1].str(5, radius=False))
@@ -44,7 +45,7 @@ SINGULAR = "the field may be singular near the orbit"
 class _Function:
     of_series: Callable[[BallSeries], BallSeries]
     is_analytic: Callable[[Ball], bool]
-    """Whether an entire function of the ball lies in a half-plane or a strip, in which there is no singularity."""
+    """This says whether an entire function of the ball lies in a half-plane or a strip that has no singularity."""
 
 
 def _off_axis(ball: Ball) -> bool:
@@ -96,27 +97,26 @@ class StandardForm:
         self, field: ExactField, values: Mapping[sp.Symbol, sp.Expr], numbers: Numbers, eps: Ball | None = None
     ) -> None:
         self.numbers = numbers
-        self.is_polar = field.is_polar
-        self.size = len(field.names) - 1 if field.is_polar else len(field.names)
+        self.phase = field.phase
+        self.size = len(field.phase.state(field.names))
+        frequency = field.frequency.xreplace(values)
+        self.frequency = enclose(frequency.subs(_EPS, 0), ctx.prec)
         self.period = enclose(field.period, ctx.prec)
-        """Of theta."""
+        """Theta changes by this much in one return."""
+        if eps is not None and self.frequency < 0:
+            # Time then runs forwards. For a range, theta must grow, as it does in the averaged functions.
+            self.period = -self.period
         self._names = [*field.names, *([EPS] if eps is None else []), COS, SIN]
         self._eps = eps
         self._skipped = max(field.weights) + 1 if eps is None else 0
         self._letters: list[_Letter] = []
         self._known = {letter: Frac.variable(name) for name, letter in LETTERS.items()}
-        frequency = field.frequency.xreplace(values)
-        self.frequency = enclose(frequency.subs(_EPS, 0), ctx.prec)
-        rotation = [0] * len(field.names)
-        if field.is_polar:
-            u, v = map(sp.Symbol, field.names[:2])
-            rotation[:2] = -frequency * v, frequency * u
+        steady = field.phase.steady_velocity(list(map(sp.Symbol, field.names)), frequency)
         self._rates = [
-            self._divided(on_circle(self._convert(speed.xreplace(values) - _EPS**weight * linear)), weight)
-            for speed, linear, weight in zip(field.speeds, rotation, field.weights, strict=True)
+            self._divided(on_circle(self._convert(speed.xreplace(values) - _EPS**weight * part)), weight)
+            for speed, part, weight in zip(field.speeds, steady, field.weights, strict=True)
         ]
-        if not field.is_polar:
-            self._rates.append(self._terms(self._convert(1 / frequency)))
+        self._rates.append(self._terms(self._convert(frequency)))
 
     def _convert(self, expression: sp.Expr) -> Frac:
         if expression not in self._known:
@@ -172,7 +172,7 @@ class StandardForm:
         ]
 
     def _divided(self, speed: Frac, weight: int) -> Terms:
-        """By eps^weight."""
+        """Return the terms of a speed, divided by eps^weight."""
         if self._eps is not None:
             return [(monomial, c / self._eps**weight) for monomial, c in self._terms(speed)]
         # The frame and the scale make these terms 0, in constants that need not be in their simplest form here.
@@ -182,26 +182,21 @@ class StandardForm:
         return self._terms(series.shift(speed - low, -weight))
 
     def rates(self, cos: Jet, sin: Jet, state: Sequence[Jet]) -> list[Jet]:
-        """Derivatives by theta. Raises NotProved unless R > 0, and theta' has the sign of the frequency."""
-        zero = Jet(state[0].value * 0)
-        still = [zero] * (len(state) - self.size - 1)
-        if self.is_polar:
-            radius = state[0]
-            first, second, *rest = self._speeds([radius * cos, radius * sin, *state[1:-1], cos, sin], zero)
-            if not radius.value[0].real > 0:
-                raise NotProved("the orbit may meet the axis R = 0")
-            spin = (second * cos - first * sin) * radius.inverse() + self.frequency
-            self._check_direction(spin)
-            slowness = spin.inverse()
-            unknowns = [speed * slowness for speed in (first * cos + second * sin, *rest)]
-        else:
-            *unknowns, slowness = self._speeds([*state[:-1], cos, sin], zero)
-            self._check_direction(slowness)
-        return [*unknowns, *still, slowness]
+        """Return the state's derivatives by theta.
 
-    def _check_direction(self, rate: Jet) -> None:
-        if not (rate.value[0] * self.frequency).real > 0:
+        Raise NotProved unless R is positive and theta' has the sign of the frequency.
+        """
+        zero = Jet(state[0].value * 0)
+        unknowns, constants = state[: self.size], state[self.size : -1]
+        *velocity, frequency = self._speeds([*self.phase.point(unknowns, cos, sin), *constants, cos, sin], zero)
+        if not all(radius.start.real > 0 for radius in self.phase.radii(unknowns)):
+            raise NotProved("the orbit may meet the axis R = 0")
+        speeds, spin = self.phase.rates(unknowns, velocity, cos, sin)
+        spin += frequency
+        if not (spin.start * self.frequency).real > 0:
             raise NotProved("theta' may change its sign")
+        slowness = spin.inverse()
+        return [*(speed * slowness for speed in speeds), *(zero for _ in constants), slowness]
 
     def _speeds(self, coordinates: Sequence[Jet], zero: Jet) -> list[Jet]:
         known: dict[Monomial, Jet] = {((name, 1),): x for name, x in zip(self._names, coordinates, strict=True)}

@@ -17,7 +17,6 @@ from zhdsl.algebra.arithmetic.matrices import Reduce
 from zhdsl.algebra.arithmetic.polynomial import variables_of
 from zhdsl.algebra.arithmetic.trigonometry import ANGLE, Harmonic, fourier, harmonic_to_sympy
 from zhdsl.algebra.classification.domain import Domain
-from zhdsl.averaging.model import TIME
 from zhdsl.averaging.return_map import Arc, SeriesOrbit
 from zhdsl.cycles.stability import UNDECIDED
 from zhdsl.cycles.zeros import Zero
@@ -105,12 +104,12 @@ def _stated(
     amplitudes: Amplitudes,
     spell: Callable[[Frac], sp.Expr],
 ) -> OrbitSeries:
-    time, frequency = query.return_map.time, query.return_map.frequency
-    clock, rate = (TIME, time.rate) if time else (ANGLE, sp.S.One)
+    phase, frequency = query.return_map.phase, query.return_map.frequency
+    clock, rate = phase.clock, phase.rate
 
     def in_harmonics(term: dict[Harmonic, Frac]) -> sp.Expr:
         total = sp.Add(*(spell(amplitude) * harmonic_to_sympy(h) for h, amplitude in term.items()))
-        return total.xreplace({ANGLE: rate * clock}) if time else total
+        return total.xreplace({ANGLE: rate * clock})
 
     sign = query.domain.sign(frequency) or sp.sign(to_sympy(frequency))
     *positions, period = (tuple(map(in_harmonics, terms)) for terms in amplitudes)

@@ -75,7 +75,7 @@ def _range_with_folds(query: Query, parameter: str) -> Range:
 
 def _is_signed(return_map: ReturnMap) -> bool:
     """The radius is an amplitude already, and a single unknown is better shown with its sign."""
-    return not return_map.time or len(return_map.model.variables) == 1
+    return bool(return_map.section.positive) or len(return_map.model.variables) == 1
 
 
 def _amplitude(return_map: ReturnMap, zero: Zero) -> float:

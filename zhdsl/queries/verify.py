@@ -8,7 +8,7 @@ import numpy as np
 
 from zhdsl.algebra.arithmetic.decimals import Number
 from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.cycles.stability import REPELLING, SADDLE, STABLE, UNDECIDED
+from zhdsl.cycles.stability import KINDS, REPELLING, SADDLE, STABLE, UNDECIDED
 from zhdsl.errors import ZhError
 from zhdsl.orbits.field import Array, NoOrbit
 from zhdsl.orbits.integration import TOLERANCE
@@ -25,8 +25,10 @@ from zhdsl.results.artifacts import Curve, OrbitPlot
 from zhdsl.results.facts import MultipliersDisagree
 from zhdsl.runtime import progress
 
+# Multipliers are found to about 1e-11, so one that is nearer to the unit circle than this is not placed.
 _NEUTRAL = 1e-9
 _PLOTTED_POINTS = 400
+# A wall is drawn with so many points, and reaches this far beyond the largest cycle.
 _WALL_POINTS, _WALL_REACH = 30, 1.2
 
 
@@ -52,7 +54,12 @@ class Verifier:
                 status="not found", zero=search.zero.floats, predicted_stability=predicted, reason=search.reason
             )
         point = self.system.to_original(orbit.nodes[0], self.eps)
-        observed = stability_by_multipliers(search.multipliers)
+        observed, kind = stability_by_multipliers(search.multipliers), self.zeros.query.kind
+        if kind and observed != UNDECIDED and observed not in KINDS[kind]:
+            reason = f"the orbit that is there at this eps is {'a saddle' if observed == SADDLE else observed}"
+            return Orbit(
+                status="not found", zero=search.zero.floats, predicted_stability=predicted, reason=reason, agrees=False
+            )
         # A coordinate below the integrator's accuracy is 0 for all that is known.
         accuracy = 10 * TOLERANCE * size_of(orbit.field, orbit.nodes[0]) * self.system.resolution(self.eps)
         return Orbit(
@@ -69,15 +76,16 @@ class Verifier:
         )
 
     def drawn_names(self, least: int = 2) -> tuple[str, ...]:
-        """The axes of a picture. Time is one if there would be fewer than `least`."""
-        model = self.zeros.query.problem.model
-        return ("t", *model.variables) if model.is_forced and len(model.variables) < least else model.variables
+        """Return the axes of a picture. Time may be one of them, if there would be fewer than `least`."""
+        return_map = self.zeros.query.return_map
+        variables = return_map.model.variables
+        return (*return_map.phase.extra_axes, *variables) if len(variables) < least else variables
 
     def drawn(self, points: Array, least: int = 2) -> Array:
-        """Along their first index, the points go through one period."""
+        """Return points on the axes of a picture. Along their first index, they go through one period."""
         if len(self.drawn_names(least)) == points.shape[-1]:
             return points
-        times = np.linspace(0, self.system.period(self.eps), len(points))
+        times = np.linspace(0, self.system.phase(self.eps).return_time(0.0), len(points))
         return np.insert(points, 0, times.reshape(-1, *[1] * (points.ndim - 2)), axis=-1)
 
     def curve(self, search: Search, least: int = 2) -> Curve:
@@ -88,7 +96,7 @@ class Verifier:
         return Curve(stability_by_multipliers(search.multipliers), predicted, self.drawn(path, least))
 
     def walls(self) -> list[Array]:
-        """Each switching surface near the cycles, as a grid of points: outwards, and along the axis."""
+        """Return each switching surface near the cycles, as a grid of points: outwards, and along the axis."""
         return_map = self.zeros.query.return_map
         if not (walls := return_map.walls()) or not self.searches:
             return []
@@ -102,7 +110,7 @@ class Verifier:
         return [self.system.to_original(points, self.eps) for points in scaled]
 
     def start_of(self, search: Search) -> tuple[list[float], float]:
-        """The best guess of the orbit's point on the section, and how stiff the field is there."""
+        """Return the best guess of the orbit's state on the section, and the field's largest rate by theta there."""
         if search.orbit:
             point = search.orbit.nodes[0]
         else:
@@ -111,20 +119,19 @@ class Verifier:
             slope = self.system.field(self.eps)(point)[1]
         except (ArithmeticError, ValueError, TypeError):
             raise NoOrbit("the field cannot be evaluated along the predicted orbit") from None
-        if period := self.system.period(self.eps):
-            return point.tolist(), float(np.abs(slope).sum(axis=1).max() * period / (2 * np.pi))
-        stiffness = np.abs(slope[2:, 2:]).sum(axis=1).max(initial=0) / abs(slope[1, 0] - slope[0, 1]) * 2
+        time = search.orbit.period if search.orbit else abs(floats([search.prediction.period], 0)[0])
+        stiffness = np.abs(np.linalg.eigvals(slope)).max() * time / (2 * np.pi)
         return self.system.to_section(point).tolist(), float(stiffness)
 
     def equilibria(self) -> list[Array]:
-        """Those near the cycles."""
+        """Return the equilibria near the cycles."""
         sizes = [abs(x) for zero in self.zeros.isolated for x in zero.floats.values()]
         return self.system.equilibria(self.eps, reach=2 * max(sizes, default=1))
 
     def sticking(self) -> list[Array]:
         """Return the segments of equilibria within the switching surfaces, near the cycles."""
         reach = 3 * max((abs(x) for zero in self.zeros.isolated for x in zero.floats.values()), default=1)
-        segments = sticking_segments(self.system.field(self.eps), len(self.system.basis), reach)
+        segments = sticking_segments(self.system.field(self.eps), self.system.dimension, reach)
         return [self.system.to_original(segment, self.eps) for segment in segments]
 
     def verification(self) -> Verification:

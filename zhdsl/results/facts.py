@@ -48,6 +48,21 @@ class Scaled(Fact):
 
 
 @dataclass(frozen=True)
+class MovingCentre(Fact):
+    """The unknowns are measured from a point that the user did not state."""
+
+    variables: tuple[str, ...]
+    point: tuple[Expr, ...]
+
+
+@dataclass(frozen=True)
+class RescaledUnknowns(Fact):
+    """Unknowns that have the names of the user's variables stand for these functions of them."""
+
+    meanings: tuple[tuple[str, Expr], ...]
+
+
+@dataclass(frozen=True)
 class NegativeFrequency(Fact):
     pass
 

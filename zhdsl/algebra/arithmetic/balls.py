@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from flint import arb, fmpq
+from flint import arb, arb_mat, fmpq
 
 from zhdsl.algebra.arithmetic.fraction import Frac
 
@@ -36,6 +36,10 @@ def endpoints(ball: arb) -> tuple[fmpq, fmpq]:
     return middle - radius, middle + radius
 
 
+def identity(size: int) -> arb_mat:
+    return arb_mat([[int(i == j) for j in range(size)] for i in range(size)])
+
+
 class _Powers:
     """A ball whose powers are products: Arb's own power of a ball around zero is indeterminate."""
 
@@ -53,6 +57,6 @@ class _Powers:
 
 
 def ball_at(value: Frac, balls: Mapping[str, arb]) -> arb:
-    """An enclosure of `value` on a box, at the working precision."""
+    """Return an enclosure of `value` on a box, at the working precision."""
     powers: dict[str, Any] = {name: _Powers(balls[name]) for name in value.variables}
     return value.num.evaluate(powers, arb) / value.den.evaluate(powers, arb)

@@ -23,6 +23,7 @@ from flint import acb, acb_mat, arb, ctx, fmpq
 
 from zhdsl.algebra.arithmetic.balls import BITS, endpoints, to_rational
 from zhdsl.algebra.arithmetic.fraction import Frac
+from zhdsl.algebra.arithmetic.krawczyk import approximate_inverse, krawczyk
 from zhdsl.algebra.arithmetic.matrices import jacobian
 from zhdsl.algebra.arithmetic.polynomial import Poly
 from zhdsl.algebra.solving.points import AlgebraicPoint, DeferredPoint, Point
@@ -77,17 +78,16 @@ class SquareSystem:
             try:
                 for _ in range((bits // 24).bit_length()):
                     values, slope = self.balls(centre.entries())
-                    inverse = slope.mid().inv().mid()
-                    centre = (centre - inverse * values).mid()
+                    centre = (centre - approximate_inverse(slope) * values).mid()
             except ZeroDivisionError:
                 return None
             radius = (arb(2) ** -bits * (1 + sum(abs(x) for x in centre.entries()))).abs_upper()
             spread = acb(arb(0, radius), arb(0, radius))
             box = [x + spread for x in centre.entries()]
-            unit = acb_mat([[int(i == j) for j in range(self.size)] for i in range(self.size)])
-            contraction = unit - inverse * self.balls(box)[1]
-            moved = contraction * acb_mat([[spread]] * self.size) - inverse * self.balls(centre.entries())[0]
-            return box if all(abs(x) < radius / 2 for x in moved.entries()) else None
+            offsets = [x - middle for x, middle in zip(box, centre.entries(), strict=True)]
+            image = krawczyk(offsets, self.balls(centre.entries())[0].entries(), self.balls(box)[1])
+            # The offsets are rounded outward, so the solution is seen to lie well inside the box itself.
+            return box if image and all(abs(x) < radius / 2 for x in image) else None
 
 
 class _Homotopy:

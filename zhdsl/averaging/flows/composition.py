@@ -14,7 +14,7 @@ from zhdsl.algebra.arithmetic import series
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.matrices import Reduce
 
-Series = list[Frac]
+Terms = list[Frac]
 Powers = tuple[int, ...]
 Split = Mapping[Powers, Frac]
 """A function of some names, as the coefficient of each monomial. Powers may be negative."""
@@ -27,12 +27,12 @@ def split(value: Frac, names: Sequence[str]) -> Split:
     return {tuple(map(sub, powers, poles)): Frac(part, den) for powers, part in value.num.split(names).items()}
 
 
-def terms_of(value: Frac, order: int) -> Series:
+def terms_of(value: Frac, order: int) -> Terms:
     return [series.coefficient(value, k) for k in range(order + 1)]
 
 
 class Composition:
-    def __init__(self, arguments: Mapping[str, Series], reduce: Reduce) -> None:
+    def __init__(self, arguments: Mapping[str, Terms], reduce: Reduce) -> None:
         """The series may grow while this is in use. A term that is not there yet counts as 0."""
         self.names = list(arguments)
         self._arguments = list(arguments.values())
@@ -64,14 +64,14 @@ class Composition:
         terms = enumerate(function[: k + 1])
         return self._reduce(Frac.sum(c * self._monomial(m, k - j) for j, term in terms for m, c in term.items()))
 
-    def series(self, function: Sequence[Split], order: int) -> Series:
+    def series(self, function: Sequence[Split], order: int) -> Terms:
         return [self.coefficient(function, k) for k in range(order + 1)]
 
-    def of(self, function: Series) -> Series:
+    def of(self, function: Terms) -> Terms:
         return self.series([split(term, self.names) for term in function], len(function) - 1)
 
 
-def root_series(residual: Callable[[Series], Frac], slope: Frac, order: int, reduce: Reduce) -> Series:
+def root_series(residual: Callable[[Terms], Frac], slope: Frac, order: int, reduce: Reduce) -> Terms:
     """The series that starts with 0 and solves an equation, by the implicit function theorem.
 
     `residual` gives the next term of the equation from the terms so far, and `slope` is its derivative at eps = 0.

@@ -1,8 +1,4 @@
-"""A return map whose terms are computed directly. Its drift is then the logarithm of the map.
-
-The flow of g over the period T is the Lie series z + T g + T^2 (g . grad) g / 2 + ... Its term of order k holds g_k
-once, and otherwise only lower orders.
-"""
+"""A return map whose terms are computed directly. Its drift is then the logarithm of the map."""
 
 from abc import abstractmethod
 from math import factorial
@@ -10,8 +6,9 @@ from math import factorial
 from zhdsl.algebra.arithmetic import matrices
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.averaging.flows.chart import Chart
-from zhdsl.averaging.flows.composition import Series
+from zhdsl.averaging.flows.composition import Terms
 from zhdsl.averaging.return_map import ReturnMap
+from zhdsl.averaging.setup.lie_series import LieSeries
 from zhdsl.runtime import progress
 
 
@@ -20,12 +17,12 @@ class SeriesMap(ReturnMap):
         self.chart = chart
         self.model = chart.model
         self.domain = chart.expander.domain
-        self._image: list[Series] = [[]]
-        self._iterates: dict[tuple[int, int], list[Frac]] = {}
+        self._image: list[Terms] = [[]]
+        self._lie_series = LieSeries(self._logarithm, self._derivatives)
 
     @abstractmethod
-    def image(self, order: int) -> list[Series]:
-        """Of the unknowns, after one period."""
+    def image(self, order: int) -> list[Terms]:
+        """Return the unknowns after one period, through this order."""
 
     def term(self, order: int) -> list[Frac]:
         if len(self._image[0]) <= order:
@@ -36,20 +33,17 @@ class SeriesMap(ReturnMap):
         return self.term(order)
 
     def drift(self, order: int) -> list[Frac]:
-        return [entry / self.period for entry in self._iterate(1, order)]
+        return [entry / self.period for entry in self._lie_series.iterate(1, order)]
 
-    def _iterate(self, times: int, k: int) -> list[Frac]:
-        """The eps^k term of (T g . grad)^times, applied to the unknowns."""
-        if (times, k) not in self._iterates:
-            if times == 1:
-                parts = [self.term(k)]
-                progress.report(f"the drift, order {k}")
-                parts += [[-entry / factorial(m) for entry in self._iterate(m, k)] for m in range(2, k + 1)]
-            else:
-                slopes = {i: matrices.jacobian(self._iterate(times - 1, i), self.unknowns) for i in range(times - 1, k)}
-                parts = [matrices.apply(slope, self._iterate(1, k - i)) for i, slope in slopes.items()]
-            self._iterates[times, k] = [self.chart.reduce(Frac.sum(column)) for column in zip(*parts, strict=True)]
-        return self._iterates[times, k]
+    def _logarithm(self, order: int) -> list[Frac]:
+        """Return the period times g_k, which is what the rest of the Lie series leaves of f_k."""
+        parts = [self.term(order)]
+        progress.report(f"the drift, order {order}")
+        parts += [[-entry / factorial(m) for entry in self._lie_series.iterate(m, order)] for m in range(2, order + 1)]
+        return self._sum(parts)
 
-    def moving_centre(self) -> list[Frac]:
-        return self.chart.position([Frac.of(0)], max(self.chart.weights) + 2)
+    def _derivatives(self, terms: list[tuple[list[Frac], int, list[Frac]]]) -> list[Frac]:
+        return self._sum([matrices.apply(matrices.jacobian(h, self.unknowns), g) for h, _, g in terms])
+
+    def _sum(self, vectors: list[list[Frac]]) -> list[Frac]:
+        return [self.chart.reduce(Frac.sum(column)) for column in zip(*vectors, strict=True)]

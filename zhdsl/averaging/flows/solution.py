@@ -17,7 +17,7 @@ from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.matrices import Matrix, Reduce
 from zhdsl.algebra.arithmetic.trigonometry import SIN, THETA, fourier, harmonic, integrate, turned
 from zhdsl.averaging.flows.angles import Angle
-from zhdsl.averaging.flows.composition import Composition, Series, split
+from zhdsl.averaging.flows.composition import Composition, Terms, split
 
 
 class LinearMotion:
@@ -81,9 +81,9 @@ def _exponential(matrix: Matrix, frequencies: Collection[int], reduce: Reduce) -
     return total
 
 
-def solution(motion: LinearMotion, field: Mapping[str, Series], start: Sequence[Series], since: Angle) -> list[Series]:
+def solution(motion: LinearMotion, field: Mapping[str, Terms], start: Sequence[Terms], since: Angle) -> list[Terms]:
     """`field` has X_0, X_1, ... for each coordinate. The solution has as many terms."""
-    state: dict[str, Series] = {name: [] for name in field}
+    state: dict[str, Terms] = {name: [] for name in field}
     along = Composition(state, motion.reduce)
     rates = [[split(term, along.names) for term in rate] for rate in field.values()]
     for k in range(len(rates[0])):

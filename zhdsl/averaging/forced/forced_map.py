@@ -25,20 +25,25 @@ from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.algebra.arithmetic.signs import Sign
 from zhdsl.algebra.arithmetic.trigonometry import ANGLE, COS, LETTERS, SIN, THETA, integrate, on_circle, turned
 from zhdsl.algebra.classification.domain import Domain
+from zhdsl.averaging.coordinates import Coordinates
 from zhdsl.averaging.flows.angles import Angle
-from zhdsl.averaging.flows.composition import Composition, Series, terms_of
+from zhdsl.averaging.flows.composition import Composition, Terms, terms_of
 from zhdsl.averaging.flows.series_map import SeriesMap
 from zhdsl.averaging.flows.solution import LinearMotion, solution
 from zhdsl.averaging.forced.setting import find_setting
 from zhdsl.averaging.model import TIME, Model
-from zhdsl.averaging.return_map import Arc, ExactField, LinearChange, PeriodicTime, SeriesOrbit
+from zhdsl.averaging.phase import ForcingTime, TimeShift
+from zhdsl.averaging.return_map import Arc, ExactField, SeriesOrbit
 from zhdsl.averaging.section import Section
 from zhdsl.averaging.setup.frame import stated_provisos
 from zhdsl.errors import ZhError
+from zhdsl.results import facts
 from zhdsl.runtime import progress
 
 
 class ForcedReturnMap(SeriesMap):
+    removed_kind = "non-resonant"
+
     def __init__(self, model: Model, assumed: Domain, inherited: Matrix | None = None) -> None:
         self._setting = setting = find_setting(model, assumed, inherited)
         chart = setting.chart
@@ -50,13 +55,14 @@ class ForcedReturnMap(SeriesMap):
         self.removed = chart.names[self._size :]
         self.period = self._cuts[-1].value
         self.frequency = setting.frequency
-        self.change = LinearChange(tuple(chart.centre), chart.basis, setting.linear)
+        self.basis = chart.basis
+        self.normal_form = setting.linear
         self.transverse = _block(setting.linear, self._size + sum(others), hyperbolic)
         in_phase = matrices.mapped(lambda entry: chart.reduce(entry / self.frequency), setting.linear)
         self._in_phase = in_phase
         rest = _block(in_phase, self._size, len(self.removed))
         self._motion = LinearMotion(_block(in_phase, 0, self._size), setting.harmonics, rest, chart.reduce)
-        self._solutions: dict[int, list[list[Series]]] = {}
+        self._solutions: dict[int, list[list[Terms]]] = {}
         self._check_unperturbed()
 
     @property
@@ -67,23 +73,43 @@ class ForcedReturnMap(SeriesMap):
     def weights(self) -> list[int]:
         return list(self.chart.weights[: self._size])
 
+    def reduction(self) -> list[facts.Fact]:
+        return [facts.NonResonant(len(self.removed), tuple(self.unknowns))] if self.removed else []
+
     @cached_property
-    def time(self) -> PeriodicTime:
-        forcing, share = self._setting.forcing, 2 * sp.pi / self._setting.forcing.repeats
-        stretch = next(i for i, s in enumerate(self._setting.stretches) if s.end >= share)
-        at = {ANGLE: share}
-        shift = (to_sympy(entry[0]).xreplace(at) for entry in self._solution(0)[stretch][: self._size])
+    def phase(self) -> ForcingTime:
+        rate, stretches = self._setting.forcing.rate, self._setting.stretches
         at_rest = dict(zip(map(sp.Symbol, self.model.variables), self.chart.centre, strict=True))
-        sides = (side.xreplace(at_rest) for stretch in self._setting.stretches for side in stretch.sides)
-        return PeriodicTime(
-            rate=forcing.rate,
-            period=to_sympy(self.period) / forcing.rate,
-            forcing_period=share / forcing.rate,
-            shift=tuple(shift),
-            has_equilibrium=all(side == 0 for side in sides),
+        return ForcingTime(
+            rate=rate,
+            period=to_sympy(self.period) / rate,
+            switches=tuple(stretch.start / rate for stretch in stretches[1:]),
+            shift=self._time_shift(),
+            centre_is_solution=all(side.xreplace(at_rest) == 0 for stretch in stretches for side in stretch.sides),
         )
 
-    def _fields(self, order: int) -> Iterator[list[Series]]:
+    def _time_shift(self) -> TimeShift | None:
+        forcing, share = self._setting.forcing, 2 * sp.pi / self._setting.forcing.repeats
+        if share == to_sympy(self.period):
+            return None
+        stretch = next(i for i, s in enumerate(self._setting.stretches) if s.end >= share)
+        image = (to_sympy(entry[0]).xreplace({ANGLE: share}) for entry in self._solution(0)[stretch][: self._size])
+        return TimeShift(share / forcing.rate, tuple(image))
+
+    @cached_property
+    def coordinates(self) -> Coordinates:
+        chart = self.chart
+        return Coordinates(
+            variables=self.model.variables,
+            origin=tuple(map(self.model.in_root, chart.centre)),
+            basis=sp.ImmutableMatrix(matrices.mapped(to_sympy, chart.basis)),
+            inverse=sp.ImmutableMatrix(matrices.mapped(to_sympy, chart.inverse)),
+            weights=tuple(chart.weights),
+            root=self.model.root,
+            names=tuple(chart.names),
+        )
+
+    def _fields(self, order: int) -> Iterator[list[Terms]]:
         """On each stretch, with theta as time and without the linear part."""
         chart = self.chart
         linear = matrices.apply(self._in_phase, [Frac.variable(name) for name in chart.names])
@@ -91,7 +117,7 @@ class ForcedReturnMap(SeriesMap):
             rates = chart.field([side / self._setting.forcing.rate for side in stretch.sides], order)
             yield [[chart.reduce(rate[0] - part), *rate[1:]] for rate, part in zip(rates, linear, strict=True)]
 
-    def _solution(self, order: int) -> list[list[Series]]:
+    def _solution(self, order: int) -> list[list[Terms]]:
         """On each stretch, from the unknowns at theta = 0."""
         if order not in self._solutions:
             state, found = [[Frac.variable(name)] for name in self.unknowns], []
@@ -106,7 +132,7 @@ class ForcedReturnMap(SeriesMap):
             self._solutions[order] = found
         return self._solutions[order]
 
-    def _at(self, state: list[Series], angle: Angle) -> list[Series]:
+    def _at(self, state: list[Terms], angle: Angle) -> list[Terms]:
         return [[self.chart.reduce(angle.put_into(term)) for term in entry] for entry in state[: self._size]]
 
     def _check_unperturbed(self) -> None:
@@ -124,7 +150,7 @@ class ForcedReturnMap(SeriesMap):
         if order > highest and self.removed and len(self._setting.stretches) > 1:
             raise _only_first_order()
 
-    def image(self, order: int) -> list[Series]:
+    def image(self, order: int) -> list[Terms]:
         self._check_order(order, 1)
         return self._at(self._solution(order)[-1], self._cuts[-1])
 
@@ -171,12 +197,6 @@ class ForcedReturnMap(SeriesMap):
         )
         return [self._in_time(self.chart.reduce(entry) * factorial(order)) for entry in pulled]
 
-    def scaled_coordinates(self) -> list[Frac]:
-        return [Frac.variable(name) for name in self.chart.names]
-
-    def on_section(self, scaled: Sequence[float]) -> list[float]:
-        return list(scaled[: self._size])
-
     def orbit(self, start: Sequence[Frac], order: int, reduce: Reduce) -> SeriesOrbit:
         depth = max(order - min(self.weights), 0)
         self._check_order(depth, 0)
@@ -189,32 +209,35 @@ class ForcedReturnMap(SeriesMap):
                 scaled = [Frac(entry.num.truncate(THETA, 1), entry.den) for entry in scaled]
             position = [on_circle(reduce(entry)) for entry in self.chart.position(scaled, order + 1)]
             arcs.append(Arc(since.value, until.value, position))
-        return SeriesOrbit(arcs, reduce(self.chart.expand([self.time.period], order + 1)[0]))
+        return SeriesOrbit(arcs, reduce(self.chart.expand([self.phase.period], order + 1)[0]))
 
     def exact_field(self) -> ExactField | None:
-        """For the constants of the unperturbed solution, which move slowly, and then the other coordinates."""
-        (stretch, *others), chart, size = self._setting.stretches, self.chart, self._size
+        """Its coordinates are the constants of the unperturbed solution, which move slowly, and then the others."""
+        (stretch, *others), coordinates, size = self._setting.stretches, self.coordinates, self._size
         if others:
             return None
-        eps = sp.Symbol(EPS)
 
         def written(rows: Matrix) -> sp.Matrix:
             return sp.Matrix(matrices.mapped(lambda entry: to_sympy(entry, LETTERS), rows))
 
         unperturbed = [entry[0] for entry in self._solution(0)[0][:size]]
-        scaled = written([[entry] for entry in (*unperturbed, *map(Frac.variable, self.removed))])
-        sizes = sp.diag(*(eps**weight for weight in chart.weights))
-        position = sp.Matrix(list(map(self.model.in_root, chart.centre))) + written(chart.basis) * sizes * scaled
-        at = dict(zip(map(sp.Symbol, self.model.variables), position, strict=True))
-        rate = self.model.in_root(self._setting.forcing.rate)
-        speeds = written(chart.inverse) * sp.Matrix([self.model.in_root(s).xreplace(at) / rate for s in stretch.sides])
-        turning = written([[turned(entry)] for entry in unperturbed])
+        point = list(written([[entry] for entry in (*unperturbed, *map(Frac.variable, self.removed))]))
+        speeds = coordinates.speeds(list(map(self.model.in_root, stretch.sides)), point)
         # Each row is brought to the highest weight, so that rows can be mixed without dividing by eps.
-        top = max(chart.weights)
-        speeds = sp.diag(*(eps ** (top - weight) for weight in chart.weights)) * speeds
+        eps, top = sp.Symbol(EPS), max(coordinates.weights)
+        speeds = sp.diag(*(eps ** (top - weight) for weight in coordinates.weights)) * speeds
+        # Variation of constants: what the unperturbed solution does not account for moves its constants.
+        rate = self.model.in_root(self.phase.rate)
+        turning = written([[turned(entry)] for entry in unperturbed]) * rate
         slow = written(self._motion.backward) * (speeds[:size, :] - eps**top * turning)
         return ExactField(
-            tuple(chart.names), (*slow, *speeds[size:]), (top,) * len(speeds), rate, to_sympy(self.period), False
+            names=coordinates.names,
+            speeds=(*slow, *speeds[size:]),
+            weights=(top,) * len(speeds),
+            frequency=rate,
+            phase=self.phase,
+            period=to_sympy(self.period),
+            position=tuple(coordinates.position(point)),
         )
 
 

@@ -20,7 +20,7 @@ from zhdsl.algebra.arithmetic.trigonometry import ANGLE
 from zhdsl.averaging.forced.forcing import Forcing, as_polynomials, waves_in
 from zhdsl.averaging.model import TIME, Model
 from zhdsl.averaging.setup.expansion import Expander
-from zhdsl.averaging.switching import is_met, smooth_piece, switching_functions
+from zhdsl.averaging.switching import INSIDE, is_met, smooth_piece, switching_functions
 from zhdsl.errors import ZhError
 from zhdsl.runtime import limits
 
@@ -94,8 +94,7 @@ def stretches(forcing: Forcing, end: sp.Expr, model: Model, expander: Expander) 
         raise ZhError(f"this forcing is past the limit of {limits.ZONES} switches in a period", "use a shorter period")
     found, size = [], len(model.variables)
     for start, stop in pairwise(sorted(cuts, key=lambda cut: _ball(cut).mid())):
-        # Off the middle, where a function may touch 0 without changing its sign.
-        inside = {ANGLE: start + (stop - start) * sp.Rational(47, 101)}
+        inside = {ANGLE: start + (stop - start) * INSIDE}
         signs = {function: ball_sign(_ball(known.xreplace(inside))) or 0 for function, known in moving.items()}
         if not all(signs.values()):
             raise ZhError("undecided, because two switching times cannot be told apart", "write them alike")

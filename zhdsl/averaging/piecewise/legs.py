@@ -14,7 +14,7 @@ from zhdsl.algebra.arithmetic.matrices import Reduce
 from zhdsl.algebra.arithmetic.polynomial import Ring
 from zhdsl.algebra.arithmetic.trigonometry import COS, SIN, THETA, turned
 from zhdsl.averaging.flows.angles import RUNNING, Angle
-from zhdsl.averaging.flows.composition import Composition, Series, Split, split
+from zhdsl.averaging.flows.composition import Composition, Split, Terms, split
 from zhdsl.averaging.flows.solution import LinearMotion, solution
 from zhdsl.averaging.piecewise.zones import Sector
 
@@ -32,7 +32,7 @@ class Leg:
         self._flow = solution(LinearMotion(sector.zone.linear, (0, 1), [], reduce), field, start, Angle.quarters(0))
         self._order = len(self._flow[0]) - 1
 
-    def _taylor(self, entry: Series, angle: Angle) -> list[Split]:
+    def _taylor(self, entry: Terms, angle: Angle) -> list[Split]:
         """One coordinate near this phase, in powers of the delay."""
         found: list[Split] = []
         for k, term in enumerate(entry):
@@ -43,7 +43,7 @@ class Leg:
             found.append(parts)
         return found
 
-    def _arrival(self, angle: Angle, level: Series) -> tuple[list[Series], Series]:
+    def _arrival(self, angle: Angle, level: Terms) -> tuple[list[Terms], Terms]:
         """The point at which `level` vanishes near this phase, and the delay."""
         taylor = [self._taylor(entry, angle) for entry in self._flow]
         splits = [split(term, self._names) for term in level]
@@ -64,21 +64,21 @@ class Leg:
         return list(point.values()), delay
 
     @cached_property
-    def _at_exit(self) -> tuple[list[Series], Series]:
+    def _at_exit(self) -> tuple[list[Terms], Terms]:
         return self._arrival(self.sector.angle, self.sector.exit.level)
 
     @cached_property
-    def image(self) -> list[Series]:
+    def image(self) -> list[Terms]:
         """R and the slow coordinates on the next wall."""
         (first, second, *slow), (a, b) = self._at_exit[0], self.sector.exit.ray
         return [[self._reduce((u * a + v * b) / (a * a + b * b)) for u, v in zip(first, second, strict=True)], *slow]
 
     @property
-    def time(self) -> Series:
+    def time(self) -> Terms:
         phases = [self.sector.angle.value, *self._at_exit[1][1:]]
         return [self._reduce(phase / self.sector.zone.speed) for phase in phases]
 
-    def path(self, since: Angle) -> list[Series]:
+    def path(self, since: Angle) -> list[Terms]:
         """The scaled coordinates on the ray that the unperturbed orbit has reached at the phase theta - since."""
         u, v = (entry[0].derivative(self._names[0]) for entry in self._flow[:2])
         point, _ = self._arrival(RUNNING, [Frac.variable(self._names[1]) * u - Frac.variable(self._names[0]) * v])

@@ -11,6 +11,7 @@ is read off there with the field of the zone that follows, continued back. For d
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from zhdsl.algebra.arithmetic import series
 from zhdsl.algebra.arithmetic.auxiliary import PI
@@ -22,19 +23,21 @@ from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.algebra.arithmetic.signs import Sign
 from zhdsl.algebra.arithmetic.trigonometry import COS, SIN, THETA, on_circle
 from zhdsl.algebra.classification.domain import Domain
+from zhdsl.averaging.coordinates import Coordinates
 from zhdsl.averaging.flows.angles import Angle
 from zhdsl.averaging.flows.chart import Chart
-from zhdsl.averaging.flows.composition import Composition, Series, terms_of
+from zhdsl.averaging.flows.composition import Composition, Terms, terms_of
 from zhdsl.averaging.flows.series_map import SeriesMap
 from zhdsl.averaging.model import Model
+from zhdsl.averaging.phase import PolarAngle
 from zhdsl.averaging.piecewise.legs import Leg
 from zhdsl.averaging.piecewise.zones import sectors
-from zhdsl.averaging.return_map import Arc, LinearChange, SeriesOrbit
+from zhdsl.averaging.return_map import Arc, SeriesOrbit
 from zhdsl.averaging.section import Section
 from zhdsl.averaging.setup.expansion import Expander
 from zhdsl.averaging.setup.frame import Frame, find_frame, stated_change
 from zhdsl.averaging.setup.polar import HEIGHT, RADIUS, slow_names
-from zhdsl.averaging.setup.scaling import other_scales, weights_in
+from zhdsl.averaging.setup.scaling import coordinates_of, other_scales, weights_in
 from zhdsl.averaging.switching import smooth_piece
 from zhdsl.errors import ZhError
 from zhdsl.runtime import progress
@@ -71,7 +74,8 @@ class PiecewiseReturnMap(SeriesMap):
         self.section = Section([RADIUS, *slow_names(frame.dimension)], positive=[RADIUS])
         self.period = Frac.variable(PI) * 2
         self.frequency = frame.frequency
-        self.change = LinearChange(frame.centre, frame.basis, frame.jordan)
+        self.basis = frame.basis
+        self.normal_form = frame.jordan
         self.transverse = frame.hyperbolic
         self.removed = names[frame.dimension :]
 
@@ -97,7 +101,7 @@ class PiecewiseReturnMap(SeriesMap):
             self._legs[order] = [Leg(sector, names, ring, self.chart.reduce) for sector in found]
         return self._legs[order]
 
-    def image(self, order: int) -> list[Series]:
+    def image(self, order: int) -> list[Terms]:
         state = [[Frac.variable(name)] for name in self.unknowns]
         legs = self._legs_through(order)
         for i, leg in enumerate(legs, 1):
@@ -120,12 +124,13 @@ class PiecewiseReturnMap(SeriesMap):
 
     integral = standard_form
 
-    def scaled_coordinates(self) -> list[Frac]:
-        radius, *slow = map(Frac.variable, self.unknowns)
-        return [radius * Frac.variable(COS), radius * Frac.variable(SIN), *slow]
+    @property
+    def phase(self) -> PolarAngle:
+        return PolarAngle()
 
-    def on_section(self, scaled: Sequence[float]) -> list[float]:
-        return [scaled[0], *scaled[2 : self._frame.dimension]]
+    @cached_property
+    def coordinates(self) -> Coordinates:
+        return coordinates_of(self.model, self._frame)
 
     def orbit(self, start: Sequence[Frac], order: int, reduce: Reduce) -> SeriesOrbit:
         if self.transverse and order > min(self.weights):

@@ -24,7 +24,7 @@ from zhdsl.algebra.arithmetic.number_fields import real_roots
 from zhdsl.algebra.arithmetic.polynomial import Poly, variables_of
 from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.averaging.flows.chart import Chart
-from zhdsl.averaging.flows.composition import Composition, Series, root_series, split, terms_of
+from zhdsl.averaging.flows.composition import Composition, Terms, root_series, split, terms_of
 from zhdsl.averaging.model import scale_statement
 from zhdsl.averaging.setup.polar import HEIGHT, RADIUS
 from zhdsl.errors import ZhError
@@ -39,9 +39,9 @@ _LENGTHS = (4, 16, 64)
 @dataclass(frozen=True)
 class Wall:
     ray: Ray
-    level: Series
+    level: Terms
     """A function of the scaled coordinates that vanishes on it."""
-    offset: Series
+    offset: Terms
     """How far it is ahead of its half-plane, at R times the ray."""
     functions: tuple[sp.Expr, ...] = ()
     """The switching functions that change their sign at it."""
@@ -54,7 +54,7 @@ class Wall:
             angle = arb.atan2(v, u)
             return to_rational((angle if angle > 0 else angle + 2 * arb.pi()).mid())
 
-    def point(self, slow: Sequence[str]) -> list[Series]:
+    def point(self, slow: Sequence[str]) -> list[Terms]:
         """The scaled coordinates of its point over R times the ray."""
         a, b = self.ray
         rest = [[Frac.variable(name)] for name in slow]
@@ -77,7 +77,7 @@ def known_sign(value: Frac, chart: Chart, subject: str) -> int:
     return sign
 
 
-def _level(function: sp.Expr, chart: Chart, size: int, order: int) -> Series:
+def _level(function: sp.Expr, chart: Chart, size: int, order: int) -> Terms:
     """Divided by its first power of eps, on the first `size` coordinates."""
     removed = dict.fromkeys(chart.names[size:], _ZERO)
     for length in _LENGTHS:
@@ -118,7 +118,7 @@ def _lines(factor: Poly, function: sp.Expr, chart: Chart) -> Iterator[Ray]:
         raise ZhError(f"the planes in {text(function)} = 0 cannot be told apart", "give each its own condition")
 
 
-def _walls_of(function: sp.Expr, level: Series, chart: Chart, slow: Sequence[str]) -> Iterator[Wall]:
+def _walls_of(function: sp.Expr, level: Terms, chart: Chart, slow: Sequence[str]) -> Iterator[Wall]:
     head = level[0].num
     if len(set(map(sum, head.split([RADIUS, HEIGHT])))) > 1 or not head.variables.isdisjoint(slow):
         raise _off_the_axis(function, chart)
@@ -133,7 +133,7 @@ def _walls_of(function: sp.Expr, level: Series, chart: Chart, slow: Sequence[str
                 )
             wall = Wall(ray, level, [], (function,))
 
-            def residual(offset: Series, wall: Wall = wall) -> Frac:
+            def residual(offset: Terms, wall: Wall = wall) -> Frac:
                 point = dict(zip([RADIUS, HEIGHT, *slow], replace(wall, offset=offset).point(slow), strict=True))
                 return Composition(point, chart.reduce).coefficient(splits, len(offset))
 

@@ -12,7 +12,7 @@ from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.polynomial import variables_of
 from zhdsl.averaging.flows.angles import Angle, acute_angle, norm_of
 from zhdsl.averaging.flows.chart import Chart
-from zhdsl.averaging.flows.composition import Series
+from zhdsl.averaging.flows.composition import Terms
 from zhdsl.averaging.piecewise.walls import Wall, find_walls, known_sign, section
 from zhdsl.averaging.setup.frame import Frame
 from zhdsl.averaging.switching import Signs, is_met, smooth_piece, switching_functions
@@ -30,7 +30,7 @@ class Zone:
     """With its own phase as time, in which it turns once in 2 pi."""
 
     linear: Matrix
-    field: list[Series]
+    field: list[Terms]
     """Without the linear part."""
     speed: Frac
     """Of its phase, in real time."""

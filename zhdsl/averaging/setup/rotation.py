@@ -20,8 +20,8 @@ from flint import fmpq, fmpq_mat, fmpq_mpoly
 
 from zhdsl.algebra.arithmetic.polynomial import balanced_sum, split_raw
 
-Field = list[fmpq_mpoly]
-Halves = list[Field]
+Components = list[fmpq_mpoly]
+Halves = list[Components]
 """A field as the sum of one that the mirror v -> -v keeps and one that it reverses."""
 EVEN, ODD = 0, 1
 Parts = dict[tuple[int, int], fmpq_mpoly]
@@ -99,7 +99,7 @@ class Rotation:
             ]
         return self._images[key]
 
-    def apply(self, mode: int | None, components: Sequence[Parts], on_section: bool = False) -> Field:
+    def apply(self, mode: int | None, components: Sequence[Parts], on_section: bool = False) -> Components:
         """The operator on one polynomial, or on the (u, v) components of a field; with `on_section`, at v = 0."""
         terms: list[list[fmpq_mpoly]] = [[self.zero] for _ in components]
         for i, parts in enumerate(components):
@@ -110,19 +110,19 @@ class Rotation:
                         target.append(part * image)
         return [balanced_sum(target) for target in terms]
 
-    def _on_field(self, mode: int | None, field: Field, on_section: bool) -> Field:
+    def _on_field(self, mode: int | None, field: Components, on_section: bool) -> Components:
         groups = [field[:2], *([component] for component in field[2:])]
         return [c for group in groups for c in self.apply(mode, list(map(self.split, group)), on_section)]
 
-    def mean(self, field: Field, on_section: bool = False) -> Field:
+    def mean(self, field: Components, on_section: bool = False) -> Components:
         """The part of the field that commutes with the rotation."""
         return self._on_field(0, field, on_section)
 
-    def integral(self, field: Field, on_section: bool = False) -> Field:
+    def integral(self, field: Components, on_section: bool = False) -> Components:
         """The field of mean 0 whose bracket with the rotation is the rest of `field`."""
         return self._on_field(None, field, on_section)
 
-    def halves(self, field: Field) -> Halves:
+    def halves(self, field: Components) -> Halves:
         found: Halves = [[], []]
         for i, component in enumerate(field):
             parts = split_raw(component, self.v, int(component.degrees()[self._places[1]]))

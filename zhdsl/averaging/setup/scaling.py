@@ -21,10 +21,12 @@ from itertools import product
 import sympy as sp
 
 from zhdsl.algebra.arithmetic import matrices, series
+from zhdsl.algebra.arithmetic.conversion import to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.polynomial import Poly
 from zhdsl.algebra.arithmetic.series import EPS
+from zhdsl.averaging.coordinates import Coordinates
 from zhdsl.averaging.model import Model, scale_statement
 from zhdsl.averaging.setup.centre_manifold import cancel_forcing
 from zhdsl.averaging.setup.expansion import Expander
@@ -88,6 +90,12 @@ class ScaledSystem:
         """The original variables, as series in the scaled coordinates."""
         moved = matrices.apply(self._basis, self.local)
         return [self._reduce(series.truncate(c + m, self.length)) for c, m in zip(self._centre, moved, strict=True)]
+
+    @property
+    def shift(self) -> list[Frac]:
+        """How far the centre of the rotation has moved along each axis of the frame, as series."""
+        origin = dict.fromkeys(self.names, Frac.of(0))
+        return [entry.substitute(origin) for entry in self.local]
 
     def _velocity(self, field: Sequence[sp.Expr], length: int) -> list[Frac]:
         """The time derivatives of the frame's coordinates, before they are divided by their scale."""
@@ -188,6 +196,28 @@ def weights_in(scale: Sequence[int], frame: Frame) -> list[int]:
     if 1 < len(scale) < frame.dimension:
         raise ZhError(f"the scale has {len(scale)} entries for {frame.dimension} coordinates", "give one for each")
     return list(scale[: frame.dimension]) if len(scale) > 1 else [scale[0]] * frame.dimension
+
+
+def coordinates_of(model: Model, frame: Frame, shift: Sequence[Frac] = ()) -> Coordinates:
+    """Return the scaled coordinates of a frame, whose origin has moved by `shift` along its axes."""
+    weights = weights_in(model.weights, frame)
+    # A removed direction has the scale that the user gave it, or else the largest of the others.
+    stated = model.weights[frame.dimension :]
+    weights += [stated[i] if i < len(stated) else min(weights) for i in range(len(frame.hyperbolic))]
+    rows = stated_change(model)[1] if model.coordinates else matrices.mapped(to_sympy, frame.basis)
+    basis = sp.ImmutableMatrix(matrices.mapped(model.in_root, rows))
+    if basis.has(sp.Symbol(EPS)):
+        inverse = basis.adjugate() / basis.det()
+    else:
+        inverse = sp.ImmutableMatrix(matrices.mapped(to_sympy, frame.inverse))
+    # Only the terms that are larger than its scale are taken out of a removed direction.
+    moves = list(shift[: frame.dimension])
+    moves += map(series.truncate, shift[frame.dimension :], weights[frame.dimension :])
+    origin = sp.Matrix(list(map(model.in_root, frame.centre)))
+    if any(moves):
+        origin += basis * sp.Matrix(list(map(to_sympy, moves)))
+    names = model.coordinates.names if model.coordinates else ()
+    return Coordinates(model.variables, tuple(origin), basis, inverse, tuple(weights), model.root, names, any(moves))
 
 
 def other_scales(model: Model, frame: Frame) -> list[Model]:

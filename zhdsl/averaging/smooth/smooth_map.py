@@ -1,27 +1,30 @@
 """The return map of a smooth autonomous field to the half-plane theta = 0. Each term is computed once."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from math import factorial
 
 import sympy as sp
 
-from zhdsl.algebra.arithmetic import matrices, series
+from zhdsl.algebra.arithmetic import series
 from zhdsl.algebra.arithmetic.auxiliary import PI
 from zhdsl.algebra.arithmetic.conversion import to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.matrices import Matrix, Reduce
-from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.algebra.arithmetic.signs import Sign
 from zhdsl.algebra.arithmetic.trigonometry import CIRCLE, THETA, after_turns
 from zhdsl.algebra.classification.domain import Domain
+from zhdsl.averaging.coordinates import Coordinates
 from zhdsl.averaging.model import Model
-from zhdsl.averaging.return_map import Arc, ExactField, LinearChange, ReturnMap, SeriesOrbit
-from zhdsl.averaging.setup.frame import find_frame, stated_change
+from zhdsl.averaging.phase import PolarAngle
+from zhdsl.averaging.return_map import Arc, ExactField, ReturnMap, SeriesOrbit
+from zhdsl.averaging.setup.frame import find_frame
 from zhdsl.averaging.setup.polar import RADIUS, slow_names
-from zhdsl.averaging.setup.scaling import ScaledSystem, other_scales
+from zhdsl.averaging.setup.scaling import ScaledSystem, coordinates_of, other_scales
 from zhdsl.averaging.smooth.engine import Engine
 from zhdsl.averaging.smooth.mirror import MirrorSection
 from zhdsl.averaging.smooth.standard_form import cartesian, rates, solution
+from zhdsl.errors import ZhError
 
 
 class SmoothReturnMap(ReturnMap):
@@ -33,7 +36,8 @@ class SmoothReturnMap(ReturnMap):
         self.section = MirrorSection([RADIUS, *slow_names(frame.dimension)])
         self.period = Frac.variable(PI) * 2
         self.frequency = frame.frequency
-        self.change = LinearChange(frame.centre, frame.basis, frame.jordan)
+        self.basis = frame.basis
+        self.normal_form = frame.jordan
         self.transverse = frame.hyperbolic
         self.removed = [name for name in slow_names(len(model.variables)) if name not in self.unknowns]
         self._reduce = frame.domain.triangular.reduce
@@ -87,17 +91,18 @@ class SmoothReturnMap(ReturnMap):
     def weights(self) -> list[int]:
         return self._scaled_through(1).weights
 
-    def moving_centre(self) -> list[Frac]:
-        scaled = self._scaled_through(1)
-        origin = dict.fromkeys(scaled.names, Frac.of(0))
-        return [entry.substitute(origin) for entry in scaled.position]
+    @property
+    def phase(self) -> PolarAngle:
+        return PolarAngle()
 
-    def scaled_coordinates(self) -> list[Frac]:
-        state = [Frac.variable(name) for name in self.unknowns]
-        return list(cartesian(self._scaled_through(1), state).values())
-
-    def on_section(self, scaled: Sequence[float]) -> list[float]:
-        return [scaled[0], *scaled[2 : self._frame.dimension]]
+    @cached_property
+    def coordinates(self) -> Coordinates:
+        try:
+            shift = self._scaled_through(1).shift
+        except ZhError:
+            # The scale does not suit the system. Each query says so, and the frame can still be shown.
+            shift = []
+        return coordinates_of(self.model, self._frame, shift)
 
     def orbit(self, start: Sequence[Frac], order: int, reduce: Reduce) -> SeriesOrbit:
         scaled = self._scaled_through(max(order, 1))
@@ -108,24 +113,17 @@ class SmoothReturnMap(ReturnMap):
         return SeriesOrbit([Arc(Frac.of(0), self.period, position)], reduce(after_turns(time, 1) / self.frequency))
 
     def exact_field(self) -> ExactField:
-        model, scaled = self.model, self._scaled_through(1)
-        names = (*scaled.names, *self.removed)
-        weights = (*scaled.weights, *[min(scaled.weights)] * len(self.removed))
-        eps, in_root = sp.Symbol(EPS), model.in_root
-        local = [*map(to_sympy, scaled.local[: len(scaled.names)])]
-        local += [eps ** weights[-1] * sp.Symbol(name) for name in self.removed]
-
-        rows = stated_change(model)[1] if model.coordinates else matrices.mapped(to_sympy, self._frame.basis)
-        basis = sp.Matrix(matrices.mapped(in_root, rows))
-        inverse = (
-            basis.adjugate() / basis.det()
-            if basis.has(eps)
-            else sp.Matrix(matrices.mapped(to_sympy, self._frame.inverse))
+        names, coordinates = (*self._scaled_through(1).names, *self.removed), self.coordinates
+        point = list(map(sp.Symbol, names))
+        speeds = coordinates.speeds(list(map(self.model.in_root, self.model.field())), point)
+        return ExactField(
+            names=names,
+            speeds=tuple(speeds),
+            weights=coordinates.weights,
+            frequency=to_sympy(self.frequency),
+            phase=self.phase,
+            position=tuple(coordinates.position(point)),
         )
-        position = sp.Matrix(list(map(in_root, self._frame.centre))) + basis * sp.Matrix(local)
-        at = dict(zip(map(sp.Symbol, model.variables), position, strict=True))
-        speeds = inverse * sp.Matrix([in_root(side).xreplace(at) for side in model.field()])
-        return ExactField(names, tuple(speeds), weights, to_sympy(self.frequency))
 
     def other_scales(self) -> list[Model]:
         return other_scales(self.model, self._frame)

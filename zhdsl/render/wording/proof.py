@@ -1,14 +1,14 @@
 """The wording of `prove cycles`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from decimal import Decimal, localcontext
 from fractions import Fraction
-from math import ceil, floor
+from math import ceil, floor, log10
 
 import sympy as sp
 
 from zhdsl import results
-from zhdsl.render.wording.parts import EPS, Equation, Line, Math, Part, relations
+from zhdsl.render.wording.parts import EPS, Equation, Line, Math, Part, assignments, joined
 from zhdsl.render.wording.phrases import (
     averaging_phrase,
     closing,
@@ -20,7 +20,7 @@ from zhdsl.render.wording.phrases import (
 )
 from zhdsl.words.sentences import counted
 
-_PERIOD_DIGITS = 10
+_DIGITS = 11
 
 
 def describe_proof(proof: results.Proof) -> Iterator[Line]:
@@ -36,11 +36,8 @@ def describe_proof(proof: results.Proof) -> Iterator[Line]:
     for cycle in proof.cycles:
         if cycle.status != "proved":
             yield Line(["Not proved, at ", *decimal_values(cycle.zero), f": {cycle.reason}."], role="remark")
-    if proved and proof.question.period is None:
-        where = (
-            " are the coordinates of `change_of_variables()`, divided by their scale, with the first two in polar form."
-        )
-        yield Line([*relations(map(sp.Symbol, [*(proved[0].box or ()), "theta"])), where], role="remark")
+    if proved and not set(proved[0].box or ()) <= set(proof.section):
+        yield Line(["On that section, ", *assignments(proof.section), "."], role="remark")
     yield from closing(proof)
 
 
@@ -59,34 +56,40 @@ def _theorem(proof: results.Proof, proved: list[results.ProvedCycle]) -> Iterato
         Equation("theta", sp.S.Zero),
     ]
     if proof.question.period is not None:
-        scaled = "" if proof.question.scale == (1,) else ", with each unknown divided by its scale"
-        alone = [
-            *period_phrase(proof.question),
-            f". {each} is the only one in its box at ",
-            Equation("t", sp.S.Zero),
-            scaled,
-        ]
+        alone = [*period_phrase(proof.question), f". {each} is the only one in its box at ", Equation("t", sp.S.Zero)]
     yield Line([*opening, *scope, f" has at least {orbits}", *alone, ":"], title=proof.question.title)
     for i, cycle in enumerate(proved, 1):
-        assert cycle.box and cycle.period
-        box: list[Part] = []
-        for name, (first, last) in cycle.box.items():
-            box += [
-                *([", "] if box else []),
-                Math(sp.Symbol(name)),
-                " in ",
-                _interval(Fraction(first.p, first.q), Fraction(last.p, last.q)),
-            ]
+        assert cycle.box and cycle.period and cycle.point
+        box = {name: (Fraction(low.p, low.q), Fraction(high.p, high.q)) for name, (low, high) in cycle.box.items()}
         verdict = "stability not proved" if cycle.stability == "undecided" else cycle.stability
-        yield Line([*box, f": {verdict}"], 1, f"{i}.", "item")
+        yield Line([*_ranges(box), f": {verdict}"], 1, f"{i}.", "item")
+        if any(side != sp.Symbol(name) for name, side in proof.section.items()):
+            yield Line(_ranges({name: _rounded(ends) for name, ends in cycle.point.items()}), 3, "through    ")
         if proof.question.period is None:
-            unit = Fraction(1, 10**_PERIOD_DIGITS)
-            low, high = floor(cycle.period[0] / unit) * unit, ceil(cycle.period[1] / unit) * unit
-            yield Line([_interval(low, high)], 3, "period in")
+            yield Line([_interval(*_rounded(cycle.period))], 3, "period in  ")
+        yield Line(["moduli in ", *joined(_interval(*_rounded(ends)) for ends in cycle.multipliers)], 3, "multipliers")
+
+
+def _ranges(intervals: Mapping[str, tuple[Fraction, Fraction]]) -> list[Part]:
+    parts: list[Part] = []
+    for name, (low, high) in intervals.items():
+        shown: list[Part] = [Math(sp.Symbol(name)), " in ", _interval(low, high)]
+        parts += [*([", "] if parts else []), *([Equation(name, sp.S.Zero)] if low == high == 0 else shown)]
+    return parts
+
+
+def _rounded(ends: tuple[Fraction, Fraction]) -> tuple[Fraction, Fraction]:
+    """Round an interval outward, to about a tenth of its width or else to the digits that are shown."""
+    low, high = ends
+    finest = max(high - low, max(abs(low), abs(high)) / 10 ** (_DIGITS - 2))
+    if not finest:
+        return ends
+    unit = Fraction(10) ** (floor(log10(finest.numerator) - log10(finest.denominator)) - 1)
+    return floor(low / unit) * unit, ceil(high / unit) * unit
 
 
 def _interval(low: Fraction, high: Fraction) -> Math:
-    """The ends are decimals, and are written in full."""
+    """The ends are decimals. They are written in full, with an exponent only if they are very small."""
     with localcontext(prec=200):
-        ends = (format((Decimal(end.numerator) / end.denominator).normalize(), "f") for end in (low, high))
-        return Math(f"[{', '.join(ends)}]")
+        ends = [(Decimal(end.numerator) / end.denominator).normalize() for end in (low, high)]
+        return Math(f"[{', '.join(format(end, 'e' if end.adjusted() < -6 else 'f') for end in ends)}]")

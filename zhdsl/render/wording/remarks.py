@@ -61,6 +61,18 @@ def _non_resonant(fact: facts.NonResonant) -> list[Part]:
     return [opening, Code("change_of_variables()"), " defines ", *names, "."]
 
 
+def _moving_centre(fact: facts.MovingCentre) -> list[Part]:
+    point = assignments(dict(zip(fact.variables, fact.point, strict=True)))
+    return ["The perturbation moves the centre, so the unknowns are measured from ", *point, "."]
+
+
+def _rescaled_unknowns(fact: facts.RescaledUnknowns) -> list[Part]:
+    parts: list[Part] = []
+    for name, meaning in fact.meanings:
+        parts += [", and " if parts else "As an unknown, ", Math(sp.Symbol(name)), " stands for ", Math(meaning)]
+    return [*parts, ", at ", Equation("t", sp.S.Zero), "."]
+
+
 def _constant_solution(fact: facts.ConstantSolution) -> list[Part]:
     zero = assignments({name: decimal(value, 6) for name, value in fact.zero.items()})
     ending: list[Part] = ["."] if fact.through is None else [", as far as the terms in ", Math(fact.through), "."]
@@ -162,6 +174,8 @@ _WORDING: dict[type, Callable[[Any], list[Part]]] = {
     ],
     facts.CentreManifold: _centre_manifold,
     facts.NonResonant: _non_resonant,
+    facts.MovingCentre: _moving_centre,
+    facts.RescaledUnknowns: _rescaled_unknowns,
     facts.ConstantSolution: _constant_solution,
     facts.CountsEquilibrium: lambda _: [
         "The equilibrium is a constant solution, and counts where it is a simple zero."
