@@ -119,7 +119,7 @@ TRAPS = {
 }
 
 
-@pytest.mark.parametrize("trap", cases(long=[trap for trap in TRAPS if trap != "a centre"], exhaustive=["a centre"]))
+@pytest.mark.parametrize("trap", cases(long=TRAPS))
 def test_a_trap_is_not_proved(trap):
     (cycle,) = last(TRAPS[trap] + "prove cycles with eps = 1/100").cycles
     assert cycle.status == "not proved" and cycle.reason and cycle.box is None
