@@ -58,6 +58,8 @@ class ZhError(Exception):
         self.message = message
         self.hint = hint
         self.span = span
+        self.others: tuple[ZhError, ...] = ()
+        """The later faults in the syntax or the names of the same script."""
 
     def at(self, span: Span) -> ZhError:
         """Return this error, placed at `span` unless it has a finer place already."""

@@ -60,6 +60,8 @@ def _own_name(name: str, state: State) -> str | None:
     scope, problem = state.scope, state.problem
     if name in scope.bindings:
         return f"{name} is bound to {text(state.bindings[name])[:300]}"
+    if function := scope.functions.get(name):
+        return f"{name} is a function: {function.span.text[:300]}"
     if problem and name in scope.variables:
         side = problem.model.bare_field(problem.highest)[scope.variables.index(name)]
         return f"{name} is a variable of {problem.model.name}: {name}' = {text(side)[:300]}"
@@ -91,6 +93,9 @@ def help_text(topic: str | None, state: State) -> str:
     if not any(parts):
         near = nearest(topic, [*STATEMENTS, *FUNCTIONS, *TOPICS, *_CLASSES, *state.scope.names])
         raise ZhError(
-            f"there is no help on `{topic}`", f"did you mean `{near}`?" if near else "`help` lists the topics"
+            f"there is no help on `{topic}`",
+            f"did you mean `{near}`?"
+            if near
+            else "name a statement, a function or one of your names, as in `help count`",
         )
     return "\n".join(filter(None, parts))

@@ -81,7 +81,10 @@ class Inputs:
             return self._by_steps(node)
         if not (isinstance(node, (*_OPERATIONS, sp.Pow, sp.Rel)) or node.func in _FUNCTIONS):
             what = node.func.__name__ if node.args else str(node)
-            raise ZhError(f"it holds {what}, which the language does not have", "`help` lists the functions")
+            raise ZhError(
+                f"it holds {what}, which the language does not have",
+                "write it through the functions that `help` lists, such as exp and atan",
+            )
         arguments = [self._walk(argument) for argument in node.args]
         if node.is_Pow:
             check_power(*arguments)
@@ -120,7 +123,7 @@ def _decimal(number: Decimal) -> sp.Rational:
 
 
 def _plain_name(name: str) -> str:
-    """As the same name would be read in a script."""
+    """Returns the name as it would be read in a script."""
     plain = name_of("".join(ascii_form(character) or "?" for character in re.sub(r"[{}]", "", name)))
     if not _NAME.fullmatch(plain):
         raise ZhError(f"`{name[:40]}` is not a name of the language", "use Latin or Greek letters, digits and `_`")

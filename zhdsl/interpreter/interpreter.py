@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -29,7 +29,7 @@ from zhdsl.syntax.names.check import bind, check_statement
 from zhdsl.syntax.names.reading import read_statement
 from zhdsl.syntax.names.scope import Bound, Scope
 from zhdsl.syntax.parser import parse
-from zhdsl.syntax.scripts import allow_deep_nesting, load, nothing_to_undo
+from zhdsl.syntax.scripts import allow_deep_nesting, load, nothing_to_undo, script_errors, statement_errors, together
 from zhdsl.words.renaming import Renaming
 
 Handler = Callable[[Context, Any], Result | Iterable[Result] | None]
@@ -40,10 +40,15 @@ _NUMERICAL_LIBRARIES = {"numpy": "NumPy", "scipy": "SciPy", "matplotlib": "Matpl
 class Interpreter:
     def __init__(self, output: Output) -> None:
         allow_deep_nesting()
-        self.context: Context = Context(RenamingOutput(output, lambda: self.context.state.renaming))
+        self.context = Context(output)
+        self.write_to(output)
         self._loading: tuple[str, ...] = ()
         self._repeats = 1
         """How often the enclosing loops run the current statement."""
+
+    def write_to(self, output: Output) -> None:
+        """Hands plots, reports and saved scripts to `output` from now on."""
+        self.context.output = RenamingOutput(output, lambda: self.context.state.renaming)
 
     def take(self, inputs: Mapping[str, Any]) -> None:
         """Binds values that come from Python, all of them or none."""
@@ -63,9 +68,33 @@ class Interpreter:
 
     def run(self, source: Source, on_statement: Callable[[ir.Statement], None] = lambda _: None) -> Iterator[Result]:
         """Yields each result as it comes. `on_statement` is told of each top-level statement before it starts."""
-        for node in parse(source):
+        statements = self.parse(source)
+        for i, node in enumerate(statements):
             on_statement(node)
-            yield from self.run_statement(node)
+            try:
+                yield from self.run_statement(node)
+            except ZhError as error:
+                raise self.with_later_errors(error, statements[i:]) from error.__cause__
+
+    def _scopes(self) -> tuple[Scope, list[Scope]]:
+        state = self.context.state
+        return state.written_scope, [earlier.written_scope for _, earlier in state.history]
+
+    def parse(self, source: Source) -> tuple[ir.Statement, ...]:
+        """Returns the statements of a script. If its syntax is wrong, the error holds all of the script's faults."""
+        try:
+            return parse(source)
+        except ZhError as error:
+            raise together(script_errors(source, *self._scopes()) or [error]) from None
+
+    def with_later_errors(self, error: ZhError, statements: Sequence[ir.Statement]) -> ZhError:
+        """Returns the error of the first of these statements, with the faults in the names of the others."""
+        found = statement_errors(statements, *self._scopes())
+        first = statements[0].span
+        later = [e for e in found if e.span and e.span.source is first.source and e.span.start >= first.end]
+        # The check finds a fault in the names again, and may know more about it.
+        is_found_again = bool(found) and (found[0].line, found[0].column) == (error.line, error.column)
+        return together(found if is_found_again else [error, *later])
 
     def run_statement(self, node: ir.Statement) -> Iterator[Result]:
         """Yields the results of one statement. If it fails, it changes nothing."""
@@ -155,7 +184,7 @@ class Interpreter:
 
     def _announce(self, result: Result) -> Result:
         context = self.context
-        shown = self.worded(result)
+        shown = self._worded(result)
         if not isinstance(result, Note):
             context.update(last=shown)
         if not isinstance(result, Note | Value):
@@ -163,10 +192,15 @@ class Interpreter:
         if isinstance(result, Count | Classification | Cycles) and not context.state.explained:
             context.update(explained=True)
             meaning = MeaningOfCount(result.question.positive, result.question.period is not None)
-            return self.worded(replace(result, facts=(*result.facts, meaning)))
+            return self._worded(replace(result, facts=(*result.facts, meaning)))
         return shown
 
     def worded(self, result: Result) -> Result:
+        """Returns a partial result of the running statement as the user is to see it."""
+        shown: Result = outward(self._worded(result), self.context.state.renaming)
+        return shown
+
+    def _worded(self, result: Result) -> Result:
         if isinstance(result, Answer | Value):
             return replace(result, remarks=tuple(map(self.context.output.sentence, result.facts)))
         return result

@@ -103,8 +103,10 @@ def new_names(scope: Scope) -> str | None:
     meanings = {"theta": "phase of the forcing"} if scope.is_forced else {"R": "radius", "theta": "angle"}
     changes = [f"the {meaning} is called `{shown(name)}`" for name, meaning in meanings.items() if shown(name) != name]
     if shown("X3") != "X3" and len(scope.variables) > 2:
-        changes.append(f"the coordinates X3, ... are called `{shown('X3')}`, ...")
-    taken = [f"`{name}`" for name in (*scope.names, scope.time) if name != "t" and shown(name) != name]
+        changes.append(f"the slow coordinates are called `{shown('X3')}`, `{shown('X4')}` and so on")
+    taken = [
+        f"`{name}`" for name in (*scope.names, scope.time) if name != "t" and name[-1] != "'" and shown(name) != name
+    ]
     return f"Since this system uses {in_words(taken)}, in the answers {in_words(changes)}." if changes else None
 
 

@@ -37,7 +37,7 @@ def error_text(error: ZhError, colour: bool = False) -> str:
         ]
     if error.hint:
         lines.append(f"{blue}hint:{plain} {_visible(error.hint)}")
-    return "\n".join(lines)
+    return "\n\n".join(["\n".join(lines), *(error_text(other, colour) for other in error.others)])
 
 
 def cannot_be_shown(fault: Exception, span: Span | None) -> ZhError:
@@ -46,4 +46,5 @@ def cannot_be_shown(fault: Exception, span: Span | None) -> ZhError:
 
 def error_json(error: ZhError) -> str:
     fields = {"kind": "error", "line": error.line, "column": error.column, "message": error.explanation}
-    return json.dumps(fields | {"file": error.span.source.name if error.span else None})
+    others = {"others": [json.loads(error_json(other)) for other in error.others]} if error.others else {}
+    return json.dumps(fields | {"file": error.span.source.name if error.span else None} | others)

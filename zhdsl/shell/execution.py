@@ -21,7 +21,6 @@ from zhdsl.runtime import progress
 from zhdsl.shell.advice import if_too_slow
 from zhdsl.shell.events import Answered, Event, Offered, Skipped, Stage, Started
 from zhdsl.syntax import ir
-from zhdsl.syntax.parser import parse
 
 
 @dataclass
@@ -40,16 +39,19 @@ class Execution:
 
     def run(self, source: Source) -> None:
         """Run every statement, or raise ZhError at the first that fails."""
-        statements = parse(source)
+        statements = self.interpreter.parse(source)
         self.statement_count = len(statements)
-        for node in statements:
+        for i, node in enumerate(statements):
             self.before_statement()
             self.emit(Started(node.span.start, node.span.end, if_too_slow(node, self.interpreter.context.state)))
             if self._skipped and self.interpreter.context.state.last is None and _only_reads_last_result(node):
                 message = f"this statement needs the result of line {self._skipped.line}"
                 self.emit(Skipped(ZhError(message, self._skipped.hint, node.span)))
-            else:
+                continue
+            try:
                 self._run_statement(node)
+            except ZhError as error:
+                raise self.interpreter.with_later_errors(error, statements[i:]) from error.__cause__
 
     def _run_statement(self, node: ir.Statement) -> None:
         def offer(result: Result) -> None:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from zhdsl.interpreter.renaming import outward
 from zhdsl.interpreter.reporting import describe_problem
 from zhdsl.interpreter.state import Context
 from zhdsl.problem.problem import Problem
@@ -26,7 +27,8 @@ class Printer:
         parts = []
         if style.form == "latex" and isinstance(result, Answer) and self._context.problem != self._typeset:
             is_new = self._typeset is None or self._typeset.model != self._context.problem.model
-            parts.append(render_setting(describe_problem(self._context), is_new))
+            setting = outward(describe_problem(self._context), self._context.state.renaming)
+            parts.append(render_setting(setting, is_new))
             self._typeset = self._context.problem
         return "\n".join([*parts, self.render_alone(result, style)])
 

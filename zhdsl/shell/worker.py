@@ -115,7 +115,7 @@ class Worker:
 
     def run(self, request: Request) -> ZhError | None:
         """Run the script, and return the error that ended it, if one did."""
-        self.interpreter.context.output = _InlineOutput(self.emit) if request.has_inline_plots else FileOutput()
+        self.interpreter.write_to(_InlineOutput(self.emit) if request.has_inline_plots else FileOutput())
         execution = Execution(self.interpreter, self.emit, lambda result: result, before_statement=self.keep_session)
         if style := request.style:
             execution.present = lambda result: self.printer.render(result, style, execution.statement_count)

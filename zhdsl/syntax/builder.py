@@ -293,8 +293,8 @@ class Builder(Transformer):
     def cases(self, span: Span, *cases: _Part) -> ir.Node:
         return cases_of([case.content for case in cases], span)
 
-    def sigma(self, span: Span, below: _Part, above: ir.Expression | None) -> ir.Node:
-        return sigma_of(below.content, above, span)
+    def sigma(self, span: Span, below: _Part, *above: ir.Expression | None) -> ir.Node:
+        return sigma_of(below.content, above[-1], span)
 
     def range(self, span: Span, *parts: Any) -> ir.Node:
         match parts:

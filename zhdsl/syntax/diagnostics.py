@@ -8,6 +8,7 @@ from difflib import get_close_matches
 from lark import UnexpectedInput, UnexpectedToken
 
 from zhdsl.errors import ZhError
+from zhdsl.syntax.blocks import ZONES_HINT
 from zhdsl.syntax.pasted.transcript import Transcript
 from zhdsl.syntax.vocabulary import KEYWORDS, STATEMENTS
 
@@ -32,6 +33,17 @@ _DESCRIPTIONS = {
     "RSQB": "`]`",
     "COMMA": "`,`",
 }
+_STRAY = {
+    "%": "a comment starts with `#`",
+    "!": 'for "not equal", write `!=`; factorials are not read',
+    "&": "join conditions with `and`; LaTeX belongs between the braces of `system NAME { ... }`",
+    "~": "an equation is written with `=`",
+    "\\": "divide with `/`; to continue a line, end it with an operator",
+    "{": "braces follow `system NAME`, `if`, `for`, `perturb` or `coordinates`; a list is written `[a, b]`",
+    "}": "give the block at least one line, and finish its last one",
+    "?": "ask about one name at a time, as in `count?`",
+    '"': "a file name stands between two double quotes on one line",
+}
 _ZONE_WORD = re.compile(r"(?:^|[{}]) *(if(?= +[\w(].*[<>])|else|elif|elseif)\b(?! *[-+*/^='])[^{}]*\{?$")
 _PIECE = re.compile(r"[A-Za-z]\w*|[0-9.]+|\S|\n|")
 
@@ -50,8 +62,7 @@ def explain(fault: UnexpectedInput, transcript: Transcript) -> ZhError:
             if match.start() <= len(before) <= match.end():
                 return ZhError(f"`{match[0].strip()}` is {what}", f"write `{match.expand(mended)}`", span)
     if zone := _ZONE_WORD.search(before + found):
-        hint = "a system's zones are `if y > 0 { ... } else if x > 0 { ... } else { ... }`"
-        return ZhError(f"this `{zone[1]}` does not open a zone", hint, span)
+        return ZhError(f"this `{zone[1]}` does not open a zone", ZONES_HINT, span)
     first = (re.match(r"\s*([A-Za-z]\w*|)", before) or ["", ""])[1]
     for word in (first, *re.findall(r"\w+", before)[-1:], found):
         if word != word.lower() and word.lower() in KEYWORDS:
@@ -67,8 +78,9 @@ def explain(fault: UnexpectedInput, transcript: Transcript) -> ZhError:
         return ZhError(
             f"something is missing before `{joined[1]}`", "separate the two with a comma or a new line", span
         )
+    earlier = text[max(0, start - 300) : start].rpartition("\n")[2]
     shown = f"`{found}`" if found.strip() else "end of the line"
-    hint = f"did you mean `{near_words[0]}`?" if near_words else _hint(first, before, found, accepted)
+    hint = f"did you mean `{near_words[0]}`?" if near_words else _hint(first, earlier, before, found, accepted)
     return ZhError(f"unexpected {shown}; expected {_expected(accepted)}", hint, span)
 
 
@@ -83,11 +95,24 @@ def _expected(accepted: set[str]) -> str:
     return f"{', '.join(words[:-1])} or {words[-1]}" if len(words) > 1 else words[0]
 
 
-def _hint(first: str, before: str, found: str, accepted: set[str]) -> str:
+def _hint(first: str, earlier: str, before: str, found: str, accepted: set[str]) -> str:
+    if "\\cases(" in earlier:
+        return r"write each case as `VALUE & \text{if } CONDITION`, with `\\` between them"
     if found == "'" and "STRING" not in accepted:
         return "a prime follows the name of a variable, as in `x'`"
     if found in ("+", "-", "*", "/") and not before.strip():
         return "to continue a line, end the line before with the operator"
     if first in STATEMENTS and "{" not in before:
         return f"the form is `{STATEMENTS[first].usage}`"
-    return "`help` lists the statements and functions"
+    last = before.rstrip()[-1:]
+    if found in _STRAY:
+        return _STRAY[found]
+    if not found.strip() and last:
+        return f"finish the line after `{before.split()[-1][-20:]}`, or remove that"
+    if last in ("+", "-", "*", "/", "^", "=", "<", ">", ",", "("):
+        return f"write a number or a name between `{last}` and `{found}`, or remove one of the two"
+    if found in KEYWORDS:
+        return f"`{found}` is a keyword, and `help {found}` shows where it may stand"
+    if not found.strip():
+        return "finish the statement that stands before this place"
+    return f"remove `{found}`, or start a new line or statement before it"

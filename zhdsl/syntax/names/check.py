@@ -261,7 +261,7 @@ def check_statement(scope: Scope, node: ir.Statement) -> Scope:
             Place(scope, ["eps"]).check_all(ir.children(node))
         case ir.Loop():
             Place(scope).check_all([node.first, node.last])
-            return bind(scope, node.variable, node.first)
+            return bind(scope, node.variable)
         case ir.Bind():
             anywhere(scope).check(node.value)
             return bind(scope, node.target, node.value)

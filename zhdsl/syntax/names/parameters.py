@@ -14,12 +14,12 @@ from dataclasses import dataclass, replace
 from zhdsl.errors import ZhError
 from zhdsl.syntax import ir
 from zhdsl.syntax.names.scope import Scope
-from zhdsl.syntax.names.splitting import splits
+from zhdsl.syntax.names.splitting import LONGEST_PRODUCT, check_digits
 from zhdsl.syntax.vocabulary import ALIASES, ELEMENTARY, FUNCTION_SYNONYMS, FUNCTIONS, GREEK, OTHER_FUNCTIONS
 
 _LETTER = rf"(?:{'|'.join(sorted([*GREEK, *ALIASES], key=len, reverse=True))}|[A-Za-z])"
-_SYMBOL = re.compile(rf"{_LETTER}(?:bar|hat|tilde)?(?:_?\d+)?(?:_[A-Za-z0-9]+)*")
-_ATOM = re.compile(rf"{_LETTER}(?:_?\d+(?:_\d+)*|_{_LETTER})?'*")
+_SYMBOL = re.compile(rf"{_LETTER}(?:bar|hat|tilde)?\d*(?:_(?:\d+|[A-Za-z][A-Za-z0-9]*))*")
+_ATOM = re.compile(rf"{_LETTER}(?:bar|hat|tilde)?(?:_?\d+(?:_\d+)*|_{_LETTER})?'*")
 _FUNCTION_LETTERS = ("f", "g", "h", "F", "G", "H")
 _TIME_LETTERS = ("tau", "theta", "s", "x", "T")
 """In a sine or cosine, one of these is as likely to be the time as a constant."""
@@ -52,6 +52,7 @@ class ParameterSearch:
         self.system, self.scope, self.indices, self.is_time_stated = system, scope, indices, is_time_stated
         self.found: dict[str, ir.Name] = {}
         self._entered: set[str] = set()
+        self._is_latex, self._is_explicit = _is_latex(system), is_explicit(system)
 
     def parameters(self, nodes: Sequence[ir.Node], body_of: Callable[[ir.Define], ir.Node]) -> tuple[ir.Name, ...]:
         """Returns the parameters of `nodes` and of the definitions that they use, in the order of their first use."""
@@ -126,6 +127,8 @@ class ParameterSearch:
     def _new_in(self, use: _Use) -> list[str]:
         """Returns the new parameters in one word. A word that is left alone is reported later, as unknown."""
         word = use.name.name
+        if word in ("if", "else") or (word in ("O", "o") and use.argument is not None):
+            return []
         if use.argument is not None:
             functions = sorted((*ELEMENTARY, *self.scope.functions), key=len, reverse=True)
             word = next((word.removesuffix(f) for f in functions if word.endswith(f)), word)
@@ -136,46 +139,66 @@ class ParameterSearch:
             is_letter = name in (*self.scope.variables, *self.found, *use.local, "eps", "pi")
             return is_letter or self.scope.is_defined(name) or (use.is_in_wave and name == self.scope.time)
 
-        atoms = self._atoms(word, is_old)
-        new = [atom for atom in atoms if not is_old(atom)]
-        typed = use.name.span.text
-        if "".join(atoms) != word or any(atom[-1] == "'" or atom.isdigit() for atom in new):
-            return [word] if _SYMBOL.fullmatch(word) and word[-1] in "01" else []
-        is_whole = re.search(r"[{}]", typed) or re.search(r"\\[a-z]+\{\Z", self._before(use))
-        if (
-            len(atoms) == 1
-            or (is_whole and word.isalnum())
-            or (_SYMBOL.fullmatch(word) and (is_whole or "_" not in word))
-        ):
+        if self._is_set_as_one(use):
             return [word]
-        if _is_latex(self.system):
+        atoms = self._atoms(word, is_old, use)
+        new = [atom for atom in atoms if not is_old(atom)]
+        self._check_atoms(word, atoms, new, use)
+        # Digits that are left over, as in x2, and new derivatives are reported when the word is read.
+        if any(atom[-1] == "'" or not atom[0].isalpha() for atom in new):
+            return []
+        if len(atoms) == 1 or self._is_latex or not use.name.span.text.isascii():
             return new
-        moving = [
-            atom for atom in atoms if atom in self.scope.variables or atom in ("eps", self.scope.time, *use.local)
-        ]
-        looks_like_product = len(new) <= 1 and bool(moving or not new)
-        if len(moving) == len(atoms) or (looks_like_product and not is_explicit(self.system)):
+        moving = [atom for atom in atoms if is_old(atom) and atom not in self.found]
+        is_plain_product = len(new) <= 1 and bool(moving or not new)
+        if len(moving) == len(atoms) or (is_plain_product and not self._is_explicit):
             return new
-        if looks_like_product or (not is_explicit(self.system) and (is_old(atoms[0]) or is_old(atoms[-1]))):
+        if is_plain_product or (len(new) < len(atoms) and not self._is_explicit):
             raise self._needs_list(f"`{word}` has two readings: one name, and `{'*'.join(atoms)}`", use)
         return [] if use.argument is not None else [word]
 
-    def _before(self, use: _Use) -> str:
+    def _is_set_as_one(self, use: _Use) -> bool:
+        r"""Whether LaTeX marks the word as one name, as `\mathit{Re}` does."""
         span = use.name.span
-        return span.source.text[max(span.start - 12, 0) : span.start]
+        before = span.source.text[max(span.start - 16, 0) : span.start]
+        is_in_font = re.search(r"\\(?:math(?:rm|it|sf)|text(?:rm|it)?|operatorname)\{\Z", before) is not None
+        return is_in_font and span.source.text.startswith("}", span.start + len(use.name.name.split("_")[0]))
 
-    def _atoms(self, word: str, is_old: Callable[[str], bool]) -> list[str]:
+    def _atoms(self, word: str, is_old: Callable[[str], bool], use: _Use) -> list[str]:
         """Cuts a word into known names where it can, and otherwise into letters with their indices."""
-        if is_old(word):
+        if is_old(word) or len(word) > LONGEST_PRODUCT:
             return [word]
-        if ways := splits(word, is_old):
-            return ways[0] if "".join(ways[0]) == word else [word]
-        if ways := splits(word, lambda part: is_old(part) or part.isdigit()):
-            # In x2 the digit may be an exponent that fell; beside a parameter, a2 is a name.
-            first = ways[0][: ways[0].index(next(filter(str.isdigit, ways[0])))]
-            if first and first[-1] in self.scope.variables:
-                return ways[0]
-        return _ATOM.findall(word)
+        # An index of several letters is one index if it is in braces, or if the text is a program's.
+        if "_" in word and ("_{" in use.name.span.text or self._is_explicit):
+            if _SYMBOL.fullmatch(word) or self._is_explicit:
+                return [word]
+            stem, _, index = word.rpartition("_")
+            *others, last = self._atoms(stem, is_old, use) or [""]
+            return [*others, f"{last}_{index}"]
+        atoms, start = [], 0
+        while start < len(word):
+            letter = _ATOM.match(word, start)
+            ends = [end for end in range(start + 1, len(word) + 1) if is_old(word[start:end])]
+            end = max([letter.end() if letter else start + 1, *ends])
+            atoms.append(ALIASES.get(word[start:end], word[start:end]))
+            start = end
+        return atoms
+
+    def _check_atoms(self, word: str, atoms: list[str], new: list[str], use: _Use) -> None:
+        """Refuses a new letter that may hide a variable."""
+        variables, span = self.scope.variables, use.name.span
+        for atom in new:
+            stem = atom.rstrip("0123456789")
+            if stem in variables and atom[len(stem) :] not in ("0", "1"):
+                # Text that is copied from a PDF loses the height of its exponents.
+                check_digits(ir.Name(span, word), lambda part: part in variables or (part in atoms and part != atom))  # noqa: B023
+            is_spelled_out = (
+                atom in span.text and f"\\{atom}" not in span.source.text[max(span.start - 1, 0) : span.end]
+            )
+            if atom in GREEK and atom[-1] in variables and is_spelled_out and self._is_latex:
+                raise self._needs_list(f"`{atom}` has two readings: a Greek letter, and `{'*'.join(atom)}`", use)
+        if atoms[0] == "Delta" and len(atoms) > 1:
+            raise self._needs_list(f"`{span.text}` has two readings: one name, and `{'*'.join(atoms)}`", use)
 
     def _check(self, name: str, use: _Use) -> None:
         stem, _, index = name.partition("_")

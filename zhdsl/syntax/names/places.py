@@ -55,6 +55,10 @@ class Place:
                 inner = (node.index,)
             case ir.Index(target=ir.Name(name=name)) if name not in self.scope.bindings and name != "_":
                 raise self._not_a_function(node.target, node.index, "[]")  # type: ignore[arg-type]
+            case ir.Component(target=ir.Name(name=name)) if name not in self.scope.bindings and name != "_":
+                hint = "a product needs `*`; components are for f[k] and its kin"
+                self.check(node.target)
+                raise ZhError(f"this has no component `{node.label}`", hint, node.span)
             case ir.Cases():
                 hint = "use it within `system NAME { ... }`; elsewhere, write it with `heaviside`"
                 raise ZhError("a value by cases belongs in a system's equations", hint, node.span)

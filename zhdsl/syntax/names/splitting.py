@@ -8,7 +8,8 @@ from zhdsl.errors import Span, ZhError
 from zhdsl.syntax import ir
 from zhdsl.syntax.vocabulary import ALIASES, GREEK
 
-_LONGEST = 60
+LONGEST_PRODUCT = 60
+"""No one writes a longer product without a blank, and the time to split a word grows as the square of this."""
 
 
 def splits(name: str, is_known: Callable[[str], bool]) -> list[list[str]]:
@@ -17,7 +18,7 @@ def splits(name: str, is_known: Callable[[str], bool]) -> list[list[str]]:
     >>> splits("abx", {"a", "b", "ab", "x"}.__contains__)
     [['ab', 'x'], ['a', 'b', 'x']]
     """
-    if len(name) > _LONGEST or name in GREEK:
+    if len(name) > LONGEST_PRODUCT or name in GREEK:
         return []
     ways: dict[int, list[list[str]]] = {0: [[]]}
     for end in range(1, len(name) + 1):
@@ -59,4 +60,4 @@ def likely_meaning(name: str, known: Sequence[str]) -> str | None:
     has_suffix = any(len(other) > 2 and stem[:-2].startswith(other) for other in stems)
     if len(stem) < 3 or stem in stems or stem in GREEK or has_suffix:
         return None
-    return next((stems[near] for near in get_close_matches(stem[:_LONGEST], stems, 1, 0.75)), None)
+    return next((stems[near] for near in get_close_matches(stem[:LONGEST_PRODUCT], stems, 1, 0.75)), None)

@@ -59,6 +59,8 @@ class Summation:
         self.numbers |= numbers or {}
         self.indices: set[str] = set()
         """Every index that a sum has run over."""
+        self.used: set[str] = set()
+        """Every name that a limit or an index has used."""
         self._terms = 0
 
     def expanded(self, node: ir.AnyNode) -> ir.AnyNode:
@@ -124,6 +126,7 @@ class Summation:
                 yield from self._values(ranges[1:], {**at, **dict(zip(names, values, strict=True))})
 
     def _whole(self, node: ir.Expression, at: Mapping[str, int], what: str) -> int:
+        self.used.update(name.name for name in ir.names_in(node))
         value = whole_number(node, {**self.numbers, **at})
         if value is not None:
             return value

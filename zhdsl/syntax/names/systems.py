@@ -83,7 +83,7 @@ def read_system(outer: Scope, node: ir.System) -> tuple[ir.System, list[str]]:
     if reader.has_cases:
         read = [piece for equation in read for piece in by_zones(equation, inner.variables, notes)]
     read = [row for equation in read for row in by_rows(equation)]
-    if unused := [f"`{name}`" for name in rows.definitions if name not in reader.used]:
+    if unused := [f"`{name}`" for name in rows.definitions if name not in reader.used | sums.used]:
         notes.append(f"No equation uses {in_words(unused, 'or')}.")
     return replace(system, equations=tuple(read), time=time and inner.time), [*dict.fromkeys(notes), *reader.notes()]
 

@@ -53,7 +53,8 @@ def close_group(out: Transcript, end: int) -> None:
     bracket, inside = out.open[-1], out.inside()
     if "=" in inside or not inside.strip() or _SIMPLE_NAME.fullmatch(inside):
         # Around a name, or around a list of equations as Maple and Mathematica have them, braces say nothing.
-        out.dissolve("", end)
+        is_apart = out.source.text[end : end + 1].isalpha() and inside.strip() != "d"
+        out.dissolve(" " if is_apart else "", end)
         return
     outer, span = _outermost(inside), Span(out.source, bracket.span.start, end)
     is_sum = re.search(r"[\w)'] *[-+]", re.sub(r"\de[-+]\d", "0", outer)) is not None

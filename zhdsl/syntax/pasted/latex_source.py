@@ -15,7 +15,7 @@ _INDEX = r"_\s*+(?:\{(?:[\w,\\ ]|\{[\w ]*+\})++\}|\\(?:mathrm|text)\{\w++\}|\\[A
 _VARIABLE = rf"{_SYMBOL}[0-9]*+(?:{_INDEX})?"
 _THIN = r"(?:\s|\\[,!])*+"
 _D = r"(?:\\(?:mathrm|text|operatorname)\s*+(?:\{d\}|d)|\{\\rm\s*+d\}|\\rm\s++d|\\partial|\\dd?\b|d)"
-_ORDER = r"(?:\^\{?([0-9])\}?)?"
+_ORDER = r"(?:\^\{?([0-9])(?:(?<=\{[0-9])\})?+)?"
 _SIZE = r"(?:\\(?:left|right|[Bb]igg?[lr]?)\s*+)?"
 _TEXT = r"\\(?:text(?:rm|it|normal)?|[mh]box|mathrm)\s*+\{\s*+"
 _TIME = rf"(?:\\[A-Za-z]++|[A-Za-z])(?:{_INDEX})?"
@@ -69,6 +69,13 @@ def _leibniz(out: Transcript, match: re.Match[str]) -> None:
     out.put(" " + name + "'" * int(order or 1), end)
 
 
+def _derivative_of_column(out: Transcript, match: re.Match[str]) -> None:
+    time, entries = match[1], re.findall(_VARIABLE, match[2].replace("\\\\", " "))
+    _check_symbols(out, match.end(), time, *entries)
+    out.taken_by += [(out.at, (name_of(entry), name_of(time))) for entry in entries]
+    out.put(r"\matrix(" + ";".join(name_of(entry) + "'" for entry in entries) + ")", match.end())
+
+
 def _check_symbols(out: Transcript, end: int, *symbols: str) -> None:
     r"""Refuses a command, such as `\frac` or a macro, that stands where a letter is expected."""
     for command in re.findall(r"\\([A-Za-z]+)", " ".join(symbols)):
@@ -85,7 +92,8 @@ def _dotted(out: Transcript, match: re.Match[str]) -> None:
 def _accented(out: Transcript, match: re.Match[str]) -> None:
     _check_symbols(out, match.end(), match[2] or match[3])
     accent = "bar" if match[1] == "overline" else match[1]
-    out.put(f" {name_of(match[2] or match[3])}{accent}", match.end())
+    blank = " " if out.source.text[match.end() : match.end() + 1].isalpha() else ""
+    out.put(f" {name_of(match[2] or match[3])}{accent}{blank}", match.end())
 
 
 def argument(out: Transcript, opening: str, closing: str, next_argument: str | None = None) -> None:
@@ -221,6 +229,11 @@ _RULES: list[tuple[str, Rule]] = [
     (rf"{_TEXT}[,.]?\s*+\}}", _drop),
     (rf"{_TEXT}(?:[,~ ]|\\[ ,;])*+(if|for|when|otherwise|else(?:where)?|and|or|where|with)\b", words),
     (rf"\\q?quad(?=\s*+(?:{_DERIVATIVE})\s*+&?=)", _space_between_equations),
+    (
+        rf"\\[dt]?frac\s*+\{{\s*+{_D}\s*+\}}\s*+\{{\s*+{_D}{_THIN}({_TIME})\s*+\}}{_THIN}"
+        rf"\\begin\{{[pb]matrix\}}((?:\s*+{_VARIABLE}\s*+(?:\\\\|(?=\\end)))+?)\s*+\\end\{{[pb]matrix\}}",
+        _derivative_of_column,
+    ),
     (
         rf"\\[dt]?frac\s*+\{{\s*+{_D}{_ORDER}{_THIN}(?:({_VARIABLE})(?:\(({_SYMBOL})\))?)?\s*+\}}"
         rf"\s*+\{{\s*+{_D}{_THIN}({_TIME}){_ORDER}\s*+\}}(?:{_THIN}({_VARIABLE}))?",
