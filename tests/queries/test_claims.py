@@ -40,7 +40,7 @@ def statement(result):
     return whole[: whole.index(result.remarks[0])] if result.remarks else whole
 
 
-@pytest.mark.parametrize("first", cases(long=range(13, 29, 4), exhaustive=range(29, 41, 4)))
+@pytest.mark.parametrize("first", cases(long=range(13, 41, 4)))
 def test_random_questions_about_structured_families(first):
     assert sum(audit(*question(seed), tries=8) for seed in range(first, first + 4)) > 8
 

@@ -4,16 +4,21 @@ The equations that it came from are short. With the solved values that are short
 the other branches, they single it out.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
+import sympy as sp
+
+from zhdsl.algebra.arithmetic.auxiliary import Auxiliary
+from zhdsl.algebra.arithmetic.conversion import poly_to_sympy, relation_to_sympy, to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.polynomial import Poly, distinct_factors
 from zhdsl.algebra.arithmetic.signs import Sign
 from zhdsl.algebra.classification.domain import Domain
+from zhdsl.algebra.classification.strata import Stratum
 
 LONG = 70
 _ROUNDS = 4
@@ -81,3 +86,39 @@ class ImplicitForm:
 
 def _is_same(first: Domain, second: Domain) -> bool:
     return len(first.bound) == len(second.bound) and all(map(first.branch.vanishes, second.branch.equations))
+
+
+def describe_stratum(stratum: Stratum, above: Stratum) -> tuple[list[sp.Basic], list[str]]:
+    """Return the relations that cut a stratum out of the one above it, and what was solved for by longer ones."""
+    relations: list[sp.Basic] = []
+    solved: list[str] = []
+    values: dict[sp.Symbol, sp.Expr] = {}
+    for name, pivot in _with_radicals_put_in(stratum.chain):
+        value = Frac(-pivot.coefficient(name, 0), pivot.initial(name))
+        shown = name.expression if isinstance(name, Auxiliary) else sp.Symbol(name)
+        if is_lengthy(pivot):
+            solved.append(text(shown))
+        elif not value.den.is_constant:
+            relations.append(relation_to_sympy(Sign(Frac(pivot), "=")))
+        else:
+            relations.append(sp.Eq(shown, to_sympy(value), evaluate=False))
+            values[shown] = to_sympy(value)
+    left = [poly for poly in stratum.relations if poly not in above.relations]
+    relations += [relation_to_sympy(Sign(Frac(poly), "=")) for poly in left if poly_to_sympy(poly).expand() != 0]
+    # A radical's own equation reads w = w once the radical is written out, and sqrt(w) = 2 adds nothing to w = 4.
+    plain = {symbol: value for symbol, value in values.items() if symbol.is_Symbol and value.is_number}
+    relations = [r for r in relations if r.lhs in plain or (r.lhs - r.rhs).xreplace(plain).expand() != 0]
+    pivots = [factor for factor in distinct_factors(stratum.nonzero - above.nonzero) if not is_lengthy(factor)]
+    inequations = [relation_to_sympy(Sign(Frac(factor), "!=")) for factor in pivots]
+    return [*relations, *(r for r in inequations if r.free_symbols)], solved
+
+
+def _with_radicals_put_in(chain: Sequence[tuple[str, Poly]]) -> list[tuple[str, Poly]]:
+    """Put the value of each auxiliary variable into the equations before it: w = sqrt(w)^2 then becomes w = 4."""
+    found: list[tuple[str, Poly]] = []
+    for name, pivot in chain:
+        if isinstance(name, Auxiliary):
+            value: dict[str, Frac] = {name: Frac(-pivot.coefficient(name, 0), pivot.initial(name))}
+            found = [(other, Frac(poly).substitute(value).num) for other, poly in found]
+        found.append((name, pivot))
+    return found

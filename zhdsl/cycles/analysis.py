@@ -133,20 +133,23 @@ class Analysis:
         free = self.domain.free(self.leading.variables)
         if not free:
             return self.solutions(self.leading, self.parameter_points([self.leading])[0]).manifolds
-        # Values with many digits, so that the member is not one at which a curve runs off to infinity.
-        members = random_points(self.domain, self.domain.parameters(free), size=3, denominator=1_000_003)
-        if self.is_large and (member := next(members, None)):
-            try:
-                real_solutions(
-                    self.leading.equations,
-                    self.unknowns,
-                    with_stand_ins(member, self.leading.variables),
-                    self.leading.nonzero,
-                )
-                return []
-            except InfinitelyMany:
-                pass
+        if self.is_large and not self.may_have_manifolds():
+            return []
         return [branch for branch in self._branches(self.leading) if not branch.bound.issuperset(self.unknowns)]
+
+    def may_have_manifolds(self) -> bool:
+        """Return False if a random member of the family has finitely many zeros, as nearly all members then have."""
+        free = self.domain.parameters(self.domain.free(self.leading.variables))
+        # Values with many digits, so that the member is not one at which a curve runs off to infinity.
+        member = next(random_points(self.domain, free, size=3, denominator=1_000_003), None)
+        if member is None:
+            return True
+        at = with_stand_ins(member, self.leading.variables)
+        try:
+            real_solutions(self.leading.equations, self.unknowns, at, self.leading.nonzero)
+        except InfinitelyMany:
+            return True
+        return False
 
     def _inside(self, small: Branch, large: Branch) -> bool:
         if len(small.bound) <= len(large.bound) or not all(map(small.vanishes, equations_of(large, self.unknowns))):

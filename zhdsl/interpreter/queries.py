@@ -55,10 +55,10 @@ def _answer_to(verb: str) -> Callable[..., Any]:
     """The rarer queries are imported on first use. With SciPy, they take longer to load than most scripts to run."""
     if verb in _ANSWERS:
         return _ANSWERS[verb]
-    if verb == "maximize":
-        from zhdsl.queries.maximize import maximize_cycles
+    if verb.startswith("maximize"):
+        from zhdsl.queries.maximize import maximize_by_branch, maximize_cycles
 
-        return maximize_cycles
+        return maximize_cycles if verb == "maximize" else maximize_by_branch
     if verb == "prove":
         from zhdsl.queries.prove import prove_cycles
 

@@ -7,10 +7,13 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from zhdsl.algebra.arithmetic.auxiliary import Auxiliary, is_transcendental_number, plain_names
-from zhdsl.algebra.arithmetic.conversion import to_sympy
-from zhdsl.algebra.arithmetic.polynomial import name_order
-from zhdsl.algebra.solving.points import AlgebraicPoint, coordinate_to_sympy
+from zhdsl.algebra.arithmetic.auxiliary import Auxiliary, plain_names
+from zhdsl.algebra.arithmetic.polynomial import name_order, variables_of
+from zhdsl.algebra.arithmetic.signs import Sign
+from zhdsl.algebra.solving.points import AlgebraicPoint
+from zhdsl.algebra.solving.true_values import linear_definitions, true_values
+from zhdsl.averaging.assumptions import Assumption
+from zhdsl.errors import ZhError
 from zhdsl.problem.at_values import zeros_at_values
 from zhdsl.problem.query import Query
 
@@ -31,12 +34,30 @@ def free_parameters(query: Query) -> list[str]:
 
 
 def as_values(query: Query, point: AlgebraicPoint, free: Sequence[str] | None = None) -> dict[str, sp.Expr]:
-    solved = query.domain.solved
-    names = plain_names(query.domain.bound.union(free_parameters(query) if free is None else free))
-    inexact = {name for name in names & solved.keys() if any(map(is_transcendental_number, solved[name].variables))}
-    values = {name: coordinate_to_sympy(point, name) for name in names - inexact}
-    values |= {name: to_sympy(solved[name], values) for name in inexact} | dict(query.values)
+    domain = query.domain
+    names = plain_names(domain.bound.union(free_parameters(query) if free is None else free))
+    definitions = [*domain.triangular.levels, *linear_definitions(domain.solved)]
+    definitions = [(name, relation) for name, relation in definitions if name in point.names]
+    values = true_values(point.restricted(names | variables_of(relation for _, relation in definitions)), definitions)
+    if values is None:
+        raise ZhError(
+            "undecided, because no exact values that meet the assumptions can be written down",
+            "an assumed equation of high degree holds a constant such as pi; solve it for another parameter",
+        )
+    values |= dict(query.values)
     return {name: values[name] for name in sorted(values, key=name_order)}
+
+
+def is_allowed(query: Query, values: dict[str, sp.Expr], also: Sequence[Sign] = ()) -> bool:
+    """Return whether the values are certain to meet the assumptions, and the conditions `also`.
+
+    A search does not ensure this, since it treats a function such as sin(a) as a parameter of its own.
+    """
+    problem = query.problem.assuming(Assumption(sp.true, tuple(also))) if also else query.problem
+    try:
+        return bool(query.workspace.domains(problem, query.at(values).values))
+    except ZhError:
+        return False
 
 
 def count_directly(query: Query, values: dict[str, sp.Expr]) -> DirectCount:

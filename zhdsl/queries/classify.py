@@ -17,7 +17,7 @@ from zhdsl.cycles.selection import SelectionByStability
 from zhdsl.cycles.stability import UNDECIDED, Criterion
 from zhdsl.problem.advice import why_no_cycles
 from zhdsl.problem.checking import Point, check, is_on_border
-from zhdsl.problem.direct import as_values, free_parameters
+from zhdsl.problem.direct import as_values, free_parameters, is_allowed
 from zhdsl.problem.naming import Names
 from zhdsl.problem.query import Query
 from zhdsl.problem.shifts import general_facts_about_time
@@ -132,4 +132,4 @@ def _border(query: Query, classifier: Classifier, used: list[Poly]) -> list[Poly
 def _sample(query: Query, classifier: Classifier, theorem: Classification, number: int) -> Point | None:
     progress.report(f"seeking a sample with {number} cycles")
     candidates = (as_values(query, point) for point in classifier.samples(number, free_parameters(query)))
-    return next((values for values in candidates if not is_on_border(theorem, values)), None)
+    return next((v for v in candidates if not is_on_border(theorem, v) and is_allowed(query, v)), None)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.render.wording.naming import named_lines
-from zhdsl.render.wording.parts import Code, Equation, Line, Math, Part, Series
+from zhdsl.render.wording.parts import Code, Equation, Line, Math, Part, Series, Table
 from zhdsl.render.wording.remarks import words
 from zhdsl.results import Result
 from zhdsl.results.facts import Fact
@@ -53,12 +53,19 @@ def _series(part: Series) -> str:
     return f"{part.name} = " + " + ".join([*terms, f"O({text(eps ** len(part.terms))})"]).replace("+ -", "- ")
 
 
+def _table(table: Table) -> str:
+    first, *widths = (max(map(len, column)) for column in zip(*table.rows, strict=True))
+    return "\n".join("  ".join([name.ljust(first), *map(str.rjust, cells, widths)]) for name, *cells in table.rows)
+
+
 def _part(part: Part, style: TextStyle) -> str:
     match part:
         case str():
             return part.replace(" = ", f"{_GLUE}={_GLUE}")
         case Code():
             return f"`{part.text.replace(' ', _GLUE)}`"
+        case Table():
+            return _table(part)
         case Math():
             formula = text(part.value)
         case Equation():
@@ -75,7 +82,9 @@ def _part(part: Part, style: TextStyle) -> str:
 def _line(line: Line, style: TextStyle, label_width: int) -> str:
     body = " ".join(filter(None, [line.heading, "".join(_part(part, style) for part in line.parts)]))
     lead = "  " * line.indent + (f"{line.label:<{label_width}} " if line.label else "")
-    if line.role == "source" or (line.role == "formula" and style.width is None):
+    if line.role == "table":
+        shown = textwrap.indent(body, lead)
+    elif line.role == "source" or (line.role == "formula" and style.width is None):
         shown = lead + body
     else:
         hanging = " " * (len(lead) + 4 if lead and not line.label else len(lead))

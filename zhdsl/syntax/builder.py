@@ -41,7 +41,7 @@ _VERBS = {"COUNT", "LIST", "BOUND", "MAXIMIZE", "FIND", "PROVE", "EXPAND", "VERI
 _CLAUSES = {"where": "where", "values": "with", "order": "to order", "path": 'to "FILE"', "kind": "a kind of cycle"}
 _SELECTING = {"values", "where", "kind"}
 _ALLOWED = {
-    **{verb: {"values"} for verb in ("bound", "maximize", "find tori", "verify tori")},
+    **{verb: {"values"} for verb in ("bound", "maximize", "maximize by branch", "find tori", "verify tori")},
     **{verb: {*_SELECTING, "path"} for verb in ("plot", "regions", "response")},
     "expand": {*_SELECTING, "order"},
     "plot tori": {"values", "path"},
@@ -177,6 +177,9 @@ class Builder(Transformer):
 
     def query(self, span: Span, verb: Token, kind: Token | None, *clauses: _Part) -> ir.Node:
         return _query(span, verb.type.lower(), kind, clauses)
+
+    def branch_query(self, span: Span, _: Token, *clauses: _Part) -> ir.Node:
+        return _query(span, "maximize by branch", None, clauses)
 
     def numbered_query(self, span: Span, verb: Token, limit: Token | None, number: ir.Node, *rest: Any) -> ir.Node:
         comparison = "=" if limit is None else ">=" if limit.endswith("least") else "<="

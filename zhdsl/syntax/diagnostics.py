@@ -19,6 +19,7 @@ _FOREIGN = [
 ]
 _OPERAND = {"NAME", "NUMBER", "LPAR", "LAST"}
 _DESCRIPTIONS = {
+    "BY_BRANCH": "`by branch`",
     "NAME": "a name",
     "STRING": 'a file name in double quotes, like "name.ext"',
     "SEPARATOR": "the end of the line",

@@ -74,7 +74,7 @@ STATEMENTS = {
         "bound cycles [with ...]", "The Bernstein-Khovanskii-Kushnirenko (BKK) bound on their number.", "bound cycles"
     ),
     "maximize": Entry(
-        "maximize cycles [with ...]",
+        "maximize cycles [by branch] [with ...]",
         "For each order, the greatest number of cycles anywhere in the family: a sample, and a proved bound.",
         "maximize cycles",
     ),
@@ -289,6 +289,7 @@ CLAUSE_WORDS = {
     "points",
     "at least",
     "at most",
+    "by branch",
     "zero-hopf",
 }
 KINDS = {"stable", "unstable", "saddle", "repelling"}

@@ -49,6 +49,11 @@ def is_transcendental_number(name: str) -> TypeGuard[Auxiliary]:
     return isinstance(name, Auxiliary) and name.relation is None and not name.expression.free_symbols
 
 
+def is_transcendental_function(name: str) -> TypeGuard[Auxiliary]:
+    """Return whether the variable stands for a function of the parameters, such as exp(a), that is not algebraic."""
+    return isinstance(name, Auxiliary) and name.relation is None and bool(name.expression.free_symbols)
+
+
 def transcendental_numbers(names: Iterable[str]) -> frozenset[Auxiliary]:
     return frozenset(filter(is_transcendental_number, names))
 

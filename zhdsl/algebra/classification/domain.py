@@ -24,6 +24,7 @@ from flint import fmpq
 from zhdsl.algebra.arithmetic.auxiliary import (
     Auxiliary,
     auxiliaries,
+    is_transcendental_function,
     is_transcendental_number,
     plain_names,
     symbols_inside,
@@ -41,6 +42,7 @@ from zhdsl.algebra.solving.closure import in_closure
 from zhdsl.algebra.solving.decomposition import Branch, decompose
 from zhdsl.algebra.solving.points import ORIGIN, AlgebraicPoint
 from zhdsl.algebra.solving.real_solutions import exact_solutions
+from zhdsl.algebra.solving.true_values import near_true_functions
 from zhdsl.errors import ZhError
 
 # From this size on, a few random points are tried before the cells are.
@@ -102,7 +104,8 @@ class Domain:
 
     @cached_property
     def _mentioned(self) -> frozenset[str]:
-        return variables_of(self.solved.values()).union(*self._groups())
+        names = variables_of(self.solved.values()).union(*self._groups())
+        return names.union(symbols_inside(filter(is_transcendental_function, names)))
 
     @cached_property
     def singular_locus(self) -> list[Poly]:
@@ -188,13 +191,28 @@ class Domain:
                 return None
             values |= {name: point.rational[name] for name in names - self.triangular.generators}
             pending -= names
+        return self._with_true_functions(values)
+
+    def _with_true_functions(self, values: dict[str, fmpq]) -> dict[str, fmpq]:
+        """Return values at which a function such as sin(a) agrees with its argument, if a few guesses find some."""
+        inside = sorted(symbols_inside(filter(is_transcendental_function, values)) - self.bound)
+        random = Random(0)
+        for attempt in range(_GUESSES if inside else 0):
+            size = 2 + attempt // 4
+            moved = values | {name: fmpq(random.randint(-size, size), 1 + attempt % 3) for name in inside}
+            if points := self.points_over(moved):
+                return {name: points[0].rational[name] for name in moved}
         return values
 
     def points_over(self, values: Mapping[str, fmpq]) -> list[AlgebraicPoint]:
         """The generic points at which the free parameters take `values`; these must cover the constrained ones."""
         constants = stand_ins(transcendental_numbers(self._mentioned), [])
         triangular = self.triangular
-        base = AlgebraicPoint({**values, **constants})
+        functions = [name for name in self._mentioned - self.bound if is_transcendental_function(name)]
+        base = AlgebraicPoint({**dict.fromkeys(functions, fmpq(1)), **values, **constants})
+        if (near := near_true_functions(base, functions)) is None:
+            return []
+        base = base.with_rationals(near)
         if not all(base.sign(relation.initial(name)) for name, relation in triangular.levels):
             return []
         points = exact_solutions(triangular.relations, [name for name, _ in triangular.levels], base)
@@ -291,18 +309,19 @@ class Domain:
             return self
         domain = self.adjoin(name.relation.variables - {name})
         relation = domain.reduce(Frac(name.relation)).num
-        options = [
-            option
-            for factor in domain.triangular.factor(relation, name)
-            if (option := replace(domain, branch=domain.branch.with_root(name, factor)).restricted(name.conditions))
-        ]
+        factors = domain.triangular.factor(relation, name)
+        roots = {factor: replace(domain, branch=domain.branch.with_root(name, factor)) for factor in factors}
+        options = {factor: option for factor, root in roots.items() if (option := root.restricted(name.conditions))}
         if not options:
             raise ZhError(f"{text(name.expression)} is not real here", "check the values and the assumptions")
-        if len(options) > 1:
-            root = options[0].branch.solved.get(name)
+        (factor, option), *others = options.items()
+        # Under a*b^2 >= 0, sqrt(a^2) is a at all general points, and yet it may be -a where b = 0.
+        may_differ = len(factors) > 1 and name.expression.free_symbols and domain.singular_locus
+        if others or (may_differ and any(domain.parts([Sign(Frac(factor), "!=")]))):
+            root = option.branch.solved.get(name)
             example = f", as in `assume {text(root)} > 0`" if root else ""
             raise ZhError(f"{text(name.expression)} depends on a sign that is not known", f"assume that sign{example}")
-        return options[0]
+        return option
 
     def _specialise(self, name: Auxiliary) -> Domain:
         """Carry the solved parameters into an auxiliary variable such as sqrt(a) or sin(a)."""
@@ -337,13 +356,19 @@ class Domain:
         """
         names = _with_inner_radicals(variables_of(relations))
         domain = self.adjoin(name for name in auxiliaries(names) if not name.expression.free_symbols)
+        # Nothing but its value ties sin(a) to a, so sin(a) > 0 would otherwise pass with a = 0.
+        try:
+            domain = domain.adjoin(filter(is_transcendental_function, names))
+        except ZeroDivisionError:
+            return iter(())
         relations = list(relations)
         for name in sorted(auxiliaries(names - domain.bound)):
             if name.relation is not None:
                 relations += [Sign(Frac(name.relation), "="), *name.conditions]
-        return domain._parts(relations, preference)
+        return domain.parts_as_stated(relations, preference)
 
-    def _parts(self, relations: Sequence[Sign], preference: Sequence[str]) -> Iterator[Domain]:
+    def parts_as_stated(self, relations: Sequence[Sign], preference: Sequence[str] = ()) -> Iterator[Domain]:
+        """Do as `parts` does, but know of a radical only what the domain and `relations` say about it."""
         try:
             stated = [Sign(r.value.substitute(self.solved), r.operator) for r in relations]
         except ZeroDivisionError:
@@ -358,7 +383,10 @@ class Domain:
         rank = {name: i for i, name in enumerate(preference)}
         unknowns = [n for n in variables_of(equations) - base.generators if not is_transcendental_number(n)]
         unknowns.sort(key=lambda name: (rank.get(name, len(rank)), name_order(name)))
-        found = decompose(equations, unknowns, base, strict, first=auxiliaries(unknowns))
+        # Radicals are solved for first, and functions such as exp(a) last, so that the user's parameters stay free.
+        algebraic = [name for name in unknowns if not is_transcendental_function(name)]
+        first = auxiliaries(algebraic) or (algebraic if len(algebraic) < len(unknowns) else ())
+        found = decompose(equations, unknowns, base, strict, first)
         assumed = [base.norm(poly) for poly in found.assumed]
         stand_ins(auxiliaries(variables_of(assumed)), assumed)
         for branch in found.branches:
@@ -375,7 +403,7 @@ class Domain:
             defining = [Sign(Frac(poly), "=") for poly in branch.equations]
             for edge in distinct_factors(edges):
                 if not branch.vanishes(edge) and not edge.variables <= base.generators:
-                    yield from self._parts([*stated, *defining, Sign(Frac(edge), "=")], preference)
+                    yield from self.parts_as_stated([*stated, *defining, Sign(Frac(edge), "=")], preference)
 
     def components(
         self, relations: Sequence[Sign], preference: Sequence[str] = (), inside: Inside = in_closure

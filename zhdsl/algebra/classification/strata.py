@@ -19,15 +19,16 @@ from random import Random
 
 from flint import fmpq
 
-from zhdsl.algebra.arithmetic.auxiliary import plain_names, transcendental_numbers
+from zhdsl.algebra.arithmetic.auxiliary import is_transcendental_function, plain_names, transcendental_numbers
 from zhdsl.algebra.arithmetic.effort import TooLarge
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.polynomial import Poly, distinct_factors, name_order, variables_of
 from zhdsl.algebra.arithmetic.signs import Sign, polynomials_of
-from zhdsl.algebra.classification.cells import stand_ins
+from zhdsl.algebra.classification.cells import stand_ins, with_stand_ins
 from zhdsl.algebra.classification.domain import Domain
 from zhdsl.algebra.solving.decomposition import solve_linearly, substituted_size
 from zhdsl.algebra.solving.points import AlgebraicPoint
+from zhdsl.algebra.solving.true_values import Definitions
 
 _MOST_TERMS = 1_500_000
 _MOST_RELATION_TERMS = 300
@@ -46,14 +47,14 @@ class Stratum:
 
     @staticmethod
     def of(domain: Domain) -> Stratum:
-        """All of a domain at which its solved parameters have no pole."""
+        """Return the points of a domain at which no denominator or initial of its description vanishes."""
         triangular = domain.triangular
         numbers = triangular.restricted(
             name for name in triangular.numbers if not plain_names(triangular.closure([name]))
         )
         relations = tuple(relation for name, relation in triangular.levels if name not in numbers.generators)
         strict = polynomials_of(c for c in domain.conditions if 0 not in c.allowed)
-        nonzero = distinct_factors([*strict, *(value.den for value in domain.solved.values())])
+        nonzero = distinct_factors([*strict, *domain.branch.denominators])
         return Stratum(Domain().adjoin(numbers.generators), domain.conditions, frozenset(nonzero), relations)
 
     @cached_property
@@ -87,7 +88,9 @@ class Stratum:
         if sum(map(len, self.relations)) > _MOST_RELATION_TERMS:
             raise TooLarge
         stated = [*(Sign(Frac(poly), "=") for poly in self.relations), *self.conditions]
-        return [part for part in self.base.parts(stated) if not any(map(part.branch.vanishes, self.nonzero))]
+        # A radical's own equation is among the relations, or has been solved, and must not be brought back.
+        parts = self.base.parts_as_stated(stated)
+        return [part for part in parts if not any(map(part.branch.vanishes, self.nonzero))]
 
     def vanishes(self, value: Frac) -> bool:
         """Whether `value` is 0 all over it. One point mostly shows that it is not, and saves the substitution."""
@@ -111,11 +114,27 @@ class Stratum:
     def _all_values(self) -> list[tuple[str, Frac]]:
         return [*(self.parent._all_values if self.parent else []), *self._values]
 
-    def completed(self, point: AlgebraicPoint) -> AlgebraicPoint:
-        """A point of a part, with the solved parameters too. Raises ZeroDivisionError where a pivot vanishes."""
-        for name, value in reversed(self._all_values):
-            point = point.with_values({name: value})
+    def completed(self, point: AlgebraicPoint) -> AlgebraicPoint | None:
+        """Return a point of one of the parts with the solved parameters added, or None if it is off the stratum."""
+        point = with_stand_ins(point, self.variables)
+        if not all(map(point.sign, self.nonzero)):
+            return None
+        try:
+            for name, value in reversed(self._all_values):
+                point = point.with_values({name: value})
+        except ZeroDivisionError:
+            return None
         return point
+
+    @cached_property
+    def variables(self) -> frozenset[str]:
+        """Every variable that the solved values and the inequations hold."""
+        return variables_of([*self.nonzero, *(value for _, value in self._all_values)])
+
+    @property
+    def definitions(self) -> Definitions:
+        """The linear equations that were solved on the way from the whole domain, the last one first."""
+        return [*reversed(self.chain), *(self.parent.definitions if self.parent else [])]
 
     @property
     def solved(self) -> list[str]:
@@ -133,7 +152,11 @@ class Stratum:
     ) -> Iterator[Stratum]:
         names = variables_of(equations) - self.base.bound
         rank = {name: i for i, name in enumerate(order)}
-        unknowns = sorted(names - transcendental_numbers(names), key=lambda n: (rank.get(n, len(rank)), name_order(n)))
+        # A sample can be given any value of a parameter, but not of a function such as sin(a), so those come last.
+        unknowns = sorted(
+            names - transcendental_numbers(names),
+            key=lambda name: (is_transcendental_function(name), rank.get(name, len(rank)), name_order(name)),
+        )
         cases, assumed = solve_linearly(equations, unknowns, self.base.triangular, nonzero, _MOST_TERMS)
         # Constants such as sin(1) and cos(1) have relations that are not known here, so a sum of them may be 0.
         norms = [self.base.triangular.norm(poly) for poly in assumed if transcendental_numbers(poly.variables)]

@@ -15,7 +15,7 @@ from collections.abc import Sequence
 from math import prod
 
 from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.algebra.arithmetic.polynomial import ONE, ZERO, Poly, distinct_factors, name_order, variables_of
+from zhdsl.algebra.arithmetic.polynomial import ONE, ZERO, Poly, name_order, variables_of
 from zhdsl.algebra.arithmetic.triangular import TriangularSet
 from zhdsl.algebra.solving.decomposition import Branch, decompose
 from zhdsl.algebra.solving.groebner import Ideal
@@ -24,14 +24,9 @@ from zhdsl.algebra.solving.groebner import Ideal
 _SATURATED_TERMS = 80
 
 
-def _poles(branch: Branch) -> list[Poly]:
-    initials = [relation.initial(name) for name, relation in branch.triangular.levels]
-    return distinct_factors([*(value.den for value in branch.solved.values()), *initials])
-
-
 def in_description(larger: Branch, smaller: Branch) -> bool:
     """Whether the formulas of `larger` give the points of `smaller` too."""
-    return all(map(smaller.vanishes, larger.equations)) and not any(map(smaller.vanishes, _poles(larger)))
+    return all(map(smaller.vanishes, larger.equations)) and not any(map(smaller.vanishes, larger.denominators))
 
 
 def in_closure(larger: Branch, smaller: Branch) -> bool:
@@ -42,7 +37,7 @@ def in_closure(larger: Branch, smaller: Branch) -> bool:
     doubtful = {name: value for name, value in larger.solved.items() if smaller.vanishes(value.den)}
     larger = Branch(doubtful, larger.triangular)
     equations = larger.equations
-    vanishing = [poly for poly in _poles(larger) if smaller.vanishes(poly)]
+    vanishing = [poly for poly in larger.denominators if smaller.vanishes(poly)]
     if not vanishing:
         return True
     names = sorted(variables_of(equations), key=name_order)

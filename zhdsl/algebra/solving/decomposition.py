@@ -38,6 +38,12 @@ class Branch:
         """Polynomials that define the branch where no denominator or initial vanishes."""
         return [*((Frac.variable(name) - value).num for name, value in self.solved.items()), *self.triangular.relations]
 
+    @property
+    def denominators(self) -> list[Poly]:
+        """The irreducible factors of the denominators and initials. Where one vanishes, `reduce` may be wrong."""
+        initials = [relation.initial(name) for name, relation in self.triangular.levels]
+        return distinct_factors([*(value.den for value in self.solved.values()), *initials])
+
     def reduce(self, value: Frac) -> Frac:
         return self.triangular.reduce(value.substitute(self.solved))
 

@@ -8,7 +8,7 @@ from zhdsl.render.latex.formulas import formula_latex, latex_of, symbol_latex
 from zhdsl.render.latex.prose import escape, prose, typewriter
 from zhdsl.render.latex.rows import WIDTH, estimated_width, rows
 from zhdsl.render.wording.document import describe
-from zhdsl.render.wording.parts import Code, Line, Math
+from zhdsl.render.wording.parts import Code, Line, Math, Table
 from zhdsl.results import Result, Value
 
 # TeX holds a paragraph or a display in memory whole.
@@ -55,7 +55,7 @@ def _environment(name: str, body: str, option: str = "") -> str:
 def _kind(line: Line) -> str:
     if line.role in ("source", "verbatim"):
         return "code"
-    if line.role == "formula" or (line.role == "definition" and line.indent == 1):
+    if line.role in ("formula", "table") or (line.role == "definition" and line.indent == 1):
         return "display"
     return "list" if line.indent else "paragraph"
 
@@ -110,6 +110,8 @@ def _display(lines: Sequence[Line]) -> str:
     for line in lines:
         (part,) = line.parts
         assert not isinstance(part, str | Code)
+        if isinstance(part, Table):
+            return _environment("equation*", formula_latex(part))
         if isinstance(part, Math):
             label = line.label.rstrip(":")
             name = symbol_latex(label) if label[:1].isalpha() else label

@@ -11,7 +11,7 @@ from sympy.printing.latex import LatexPrinter
 
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.notation import collected, text
-from zhdsl.render.wording.parts import EPS, Equation, Math, Series
+from zhdsl.render.wording.parts import EPS, Equation, Math, Series, Table
 from zhdsl.syntax.vocabulary import GREEK
 
 _UNBROKEN = 55
@@ -157,7 +157,11 @@ def latex_of(value: Any) -> str:
     return _Printer().doprint(value)
 
 
-def formula_latex(part: Math | Equation | Series, equals: str = "=") -> str:
+def formula_latex(part: Math | Equation | Series | Table, equals: str = "=") -> str:
+    if isinstance(part, Table):
+        head, *rows = (" & ".join(rf"\text{{{cell}}}" for cell in row) for row in part.rows)
+        body = rf"{head} \\ \hline " + r" \\ ".join(rows)
+        return rf"\begin{{array}}{{l|{'r' * (len(part.rows[0]) - 1)}}} {body} \end{{array}}"
     if isinstance(part, Math):
         return latex_of(part.value)
     name = r"\mathrm{period}" if isinstance(part, Series) and part.name == "period" else symbol_latex(part.name)

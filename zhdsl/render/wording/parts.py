@@ -39,7 +39,14 @@ class Code:
     text: str
 
 
-Part = str | Math | Equation | Series | Code
+@dataclass(frozen=True)
+class Table:
+    """Rows of plain text, each of which begins with its heading. It stands alone, in a line with the role `table`."""
+
+    rows: Sequence[Sequence[str]]
+
+
+Part = str | Math | Equation | Series | Code | Table
 
 
 @dataclass(frozen=True)
