@@ -217,6 +217,17 @@ def _exp(value: sp.Expr) -> sp.Expr:
     return sp.exp(value)
 
 
+def _abs(value: sp.Expr) -> sp.Expr:
+    """SymPy takes each name for a complex number, and would write abs(exp(x)) through the real part of x."""
+    size = sp.Abs(value)
+    is_complex = size.has(sp.re, sp.im, sp.arg, sp.conjugate) and not value.has(sp.I)
+    if not is_complex:
+        return size
+    positive, rest = value.as_independent(sp.exp, as_Add=False)[::-1]
+    is_exponential = all(isinstance(factor, sp.exp) for factor in sp.Mul.make_args(positive))
+    return positive * _abs(rest) if is_exponential else value * sp.sign(value)
+
+
 def _real(function: Callable[..., sp.Expr]) -> Callable[..., Any]:
     def checked(*values: Any) -> sp.Expr:
         arguments = [scalar(value) for value in values]
@@ -252,7 +263,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "tanh": _elementary(sp.tanh),
     "sinh": _elementary(lambda x: (_exp(x) - _exp(-x)) / 2),
     "cosh": _elementary(lambda x: (_exp(x) + _exp(-x)) / 2),
-    "abs": _elementary(sp.Abs),
+    "abs": _elementary(_abs),
     "sign": _real(sp.sign),
     "floor": _real(sp.floor),
     "heaviside": _real(sp.Heaviside),

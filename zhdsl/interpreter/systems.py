@@ -35,7 +35,7 @@ def system(context: Context, node: ir.System) -> None:
         raise ZhError(message, "give a derivative either outside the blocks, or once in every zone")
     rates = solve_for_derivatives(sides, highest, places)
     field = tuple(rates.get(f"{name}'", sp.Symbol(f"{name}'")) for name in scope.variables)
-    is_forced = not scope.is_declared(TIME.name) and any(side.has(TIME) for side in field)
+    is_forced = not scope.is_declared(TIME.name) and any(TIME in side.free_symbols for side in field)
     check_dimension(len(field), is_forced)
     context.update(scope=replace(scope, is_forced=is_forced))
     model = Model(node.name, scope.variables, field, title=node.title, guards=tuple(guards), is_forced=is_forced)

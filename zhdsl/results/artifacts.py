@@ -92,6 +92,7 @@ class ChangeOfVariables:
     """Each new coordinate, in terms of eps, theta and the unknowns."""
     period: Expr | None = None
     """Of a forced system."""
+    time: str = "t"
 
 
 @dataclass(frozen=True)
@@ -115,6 +116,7 @@ class Report:
     results: tuple[Result, ...]
     steps: tuple[Step, ...] = ()
     is_forced: bool = False
+    time: str = "t"
 
 
 Plot = OrbitPlot | TorusPlot | RegionPlot | ResponsePlot

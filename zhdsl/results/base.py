@@ -85,6 +85,9 @@ class Question:
     """A zero counts only where these unknowns are positive."""
     period: Expr | None = None
     """Of the solutions, if the system is forced."""
+    angle: str = "theta"
+    time: str = "t"
+    """What the polar angle and the time are called, which depends on the names that the system uses."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -64,7 +64,7 @@ class RescaledUnknowns(Fact):
 
 @dataclass(frozen=True)
 class NegativeFrequency(Fact):
-    pass
+    angle: str = "theta"
 
 
 class Vanishing(Enum):
@@ -228,7 +228,7 @@ class NoSimpleZero(Fact):
 
 @dataclass(frozen=True)
 class ZerosOnAxis(Fact):
-    pass
+    radius: str = "R"
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Tab completion."""
+"""Tab completion. The parser says which keywords may come next, and the session supplies its names."""
 
 from __future__ import annotations
 
@@ -8,40 +8,8 @@ from collections.abc import Callable, Iterable, Iterator
 from prompt_toolkit.completion import CompleteEvent, Completer, Completion, PathCompleter
 from prompt_toolkit.document import Document
 
-from zhdsl.syntax.vocabulary import (
-    CLAUSE_WORDS,
-    FUNCTIONS,
-    GREEK,
-    KINDS,
-    METHOD_NAMES,
-    SESSION_WORDS,
-    STATEMENTS,
-    TOPICS,
-)
-
-_OPENINGS = {
-    "average": "average to order ",
-    "conditions": "conditions for ",
-    "samples": "samples for ",
-    "find": "find ",
-    "report": 'report to "',
-    "load": 'load "',
-    "save": 'save "',
-}
-
-
-_QUERIES = r"(?:count|list|expand|verify|prove|plot|(?:conditions?|samples?) +for +(?:at +\w+ +)?\w+)"
-# What alone can come after the start of a statement, the likeliest first.
-_NEXT = [
-    (r"bound|maximize", ["cycles"]),
-    (r"find", ["zero-hopf points", "tori in "]),
-    (r"verify", ["cycles", "tori", *sorted(KINDS)]),
-    (r"plot", ["cycles", "regions", "response", "tori", *sorted(KINDS)]),
-    (_QUERIES, ["cycles", *sorted(KINDS)]),
-    (rf"{_QUERIES} +(?:{'|'.join(KINDS)})", ["cycles"]),
-    (rf"{_QUERIES} +(?:\w+ +)?cycles?", ["with", "where", "to"]),
-    (r"help", [*STATEMENTS, *SESSION_WORDS, *TOPICS]),
-]
+from zhdsl.syntax.expected import Expected, what_follows
+from zhdsl.syntax.vocabulary import FUNCTIONS, GREEK, METHOD_NAMES, SESSION_WORDS, STATEMENTS, TOPICS
 
 
 class ZhCompleter(Completer):
@@ -54,24 +22,23 @@ class ZhCompleter(Completer):
             yield from PathCompleter(expanduser=True).get_completions(Document(line.rpartition('"')[2]), complete_event)
             return
         word = (re.search(r"\\?\w*$", line) or [""])[0]
-        options: dict[str, str] = {}
-        before = line.removesuffix(word)
-        statement = re.split(r"[;{]", before)[-1].strip()
-        following = next((words for start, words in _NEXT if re.fullmatch(start, statement)), None)
-        if following and statement != "help":
-            options = dict.fromkeys(following, "keyword")
-        elif following:
-            options = dict.fromkeys([*following, *FUNCTIONS, *self.names()], "topic")
-        elif not word.startswith("\\"):
-            options = dict.fromkeys(self.names(), "this problem")
-            if statement:
-                options |= dict.fromkeys(sorted({*CLAUSE_WORDS, *KINDS, "generic"} - {"cycle"}), "keyword")
-            else:
-                openings = (_OPENINGS.get(name, name) for name in (*STATEMENTS, *SESSION_WORDS) if name != "generic")
-                options |= dict.fromkeys(openings, "statement")
-            options |= {f"{name}(": entry.usage for name, entry in FUNCTIONS.items()}
-            options |= dict.fromkeys([*METHOD_NAMES, "pi"], "built-in")
-        matches = {text: meaning for text, meaning in options.items() if text.startswith(word)}
-        if word and not matches and not following:
+        expected = what_follows(document.text_before_cursor.removesuffix(word))
+        matches = {text: meaning for text, meaning in self._options(expected).items() if text.startswith(word)}
+        if word and not matches and expected.takes_name:
             matches = {letter: name for name, letter in GREEK.items() if name.startswith(word.lstrip("\\"))}
         yield from (Completion(text, -len(word), display_meta=meaning) for text, meaning in matches.items())
+
+    def _options(self, expected: Expected) -> dict[str, str]:
+        """Returns each text that may come next, with the word or two that the menu shows beside it."""
+        if expected.is_help_topic:
+            return dict.fromkeys([*STATEMENTS, *SESSION_WORDS, *TOPICS, *FUNCTIONS, *self.names()], "topic")
+        names = dict.fromkeys(self.names(), "this problem") if expected.takes_name else {}
+        keywords = dict.fromkeys(expected.phrases, "statement" if expected.starts_statement else "keyword")
+        if expected.starts_statement:
+            keywords |= dict.fromkeys(SESSION_WORDS, "statement")
+        options = keywords | names if expected.follows_operand else names | keywords
+        if expected.takes_function:
+            options |= {f"{name}(": entry.usage for name, entry in FUNCTIONS.items()}
+        if expected.takes_name:
+            options |= dict.fromkeys([*METHOD_NAMES, "pi"], "built-in")
+        return options

@@ -396,6 +396,14 @@ def names_in(*nodes: Node) -> list[Name]:
     return [inner for node in nodes for inner in descendants(node) if isinstance(inner, Name)]
 
 
+def symbols_in(*nodes: Node) -> list[Name]:
+    """Returns the names in the nodes, except the variable of each `root(...)`, which is its own."""
+    inner = [part for node in nodes for part in descendants(node)]
+    roots = (part for part in inner if isinstance(part, Call) and part.function.name == "root")
+    private = {id(name) for root in roots for name in names_in(*root.arguments[:1])}
+    return [part for part in inner if isinstance(part, Name) and id(part) not in private]
+
+
 def has_derivative(node: Node) -> bool:
     return any(name.name[-1] == "'" for name in names_in(node))
 

@@ -22,6 +22,8 @@ _RELATIONS = {"==": "=", "!=": r"\neq", "<=": r"\leq", ">=": r"\geq"}
 def symbol_latex(name: str) -> str:
     if match := re.fullmatch(r"f\[(\d+)\]", name):
         return f"f_{{{match[1]}}}"
+    if match := re.fullmatch(r"(\w+'+)\((\w+)\)", name):
+        return f"{symbol_latex(match[1])}({symbol_latex(match[2])})"
     if name.endswith("'"):
         return symbol_latex(name.rstrip("'")) + "'" * name.count("'")
     index = name.lstrip(ascii_letters)
@@ -86,8 +88,13 @@ class _Printer(LatexPrinter):
         rows = (rf"{self._print(piece)} & \text{{if }} {self._print(condition)}" for piece, condition in cases.args)
         return r"\begin{cases}" + r" \\ ".join(rows) + r"\end{cases}"
 
-    def _print_Exp1(self, _: sp.Expr, exp: Any = None) -> str:
-        return r"\mathrm{e}"
+    def _print_ExpBase(self, power: sp.Expr, exp: Any = None) -> str:
+        """Set an upright e, since an italic one may be a parameter."""
+        return str(self._do_exponent(rf"\mathrm{{e}}^{{{self._print(power.args[0])}}}", exp))
+
+    def _print(self, value: Any, **settings: Any) -> str:
+        # Euler's number would print itself, in italics.
+        return r"\mathrm{e}" if value is sp.E else str(super()._print(value, **settings))
 
     def _print_Heaviside(self, step: sp.Expr, exp: Any = None) -> str:
         return rf"\operatorname{{H}}({self._print(step.args[0])})" + (f"^{{{exp}}}" if exp else "")
@@ -153,7 +160,8 @@ def latex_of(value: Any) -> str:
     if value.is_Pow:
         return f"({latex_of(value.base)})^{{{text(value.exp) if value.exp.is_Rational else latex_of(value.exp)}}}"
     if isinstance(value, sp.Function):
-        return rf"\operatorname{{{value.func.__name__.lower()}}}({', '.join(map(latex_of, value.args))})"
+        arguments = value.args[:1] if isinstance(value, sp.Heaviside) else value.args
+        return rf"\operatorname{{{value.func.__name__.lower()}}}({', '.join(map(latex_of, arguments))})"
     return _Printer().doprint(value)
 
 

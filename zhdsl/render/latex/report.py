@@ -56,7 +56,7 @@ def _system_lines(report: Report) -> Iterator[Line]:
     for name, side in report.equations.items():
         # An equation of higher order needs no line to say that x' is the derivative of x.
         if side != sp.Symbol(f"{name}'"):
-            yield _shown(f"{name}'", side)
+            yield _shown(f"{name}'" if report.time == "t" else f"{name}'({report.time})", side)
     if report.perturbation:
         yield Line(["with the parameters perturbed as"])
         yield from starmap(_shown, report.perturbation.items())
@@ -85,7 +85,7 @@ def _forced_lines(change: ChangeOfVariables, unknowns: Sequence[str]) -> Iterato
         yield from (_shown(equation.lhs.name, equation.rhs) for equation in change.equations)
     names = relations(map(sp.Symbol, unknowns))
     is_scaled = any(value != sp.Symbol(name) for name, value in change.scaled.items())
-    moment: list[Part] = [" at ", Equation("t", sp.S.Zero), ", divided by their scale" if is_scaled else ""]
+    moment: list[Part] = [" at ", Equation(change.time, sp.S.Zero), ", divided by their scale" if is_scaled else ""]
     yield Line(["The unknowns are ", *names, *moment, ", and the map is over the period ", Math(change.period), "."])
 
 

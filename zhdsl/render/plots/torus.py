@@ -7,6 +7,7 @@ from itertools import cycle
 import numpy as np
 from matplotlib.figure import Figure
 
+from zhdsl.render.latex.formulas import symbol_latex
 from zhdsl.render.plots.style import LINE_STYLES, PALETTE, label_axes, plot_title, widest
 from zhdsl.results.artifacts import TorusPlot
 
@@ -39,7 +40,6 @@ def draw_tori(figure: Figure, plot: TorusPlot) -> None:
     label_axes(space, [plot.variables[index] for index in shown])
     label_axes(section, [plot.unknowns[index] for index in plane])
     space.set_title("projection" if len(plot.variables) > 3 else "", fontsize=10)
-    section.set_title(
-        r"the section $\theta = 0$" if plot.question.period is None else "the section $t = 0$", fontsize=10
-    )
+    clock = plot.question.angle if plot.question.period is None else plot.question.time
+    section.set_title(f"the section ${symbol_latex(clock)} = 0$", fontsize=10)
     figure.legend(handles=handles, loc="outside lower center", ncols=4, frameon=False)

@@ -208,7 +208,7 @@ def _expansion(expansion: results.Expansion) -> Iterator[Line]:
     yield detects(expansion, ["up to " if conditional else "", *cycles], ending, undecided)
     step = EPS ** sp.Rational(1, expansion.root)
     is_autonomous = expansion.question.period is None
-    clock = sp.Symbol("theta" if is_autonomous else "t")
+    clock = sp.Symbol(expansion.question.angle if is_autonomous else expansion.question.time)
     for i, cycle in enumerate(expansion.cycles, 1):
         condition: list[Part] = [", when ", *relations(cycle.exists_if, " and ")] if cycle.exists_if else []
         yield Line([*assignments(cycle.zero), *condition], 1, f"{i}.", "item")

@@ -53,10 +53,11 @@ def _theorem(proof: results.Proof, proved: list[results.ProvedCycle]) -> Iterato
     each = "It" if len(proved) == 1 else "Each"
     alone: list[Part] = [
         f". {each} is the only periodic orbit of one turn through its box on the section ",
-        Equation("theta", sp.S.Zero),
+        Equation(proof.question.angle, sp.S.Zero),
     ]
     if proof.question.period is not None:
-        alone = [*period_phrase(proof.question), f". {each} is the only one in its box at ", Equation("t", sp.S.Zero)]
+        start = Equation(proof.question.time, sp.S.Zero)
+        alone = [*period_phrase(proof.question), f". {each} is the only one in its box at ", start]
     yield Line([*opening, *scope, f" has at least {orbits}", *alone, ":"], title=proof.question.title)
     for i, cycle in enumerate(proved, 1):
         assert cycle.box and cycle.period and cycle.point

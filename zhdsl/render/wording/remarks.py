@@ -182,9 +182,9 @@ _WORDING: dict[type, Callable[[Any], list[Part]]] = {
     ],
     facts.TimeShifts: _time_shifts,
     facts.Scaled: lambda fact: ["The coordinates were scaled by ", *_enumerated(fact.sizes), "."],
-    facts.NegativeFrequency: lambda _: [
+    facts.NegativeFrequency: lambda fact: [
         "The frequency is negative, so ",
-        Math(sp.Symbol("theta")),
+        Math(sp.Symbol(fact.angle)),
         " runs backwards: stability goes with positive eigenvalues.",
     ],
     facts.LowerOrderDecides: _lower_order,
@@ -219,9 +219,9 @@ _WORDING: dict[type, Callable[[Any], list[Part]]] = {
         f"No parameter values were found for the count {fact.count}; that case may be empty."
     ],
     facts.NoSimpleZero: lambda fact: [function(fact.order), " has no simple zero", *_in_region(fact.positive), "."],
-    facts.ZerosOnAxis: lambda _: [
+    facts.ZerosOnAxis: lambda fact: [
         "It can have zeros with ",
-        Math(sp.Eq(sp.Symbol("R"), 0)),
+        Math(sp.Eq(sp.Symbol(fact.radius), 0)),
         ". Some papers count those, but they are equilibria.",
     ],
     facts.LongTheorem: lambda fact: [

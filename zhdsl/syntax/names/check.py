@@ -64,7 +64,7 @@ def _system(outer: Scope, node: ir.System) -> Scope:
         check_nameable(name)
     names = check_distinct([*variables, *node.parameters])
     scope = Scope(True).after(outer, variables=names[: len(variables)], parameters=names[len(variables) :])
-    used = {name.name for name in ir.names_in(*node.equations)}
+    used = {name.name for name in ir.symbols_in(*node.equations)}
     time = node.time or "t"
     scope = scope.without([time]) if node.time else scope
     bound = used & scope.bindings
@@ -216,7 +216,7 @@ def bind(scope: Scope, name: ir.Name, value: ir.Expression | None = None) -> Sco
     bound = Bound()
     if value is not None:
         heads = {node.function.name for node in ir.descendants(value) if isinstance(node, ir.Call)}
-        used = {node.name for node in ir.names_in(value)} - {"pi", "_", *heads}
+        used = {node.name for node in ir.symbols_in(value)} - {"pi", "_", *heads}
         symbols = (known[inner].names if inner in known else {inner} for inner in used)
         number = whole_number(value, {inner: item.number for inner, item in known.items()})
         bound = Bound(frozenset().union(*symbols), number)

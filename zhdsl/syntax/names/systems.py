@@ -93,7 +93,7 @@ def _time_in_use(time: str, node: ir.System, rows: Rows, scope: Scope, notes: li
     if time == "t" or scope.is_defined("t"):
         return time
     definitions = [item for item in rows.definitions.values() if "t" not in (name.name for name in item.arguments)]
-    names = {name.name: name for name in reversed(ir.names_in(*node.equations, *definitions))}
+    names = {name.name: name for name in reversed(ir.symbols_in(*node.equations, *definitions))}
     if "t" not in names:
         return time
     if time in names:

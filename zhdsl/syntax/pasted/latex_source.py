@@ -51,7 +51,7 @@ def name_of(symbol: str) -> str:
     'beta_1_2'
     """
     symbol = re.sub(r"\\ell(?![A-Za-z])", "l", symbol)
-    symbol = re.sub(r"\\(?:mathrm|text|rm)\b|\\var(?!eps)|[\\{}\s]", "", symbol).replace(",", "_")
+    symbol = re.sub(r"\\(?:math(?:rm|it)|text|rm)\b|\\var(?!eps)|[\\{}\s]", "", symbol).replace(",", "_")
     return re.sub(r"^(?:var)?epsilon_", "eps_", symbol)
 
 
@@ -79,7 +79,7 @@ def _derivative_of_column(out: Transcript, match: re.Match[str]) -> None:
 def _check_symbols(out: Transcript, end: int, *symbols: str) -> None:
     r"""Refuses a command, such as `\frac` or a macro, that stands where a letter is expected."""
     for command in re.findall(r"\\([A-Za-z]+)", " ".join(symbols)):
-        if command not in _LETTERS and command not in ("mathrm", "text", "rm"):
+        if command not in _LETTERS and command not in ("mathrm", "mathit", "text", "rm"):
             hint = "if it is an argument, put it in braces; macros are not read"
             raise ZhError(rf"`\{command[:40]}` stands where a letter is expected", hint, out.upto(end))
 
@@ -123,6 +123,10 @@ def _root(out: Transcript, match: re.Match[str]) -> None:
     argument(out, "(", f")^(1/{match[1]}))" if match[1] else ")")
 
 
+def _algebraic_number(out: Transcript, match: re.Match[str]) -> None:
+    out.push(" root(", Bracket(out.upto(match.end()), ")", f", {match[1]})"))
+
+
 def _sum(out: Transcript, match: re.Match[str]) -> None:
     r"""Writes `\sum_{BELOW}^{ABOVE}` as `\sum(BELOW; ABOVE)`."""
     below, above = match["below"], match["above"] or match["above_first"]
@@ -147,8 +151,9 @@ def _close(out: Transcript, match: re.Match[str]) -> None:
 
 
 def bar(out: Transcript, match: re.Match[str]) -> None:
-    """A bar after an operand closes an absolute value, if one is open."""
-    if out.open and out.open[-1].closer == "|" and out.follows_operand:
+    r"""A bar after an operand closes an absolute value if one is open, unless it says otherwise, as `\left|` does."""
+    opens = re.match(r"\\(?:left|[Bb]igg?l|lvert)", match[0]) is not None
+    if out.open and out.open[-1].closer == "|" and out.follows_operand and not opens:
         out.pop("|", match.end())
     else:
         out.push(" abs(", Bracket(out.upto(match.end()), "|", ")"))
@@ -220,6 +225,11 @@ _RULES: list[tuple[str, Rule]] = [
     (rf"\^([0-9]|\{{[-+/A-Za-z0-9 ]++\}})({_INDEX})", _power_before_index),
     # Mathematica spells a Greek letter \[Beta].
     (r"\\\[(?:Curly)?([A-Z][a-z]+)\]", lambda out, m: out.put(f" {m[1].lower()}", m.end())),
+    # A product that is broken at the end of a row goes on with its sign.
+    (r"\\\\(?=(?:\s|&|\\q?quad|\\[,;! ]|\\nonumber)*+\\(?:times|cdot(?!s)))", _drop),
+    (r"(?<=[0-9])\\allowbreak (?=[0-9])", _written_as("")),
+    (r"\\_", _written_as("_")),
+    (r"\\operatorname\{root\}_\{([0-9]++)\}\(", _algebraic_number),
     (r"\\\\\*?(?:\[[\d. -]++(?:pt|mm|cm|em|ex)\])?|\\cr\b", new_row),
     (r"\\begin\s*+\{(array|alignat\*?|alignedat)\}(?:\[\w\])?\s*+\{(?:[^{}]|\{[^{}]*+\})*+\}", begin),
     (r"\\begin\s*+\{([A-Za-z]++\*?)\}", begin),
