@@ -48,7 +48,7 @@ class Session:
         """
         from zhdsl.interpreter.inputs import Inputs
 
-        if isinstance(script, str) and not re.fullmatch(r"[^\n#]+\.zh", script):
+        if isinstance(script, str) and not re.fullmatch(r"[^\n#]+\.(zh|ode)", script):
             source = source_of(script, "<script>")
         else:
             source = read_source(Path(script))

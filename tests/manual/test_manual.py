@@ -47,7 +47,10 @@ LIMITS = {
 ENTRIES = STATEMENTS | SESSION_WORDS
 CALLS = SEQUENCES | FUNCTIONS
 GROUPS = {
-    "STATING": (ENTRIES, "system generic perturb parameters equilibrium coordinates scale average assume forget solve"),
+    "STATING": (
+        ENTRIES,
+        "system generic perturb parameters defaults equilibrium coordinates scale average assume forget solve",
+    ),
     "COUNTING": (ENTRIES, "count conditions samples bound maximize find"),
     "INSPECTING": (ENTRIES, "list expand verify prove plot report"),
     "SCRIPTING": (ENTRIES, "for assert load save help undo restart"),

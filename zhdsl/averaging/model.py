@@ -52,6 +52,10 @@ class Model:
     guards: tuple[Guard, ...] = ()
     is_forced: bool = False
     """Whether t is time."""
+    defaults: tuple[tuple[str, sp.Expr], ...] = ()
+    """The value that a parameter, or eps, has wherever a statement needs a number and none is given."""
+    initial: tuple[tuple[str, sp.Expr], ...] = ()
+    """The value of each variable at the start of the modeller's own trajectory, as far as it is stated."""
 
     @cached_property
     def is_piecewise(self) -> bool:

@@ -13,6 +13,7 @@ from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.errors import MissingLibrary, Source, Span, ZhError
 from zhdsl.interpreter import declarations, queries, reporting, systems
+from zhdsl.interpreter.defaults import defaults
 from zhdsl.interpreter.evaluator import Evaluator, division_by_zero
 from zhdsl.interpreter.helping import help_text
 from zhdsl.interpreter.relations import follows, relation
@@ -302,6 +303,7 @@ _HANDLERS: dict[type, Handler] = {
     ir.System: systems.system,
     ir.Generic: declarations.generic,
     ir.Perturb: declarations.perturb,
+    ir.Defaults: defaults,
     ir.Equilibrium: declarations.equilibrium,
     ir.Coordinates: declarations.coordinates,
     ir.Scale: declarations.scale,

@@ -17,6 +17,7 @@ from zhdsl.algebra.arithmetic.signs import TRUE, Formula, Sign, atoms
 from zhdsl.averaging.zero_hopf import zero_hopf_points
 from zhdsl.errors import ZhError
 from zhdsl.interpreter.declarations import check_not_perturbed, in_parameters
+from zhdsl.interpreter.defaults import with_defaults
 from zhdsl.interpreter.evaluator import Evaluator
 from zhdsl.interpreter.method import allowed_order
 from zhdsl.interpreter.relations import formula_of, relation
@@ -39,6 +40,7 @@ from zhdsl.syntax import ir
 _MOST_CYCLES = 10**12
 # Powers of eps up to the tenth then stay within the range of floats.
 _LEAST_EPS = 1e-30
+_NEED_NUMBERS = ("verify", "prove", "plot", "regions", "response", "verify tori", "plot tori")
 
 _ANSWERS: dict[str, Callable[..., Any]] = {
     "count": count_cycles,
@@ -135,6 +137,12 @@ def ask(context: Context, node: ir.Query) -> Result:
         except ZhError as error:
             raise error.at(name.span) from None
     values = {value.target.name: evaluate.checked(value.value, _constant, context) for value in node.values}
+    if node.verb in _NEED_NUMBERS:
+        given, varied = values, [] if node.verb.endswith("tori") else [axis.name.name for axis in node.axes]
+        values = with_defaults(context.problem, given, varied)
+        # Without a value of eps, a proof is for all small ones.
+        if node.verb == "prove" and EPS not in given:
+            values.pop(EPS, None)
     eps = values.pop(EPS, None)
     where, stated = evaluate.checked(node.where, _region, context) if node.where else (TRUE, None)
     query = Query(context.workspace, context.problem, frozen(values), node.kind, where, stated)

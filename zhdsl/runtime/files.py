@@ -28,6 +28,10 @@ def bundled_examples() -> dict[str, Source]:
     return {path.stem: read_source(path) for path in sorted(bundled("examples").glob("*.zh"))}
 
 
+def is_xppaut_model(name: str) -> bool:
+    return name.lower().endswith(".ode")
+
+
 def decode(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     # In UTF-16 without a mark, every second byte of a script is zero.
@@ -65,7 +69,8 @@ def read_source(path: Path) -> Source:
     except FileNotFoundError:
         from difflib import get_close_matches
 
-        near = get_close_matches(path.name, [other.name for other in path.parent.glob("*.zh")], 1)
+        others = [other.name for ending in ("zh", "ode") for other in path.parent.glob(f"*.{ending}")]
+        near = get_close_matches(path.name, others, 1)
         hint = (
             f"did you mean {path.with_name(near[0])}?"
             if near

@@ -15,7 +15,7 @@ from pathlib import Path
 from zhdsl import __version__
 from zhdsl.errors import Source, ZhError
 from zhdsl.render.latex.frame import ENDING, PREAMBLE
-from zhdsl.runtime.files import bundled_examples, read_source, read_stream
+from zhdsl.runtime.files import bundled_examples, is_xppaut_model, read_source, read_stream
 from zhdsl.shell.driver import Driver, Status, show_error
 
 _COMMANDS = ("run", "check", "examples")
@@ -41,7 +41,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"zhdsl {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     run = commands.add_parser("run", help="run a script, printing each result as it comes")
-    run.add_argument("file", nargs="?", metavar="FILE", help="the script; - is standard input")
+    run.add_argument("file", nargs="?", metavar="FILE", help="the script, or an XPPAUT model; - is standard input")
     run.add_argument("-i", "--interactive", action="store_true", help="stay in the REPL afterwards")
     run.add_argument("--timeout", type=_seconds, metavar="SECONDS", help="give up after this long")
     check = commands.add_parser("check", help="check syntax and names, without computing")
@@ -71,6 +71,8 @@ def _run(options: argparse.Namespace, form: str) -> int:
             print(PREAMBLE)
         try:
             status = driver.run(source) if source else Status.DONE
+            if source and is_xppaut_model(source.name) and status == Status.DONE:
+                status = _show_model(driver, source)
             if interactive:
                 from zhdsl.shell.repl import repl
 
@@ -79,6 +81,14 @@ def _run(options: argparse.Namespace, form: str) -> int:
         finally:
             if form == "latex":
                 print(ENDING)
+
+
+def _show_model(driver: Driver, source: Source) -> Status:
+    """A model asks no question, so running one shows how it was read."""
+    status = driver.run(Source(source.name + " (its equations)", "vector_field()"))
+    if not driver.interactive and driver.form == "text":
+        print(f'To ask about it, add `-i`, or start a script with `load "{source.name}"`.', file=sys.stderr)
+    return status
 
 
 def _check(file: str, form: str) -> int:

@@ -134,6 +134,9 @@ class Builder(Transformer):
     def perturb(self, span: Span, expansions: _Part) -> ir.Node:
         return ir.Perturb(span, expansions.content)
 
+    def defaults(self, span: Span, values: _Part) -> ir.Node:
+        return ir.Defaults(span, values.content)
+
     def equilibrium(self, span: Span, point: ir.Expression) -> ir.Node:
         return ir.Equilibrium(span, point)
 

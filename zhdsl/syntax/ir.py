@@ -206,6 +206,11 @@ class Perturb(Statement):
 
 
 @dataclass(frozen=True, slots=True)
+class Defaults(Statement):
+    values: tuple[Assignment, ...]
+
+
+@dataclass(frozen=True, slots=True)
 class Equilibrium(Statement):
     point: Expression
 
@@ -337,7 +342,7 @@ class Show(Statement):
 
 UNDOABLE = (
     *(System, Generic, Perturb, Equilibrium, Coordinates, Scale, Average, Assume, Forget, Parameters),
-    *(Bind, Define, Loop, Restart),
+    *(Defaults, Bind, Define, Loop, Restart),
 )
 """The statements that change the problem or the names."""
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import gc
 import os
 import sys
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import cast
@@ -12,7 +13,7 @@ from typing import cast
 from lark import Lark, UnexpectedInput
 
 from zhdsl.errors import Source
-from zhdsl.runtime.files import bundled
+from zhdsl.runtime.files import bundled, is_xppaut_model
 from zhdsl.syntax import ir
 from zhdsl.syntax.builder import Builder, current_text
 from zhdsl.syntax.diagnostics import explain
@@ -40,6 +41,8 @@ def lark_parser() -> Lark:
 
 
 def parse(source: Source) -> tuple[ir.Statement, ...]:
+    if is_xppaut_model(source.name):
+        return _parse_model(source)
     text = normalise(source)
     if text.open:
         raise text.unclosed()
@@ -55,3 +58,13 @@ def parse(source: Source) -> tuple[ir.Statement, ...]:
         current_text.reset(token)
         if collecting:
             gc.enable()
+
+
+def _parse_model(source: Source) -> tuple[ir.Statement, ...]:
+    # Imported here, since few scripts need it and every start would pay for it.
+    from zhdsl.syntax.xppaut.translation import translate
+
+    translation = translate(source)
+    system, *others = parse(Source(f"{source.name} (as a script)", translation.script))
+    assert isinstance(system, ir.System)
+    return replace(system, notes=translation.notes), *others

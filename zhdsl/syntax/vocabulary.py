@@ -33,6 +33,11 @@ STATEMENTS = {
         "perturb p = EXPR, ...", "Expands parameters in eps. New names become parameters.", "perturb a = series(a, 3)"
     ),
     "parameters": Entry("parameters p, ...", "Declares further parameters.", "parameters x0"),
+    "defaults": Entry(
+        "defaults p = VALUE, ...",
+        "Values for the statements that need a number, where `with` gives none. A variable's is its initial value.",
+        "defaults eps = 1/100",
+    ),
     "equilibrium": Entry(
         "equilibrium (e1, ..., en)", "The point to expand around; the origin by default.", "equilibrium (0, 0, 0)"
     ),
@@ -125,7 +130,7 @@ STATEMENTS = {
     ),
     "load": Entry(
         'load "FILE.zh"',
-        "Runs another script; the path is relative to the one that loads it.",
+        "Runs another script, or reads an XPPAUT model from `FILE.ode`; the path is relative to the one that loads it.",
         'save "a.zh"; load "a.zh"',
     ),
     "save": Entry('save "FILE.zh"', "Writes the successful statements so far as a script.", 'save "session.zh"'),

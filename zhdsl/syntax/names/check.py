@@ -25,6 +25,7 @@ _ARGUMENT = re.compile(r"[ \t]*(?:\\left)?\(([\w']+)(?:\\right)?\)")
 _SIZES = ("dimension", "degree", "order")
 _NEEDS_SYSTEM = (
     ir.Perturb,
+    ir.Defaults,
     ir.Equilibrium,
     ir.Coordinates,
     ir.Scale,
@@ -254,6 +255,11 @@ def check_statement(scope: Scope, node: ir.Statement) -> Scope:
             return _with_parameters(scope, check_distinct(node.names, scope.check_declarable))
         case ir.Query():
             _query(scope, node)
+        case ir.Defaults():
+            check_distinct([value.target for value in node.values])
+            for name in (value.target for value in node.values if value.target.name not in ("eps", *scope.variables)):
+                _check_parameter(scope, name, "`defaults` gives values to parameters, to eps and to variables")
+            Place(scope).check_all(value.value for value in node.values)
         case ir.Find():
             check_distinct([value.target for value in node.values], partial(_check_parameter, scope))
             Place(scope).check_all(value.value for value in node.values)
