@@ -159,6 +159,8 @@ def test_a_refusal_names_its_cause_and_its_place(line, words):
     error = error_of(loading(f"x'=y\ny'=-x\n{line}"))
     assert words in error.message and error.hint
     assert (error.span.source.name, error.line) == ("model.ode", 3)
+    alone = error_of("model.ode")
+    assert (alone.message, alone.line, alone.others) == (error.message, 3, ())
 
 
 @pytest.mark.long

@@ -10,6 +10,7 @@ import re
 from dataclasses import dataclass, field
 
 from zhdsl.errors import Source, Span, ZhError
+from zhdsl.runtime.files import is_xppaut_model
 from zhdsl.syntax import ir
 from zhdsl.syntax.parser import parse
 from zhdsl.syntax.vocabulary import STATEMENTS
@@ -32,6 +33,12 @@ class Recovered:
 
 
 def parse_with_recovery(source: Source) -> Recovered:
+    if is_xppaut_model(source.name):
+        # A model is one statement, and without one of its lines the others would be faulty too.
+        try:
+            return Recovered(parse(source))
+        except ZhError as error:
+            return Recovered(errors=[error])
     found, current = Recovered(), source
     lines = source.text.split("\n")
     for attempt in range(MOST_ERRORS):
