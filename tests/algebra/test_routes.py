@@ -145,7 +145,7 @@ def test_a_false_theorem_is_stopped_before_it_is_shown(monkeypatch, question):
 
 
 def test_a_missing_border_is_stopped_too(monkeypatch):
-    monkeypatch.setattr(analysis.Analysis, "handover", lambda _: [])
+    monkeypatch.setattr(analysis.Analysis, "higher_order_border", lambda _: [])
     system = "system s(m) { x' = -y + eps*m*x + eps^2*x - x^3; y' = x }; average to order 2\n"
     assert "direct count" in error_of(system + "conditions for 1 cycle").message
 

@@ -16,7 +16,7 @@ from zhdsl.render.text import render_text
 
 VAN_DER_POL = "system s { x' = y; y' = -x + eps*(1 - x^2)*y }\n"
 MICHELSON = "system s(c) { x' = y; y' = z; z' = (eps*c)^2 - y - x^2/2 }; assume c > 0; average to order 3\n"
-HANDOVER = "system s(m) { x' = -y + eps*m*x + eps^2*x - x^3; y' = x }; average to order 2\n"
+NEXT_ORDER_DECIDES = "system s(m) { x' = -y + eps*m*x + eps^2*x - x^3; y' = x }; average to order 2\n"
 ROSSLER = """
 system s(a, b, c) { x' = -y - z; y' = x + a*y; z' = b + z*(x - c) }
 perturb b = a + eps^2*b1, c = 2*a + eps^2*c1; equilibrium (a, -1, 1); assume a^2 < 2; average to order 2
@@ -61,9 +61,9 @@ def test_the_jerk_system_with_two_more_coefficients():
 
 @pytest.mark.parametrize("query", ["conditions for 1 cycle", "samples for 1 cycle", "bound cycles", "list cycles"])
 def test_a_claim_stops_where_the_next_order_takes_over(query):
-    answer = last(HANDOVER + query)
+    answer = last(NEXT_ORDER_DECIDES + query)
     assert list(map(str, answer.border)) == ["m"] and "Border: m." in said(answer)
-    assert last(HANDOVER + "count cycles with m = 0").count == 1
+    assert last(NEXT_ORDER_DECIDES + "count cycles with m = 0").count == 1
 
 
 def test_no_sample_is_claimed_off_a_border_only():

@@ -119,7 +119,7 @@ class Analysis:
         """Whether the equations have too many parameters to be decomposed."""
         return len(self.domain.free(self.leading.variables)) > _SYMBOLIC_PARAMETERS
 
-    def handover(self) -> list[Poly]:
+    def higher_order_border(self) -> list[Poly]:
         """Off these polynomials, no higher order takes over from the bifurcation equations or adds any to them."""
         if self.highest == self.order:
             return []

@@ -105,8 +105,8 @@ class ZerosAtValues:
             yield facts.StabilityUndecided(count, is_left_out, self.analysis.highest, depends_on, is_uncertified)
 
     @cached_property
-    def silences(self) -> list[facts.Fact]:
-        """Why there are real zeros on which the method says nothing; empty if there are none."""
+    def degeneracies(self) -> list[facts.Fact]:
+        """These facts say why the method is inconclusive at some real zeros. There are none if all are simple."""
         analysis = self.analysis
         reasons: list[facts.Fact] = []
         has_manifolds = bool(analysis.solutions(analysis.leading, self.at).manifolds)
@@ -154,7 +154,7 @@ def zeros_at_values(query: Query) -> ZerosAtValues | None:
         return None
     if len({(len(zeros.cycles), zeros.left_out) for zeros in choices}) > 1:
         return None
-    return max(choices, key=lambda zeros: len(zeros.silences))
+    return max(choices, key=lambda zeros: len(zeros.degeneracies))
 
 
 def zeros_for_listing(query: Query) -> ZerosAtValues | None:

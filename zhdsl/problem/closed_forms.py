@@ -62,7 +62,7 @@ def border_of_forms(query: Query, with_stability: bool) -> tuple[sp.Expr, ...]:
     """Off it, the closed forms are finite and distinct, and they are all the simple zeros that there are."""
     kind = query.kind or (STABLE if with_stability else None)
     polys = [poly for _, branch in _branches_of(query, kind) for poly in branch.border()]
-    polys += [*query.analysis.handover(), *query.domain.singular_locus]
+    polys += [*query.analysis.higher_order_border(), *query.domain.singular_locus]
     query.free_among(variables_of(polys))
     return query.border(polys)
 

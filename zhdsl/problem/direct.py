@@ -67,6 +67,6 @@ def count_directly(query: Query, values: dict[str, sp.Expr]) -> DirectCount:
     def compute() -> DirectCount:
         zeros = zeros_at_values(fixed)
         assert zeros is not None, "a sample fixes every parameter"
-        return DirectCount(len(zeros.cycles), zeros.left_out, zeros.analysis.deciding_order, bool(zeros.silences))
+        return DirectCount(len(zeros.cycles), zeros.left_out, zeros.analysis.deciding_order, bool(zeros.degeneracies))
 
     return query.workspace.remember(("direct count", fixed), compute)

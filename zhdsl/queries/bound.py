@@ -13,7 +13,7 @@ def border_of_bound(query: Query) -> tuple[sp.Expr, ...]:
     found: list[sp.Expr] = []
     for branch in query.branches:
         if branch.analysis.highest > branch.analysis.order:
-            found += branch.border(branch.analysis.handover())
+            found += branch.border(branch.analysis.higher_order_border())
     return tuple(dict.fromkeys(found))
 
 

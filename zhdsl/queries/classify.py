@@ -123,8 +123,8 @@ def _statement(query: Query, classifier: Classifier, asked: int | None, comparis
 
 def _border(query: Query, classifier: Classifier, used: list[Poly]) -> list[Poly]:
     # Where the deciding function degenerates, a higher declared order may take over.
-    handover = classifier.assumed if query.analysis.highest > query.analysis.order else []
-    extra = [poly for poly in distinct_factors([*used, *handover]) if not classifier.domain.never_zero(poly)]
+    higher_order_border = classifier.assumed if query.analysis.highest > query.analysis.order else []
+    extra = [poly for poly in distinct_factors([*used, *higher_order_border]) if not classifier.domain.never_zero(poly)]
     border = distinct_factors([*classifier.border, *extra, *polynomials_of(query.provisos)])
     return [poly for poly in border if not query.assumed.never_zero(poly)]
 

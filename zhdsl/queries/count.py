@@ -21,12 +21,12 @@ def count_cycles(query: Query) -> Count | Classification:
     zeros = zeros_at_values(query)
     if zeros is None:
         return classify(query)
-    found = [*zeros.silences, *facts_about_time(zeros)]
+    found = [*zeros.degeneracies, *facts_about_time(zeros)]
     if query.kind:
         found += zeros.stability_facts()
     answer = Count(
         count=len(zeros.cycles),
-        degenerate=bool(zeros.silences),
+        degenerate=bool(zeros.degeneracies),
         undecided=zeros.left_out,
         border=zeros.query.border(_hidden_values(zeros.query)),
         **zeros.query.common(*found),

@@ -37,7 +37,7 @@ def expand_cycles(query: Query, order: int) -> Expansion:
     root = query.problem.model.root
     if zeros is not None:
         cycles = tuple(_at_values(query, zero, order) for zero in zeros.cycles)
-        return Expansion(cycles=cycles, root=root, undecided=zeros.left_out, **query.common(*zeros.silences))
+        return Expansion(cycles=cycles, root=root, undecided=zeros.left_out, **query.common(*zeros.degeneracies))
     return Expansion(
         cycles=tuple(_in_closed_form(query, form, order) for form in closed_forms(query, query.kind)),
         root=root,

@@ -52,12 +52,12 @@ def _with_free_parameters(query: Query) -> Cycles:
 
 
 def _at_values(zeros: ZerosAtValues) -> Cycles:
-    found = [*zeros.silences, *zeros.stability_facts(), *facts_about_time(zeros)]
+    found = [*zeros.degeneracies, *zeros.stability_facts(), *facts_about_time(zeros)]
     if zeros.cycles and zeros.analysis.time_direction.value < 0:
         found.append(facts.NegativeFrequency())
     return Cycles(
         cycles=tuple(_cycle(zeros, zero) for zero in zeros.cycles),
-        degenerate=bool(zeros.silences),
+        degenerate=bool(zeros.degeneracies),
         undecided=zeros.left_out,
         **zeros.query.common(*found),
     )

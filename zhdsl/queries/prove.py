@@ -61,7 +61,7 @@ class _Setting:
 
 def prove_cycles(query: Query, eps: sp.Expr | None) -> Proof:
     zeros = ZerosAtValues(query, numerical_values(query))
-    found = [*zeros.silences, *(fact for fact in facts_about_time(zeros) if isinstance(fact, ConstantSolution))]
+    found = [*zeros.degeneracies, *(fact for fact in facts_about_time(zeros) if isinstance(fact, ConstantSolution))]
     common = query.common(*found, uses_higher_orders=True)
     # A proof truncates nothing, and states its own coordinates.
     common["facts"] = tuple(fact for fact in common["facts"] if not isinstance(fact, TaylorExpanded | MovingCentre))

@@ -137,7 +137,7 @@ class Verifier:
     def verification(self) -> Verification:
         query = self.zeros.query
         cycles = tuple(map(self.outcome, self.searches))
-        found = [*self.zeros.silences, *facts_about_time(self.zeros)]
+        found = [*self.zeros.degeneracies, *facts_about_time(self.zeros)]
         if query.kind:
             found += self.zeros.stability_facts()
         if not all(cycle.agrees for cycle in cycles):
