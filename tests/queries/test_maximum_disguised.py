@@ -1,11 +1,11 @@
-"""`maximize` and `solve`, held against direct counts in random families whose parameters are disguised.
+"""`maximize` and its relatives, held against direct counts in random families whose parameters are disguised.
 
 A coefficient may be a quotient, a radical or a multiple of pi, and an assumed equation with singular points may tie the
 parameters together. The values that are tried are small, so that many of them are such special points.
 """
 
 import re
-from itertools import product
+from itertools import islice, product
 from random import Random
 
 import pytest
@@ -90,6 +90,36 @@ def conditions_down_to(label, answer):
     return [c for branch in answer.tree if f"{label}.".startswith(f"{branch.label}.") for c in branch.conditions]
 
 
+def direct_counts(answer, ours, random, tries):
+    """Yield points of which the answer speaks, each with its direct count. Those with many zeros tend to come first."""
+    points = [dict(zip(NAMES, values, strict=True)) for values in product(VALUES, repeat=3)]
+    points.sort(key=lambda point: random.random() - list(point.values()).count(0) / 5)
+    for point in islice((point for point in points if meets_hypotheses(answer, point)), tries):
+        if direct := unless_refused(f"count cycles {with_values(point)}", ours):
+            yield point, direct
+
+
+def audit_relatives(script, random, tries=6):
+    """Return how many claims of `bound` and of a count with free parameters were checked."""
+    ours = session()
+    if unless_refused(f"{script}; 0", ours) is None:
+        return 0
+    checked = 0
+    if bound := unless_refused("bound cycles", ours):
+        for point, direct in direct_counts(bound, ours, random, tries):
+            assert direct.count <= bound.bound, point
+            checked += 1
+    if theorem := unless_refused("count cycles", ours):
+        for point, direct in direct_counts(theorem, ours, random, tries):
+            if theorem.kind == "count":
+                assert direct.count == theorem.count, point
+            else:
+                holding = [case for case in theorem.cases for c in case.condition if all(is_true(a, point) for a in c)]
+                assert {case.count for case in holding} == {direct.count}, point
+            checked += 1
+    return checked
+
+
 def audit(script, random, tries=8):
     """Return how many claims were checked."""
     ours = session()
@@ -106,12 +136,7 @@ def audit(script, random, tries=8):
             checked += 1
 
     solved = unless_refused("solve f[1] = 0", ours)
-    points = [dict(zip(NAMES, values, strict=True)) for values in product(VALUES, repeat=3)]
-    points.sort(key=lambda point: random.random() - list(point.values()).count(0) / 5)
-    allowed = (point for point in points if meets_hypotheses(answer, point))
-    for point, _ in zip(allowed, range(tries), strict=False):
-        if (direct := unless_refused(f"count cycles {with_values(point)}", ours)) is None:
-            continue
+    for point, direct in direct_counts(answer, ours, random, tries):
         if any(isinstance(fact, facts.Reduced) for fact in direct.facts):
             assert any("higher order may give more" in remark for remark in answer.remarks), point
             continue
@@ -127,3 +152,10 @@ def audit(script, random, tries=8):
 def test_no_count_passes_the_maximum_and_every_sample_is_sound(kind, first):
     randoms = [Random(f"{kind} {seed}") for seed in range(first, first + 6)]
     assert sum(audit(random_script(kind, random), random) for random in randoms) > 6
+
+
+@pytest.mark.parametrize("kind", SYSTEMS)
+@pytest.mark.parametrize("first", cases(long=[0], exhaustive=range(6, 60, 6)))
+def test_bounds_and_theorems_hold_at_the_special_points_that_they_do_not_exclude(kind, first):
+    randoms = [Random(f"{kind} {seed}") for seed in range(first, first + 6)]
+    assert sum(audit_relatives(random_script(kind, random), random) for random in randoms) > 6

@@ -20,18 +20,18 @@ from zhdsl.algebra.solving.decomposition import Branch
 @dataclass(frozen=True)
 class Assumption:
     statement: sp.Basic
-    """As the user wrote it."""
+    """This is the assumption as the user wrote it."""
     relations: tuple[Sign, ...]
     definition: tuple[str, Frac] | None = None
-    """For `p = value`: it is p that gives way."""
+    """For `p = value`, this holds p and the value, so that p is the parameter that is eliminated."""
     provisos: tuple[sp.Basic, ...] = ()
-    """What was assumed along with it."""
+    """These conditions were assumed along with the statement."""
     order: int | None = None
-    """j, for `f[j] = 0`."""
+    """For `f[j] = 0`, this is j."""
 
     @cached_property
     def statements(self) -> list[tuple[sp.Basic, frozenset[sp.Basic]]]:
-        """The statement and its provisos, each with its relations in a standard form."""
+        """Return the statement and its provisos, each with its relations in a standard form."""
         meaning = [self.statement] if self.order else map(relation_to_sympy, self.relations)
         return [(self.statement, frozenset(meaning)), *((proviso, frozenset([proviso])) for proviso in self.provisos)]
 
@@ -39,7 +39,7 @@ class Assumption:
 def domains_of(
     assumptions: Sequence[Assumption], values: Mapping[str, Frac], preference: Sequence[str]
 ) -> list[Domain]:
-    """The irreducible parts of the set where the assumptions hold and the parameters have the constant `values`."""
+    """Return the irreducible parts of the set where the assumptions hold and the parameters have these `values`."""
     start = EVERYTHING.adjoin(variables_of(values.values()))
     solved = {name: start.reduce(value) for name, value in values.items()}
     relations = [relation for assumption in assumptions for relation in assumption.relations]
@@ -55,7 +55,7 @@ def domains_of(
 
 
 def describe_branch(domain: Domain, known: Branch) -> list[sp.Basic]:
-    """Relations that cut `domain` out of the larger `known`, fit for an `assume` line."""
+    """Return relations that cut `domain` out of the larger `known`, in a form that fits an `assume` line."""
     branch = domain.branch
     found = [
         sp.Eq(sp.Symbol(name), to_sympy(branch.solved[name]), evaluate=False)

@@ -20,12 +20,14 @@ from zhdsl.algebra.arithmetic.signs import Sign
 from zhdsl.algebra.classification.domain import Domain
 from zhdsl.algebra.classification.strata import Stratum
 
+# A relation of this many characters still fits on a line after its name and a few words.
 LONG = 70
+# Each round excludes the branches that the last one uncovered, and costs a decomposition. One or two mostly suffice.
 _ROUNDS = 4
 
 
 def is_lengthy(value: Any) -> bool:
-    """Of a solved value or a relation."""
+    """Return whether a solved value or a relation is too long to be read at a glance."""
     return (isinstance(value, Frac | Poly) and len(value) > LONG // 2) or len(text(value)) > LONG
 
 
@@ -34,7 +36,7 @@ def short_values(domain: Domain, names: Iterable[str]) -> dict[str, Frac]:
 
 
 def short_equations(domain: Domain, equations: Iterable[Poly], values: Mapping[str, Frac]) -> list[Sign]:
-    """Of each equation, with `values` put in, the factor that vanishes on the domain."""
+    """Return, for each equation with `values` put in, the factor that vanishes on the domain."""
     found: dict[Poly, None] = {}
     for equation in equations:
         factors = Frac(equation).substitute(values).num.factors()
@@ -45,7 +47,7 @@ def short_equations(domain: Domain, equations: Iterable[Poly], values: Mapping[s
 def excluding_others(
     domain: Domain, relations: list[Sign], branches_of: Callable[[list[Sign]], list[Domain]]
 ) -> list[Sign] | None:
-    """Inequations with which `relations` have the domain as their one branch. None if no short ones were found."""
+    """Return short inequations that leave the domain as the one branch of `relations`, or None if none are found."""
     added: list[Sign] = []
     for _ in range(_ROUNDS):
         found = branches_of([*relations, *added])
@@ -58,7 +60,7 @@ def excluding_others(
 
 
 def inequations_against(domain: Domain, branches: Iterable[Domain]) -> list[Sign]:
-    """For each other branch, a short polynomial that vanishes on it and not on the domain, if there is one."""
+    """Return, for each other branch, a short inequation that fails on it and holds on the domain, if there is one."""
     found: list[Poly] = []
     for other in branches:
         if not any(map(other.branch.vanishes, found)) and not _is_same(other, domain):

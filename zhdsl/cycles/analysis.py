@@ -40,7 +40,7 @@ from zhdsl.cycles.reduction import Manifold, equations_of, reduce_manifold, sing
 from zhdsl.errors import ZhError
 from zhdsl.runtime import limits, progress
 
-# Past this many parameters, one random member shows whether a family has curves of zeros.
+# With more parameters than this a decomposition may not end, so one random member is asked for curves of zeros.
 _SYMBOLIC_PARAMETERS = 10
 _CENTRE = "the cycles may form a continuum, as around a centre"
 
@@ -48,12 +48,12 @@ _CENTRE = "the cycles may form a continuum, as around a centre"
 @dataclass(frozen=True, eq=False)
 class Solutions:
     points: list[Point]
-    """The isolated real solutions in the region, and perhaps some points of the manifolds."""
+    """These are the isolated real solutions in the region, and perhaps some points of the manifolds."""
     manifolds: list[Branch]
 
 
 class Analysis:
-    """The cycles of one return map, using orders up to `highest`."""
+    """An analysis finds the cycles of one return map, using the orders up to `highest`."""
 
     def __init__(self, return_map: ReturnMap, highest: int, radicals: frozenset[str] = frozenset()) -> None:
         self.return_map = return_map
@@ -67,6 +67,7 @@ class Analysis:
 
     @cached_property
     def order(self) -> int:
+        """Return the order of the first averaged function that does not vanish identically."""
         for order in range(1, self.highest + 1):
             if any(self.return_map.drift(order)):
                 return order
@@ -80,7 +81,7 @@ class Analysis:
         return self._terms[order]
 
     def field(self, depth: int) -> list[Frac]:
-        """The drift of the invariants, divided by eps^order, through eps^depth."""
+        """Return the drift of the invariants, divided by eps^order, through eps^depth."""
         # The highest order first, since it brings the lower ones with it.
         self._term(self.order + depth)
         terms = [self._term(self.order + i) for i in range(depth + 1)]
@@ -95,7 +96,7 @@ class Analysis:
 
     @cached_property
     def time_direction(self) -> Frac:
-        """A factor that turns rates in theta into rates in real time."""
+        """Return a factor that turns rates in theta into rates in real time."""
         frequency = self.return_map.frequency
         sign = self.domain.sign(frequency)
         return Frac.of(sign) if sign else frequency
@@ -105,7 +106,7 @@ class Analysis:
 
     @cached_property
     def manifolds(self) -> list[Manifold]:
-        """The curves and surfaces of zeros that have real points in the region."""
+        """Return the curves and surfaces of zeros that have real points in the region."""
         branches = [
             b
             for b in self._positive_dimensional()
@@ -116,11 +117,11 @@ class Analysis:
 
     @cached_property
     def is_large(self) -> bool:
-        """Whether the equations have too many parameters to be decomposed."""
+        """Return whether the equations have too many parameters to be decomposed."""
         return len(self.domain.free(self.leading.variables)) > _SYMBOLIC_PARAMETERS
 
     def higher_order_border(self) -> list[Poly]:
-        """Off these polynomials, no higher order takes over from the bifurcation equations or adds any to them."""
+        """Return polynomials off whose zeros no higher order replaces the bifurcation equations or adds any to them."""
         if self.highest == self.order:
             return []
         if self.is_large:
@@ -157,7 +158,7 @@ class Analysis:
         return not any(map(small.vanishes, singular_locus(large, self.unknowns)))
 
     def has_point(self, conditions: Iterable[Sign]) -> bool:
-        """Whether the conditions on the unknowns hold somewhere in the region."""
+        """Return whether the conditions on the unknowns hold somewhere in the region."""
         return next(self.domain.parts([*conditions, *self.section.region], self.unknowns), None) is not None
 
     @cached_property
@@ -167,12 +168,12 @@ class Analysis:
 
     @property
     def deciding_order(self) -> int:
-        """`order`, or the higher one that a reduction reached."""
+        """Return `order`, or the higher order that a reduction reached."""
         return max(bifurcation.order for bifurcation in self.bifurcations)
 
     @cached_property
     def bound(self) -> int:
-        """Bernstein's bound, in the invariants.
+        """Return Bernstein's bound on the number of simple zeros, computed in the invariants.
 
         The origin is added to each support, so that it counts zeros with a coordinate 0 too (Li and Wang, 1996).
         """
@@ -201,7 +202,9 @@ class Analysis:
         more: Iterable[str] = (),
         systems: Sequence[CountingProblem] = (),
     ) -> list[AlgebraicPoint]:
-        """The values of the parameters of `bifurcations` and of `more`, none of which is free. Mostly there is one set.
+        """Return the values of the parameters of `bifurcations` and of `more`, none of which is free.
+
+        Mostly there is one set.
 
         A transcendental number is replaced by a rational that is certified to give `systems` the same solutions.
         """

@@ -21,7 +21,7 @@ from zhdsl.cycles.equations import BifurcationEquations
 def evaluate(
     section: Section, functions: Sequence[Frac], state: Mapping[str, Frac], reduce: Reduce, length: int
 ) -> list[Frac]:
-    """Folded functions at a point whose invariants are series."""
+    """Return the values of folded functions at a point whose invariants are series."""
     arguments = section.unfold_series(state, reduce, length)
     return [reduce(series.compose(function, arguments, length)) for function in functions]
 
@@ -34,7 +34,7 @@ def continue_zero(
     depth: int,
     parameters: Mapping[str, Frac] | None = None,
 ) -> dict[str, Frac]:
-    """The zero of series `functions` through eps^depth, moving only the invariants `moving`."""
+    """Return the zero of series `functions` through eps^depth, moving only the invariants `moving`."""
     state = {name: reduce(Frac.variable(name)) for name in section.invariants} | dict(parameters or {})
     if not depth:
         return state
@@ -55,7 +55,7 @@ def moving_zero(
     parameters: Mapping[str, Frac] | None = None,
     further: int = 0,
 ) -> dict[str, Frac]:
-    """Where the cycle crosses the section, through eps^depth; with `parameters` that are series, if there are any.
+    """Return where the cycle crosses the section, through eps^depth. Any `parameters` that are given are series too.
 
     For `further` powers it goes on as if the higher orders were 0.
     """

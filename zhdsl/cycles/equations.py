@@ -20,11 +20,14 @@ class BifurcationEquations:
     order: int
     section: Section
     functions: Sequence[Frac]
-    """As many as the unknowns. A zero is simple when their Jacobian is regular."""
+    """There are as many functions as unknowns. A zero is simple when their Jacobian is regular."""
     continuation: Callable[[int], tuple[Sequence[Frac], Sequence[Frac]]]
-    """For a depth: `functions` with that many more orders of eps, and the way from their zero to the cycle's."""
+    """Given a depth, this returns `functions` with that many more orders, and the cycle's offset from their zero."""
     blocks: Sequence[Matrix] | None = None
-    """Their eigenvalues have the signs of the cycle's exponents, with theta as time. None if they are not known."""
+    """The eigenvalues of these matrices have the signs of the cycle's exponents, with theta as time.
+
+    They are None if they are not known.
+    """
     also_zero: Sequence[Poly] = ()
     also_nonzero: Sequence[Poly] = ()
 
@@ -50,5 +53,5 @@ class BifurcationEquations:
 
     @cached_property
     def variables(self) -> frozenset[str]:
-        """The parameters that bear on the zeros."""
+        """Return the parameters that bear on the zeros."""
         return variables_of([*self.functions, *self.also_zero, *self.also_nonzero]).difference(self.unknowns)

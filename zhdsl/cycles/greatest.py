@@ -52,24 +52,24 @@ _ROUNDINGS = (1, 2, 3, 4, 6, 8)
 _MOVES = 6
 
 Confirm = Callable[[dict[str, Expr], int], int | None]
-"""A direct count at given values of the parameters. It is None unless the given order is the one that decides there."""
+"""This counts directly at given values of the parameters. It returns None unless the given order decides there."""
 
 Terms = list[dict[tuple[int, ...], Frac]]
-"""For each component, the coefficient of each monomial in the invariants."""
+"""For each component, this gives the coefficient of each monomial in the invariants."""
 
 
 @dataclass(eq=False)
 class Node:
-    """A stratum on which the functions below `order` vanish."""
+    """A node of the tree is a stratum on which the functions below `order` vanish."""
 
     stratum: Stratum
     order: int
     parent: Node | None = None
     children: list[Node] | None = None
     is_too_large: bool = False
-    """Whether it could not be split."""
+    """This is true if the stratum could not be split."""
     bounds: dict[int, int] = field(default_factory=dict)
-    """By order, for as many as were needed."""
+    """For each order that had to be bounded here, this gives the bound."""
 
     @property
     def path(self) -> list[Node]:
@@ -78,7 +78,7 @@ class Node:
 
 @dataclass(frozen=True)
 class Witness:
-    """Values of the parameters at which a direct count gave `count` cycles."""
+    """A witness holds values of the parameters at which a direct count gave `count` cycles."""
 
     count: int
     node: Node
@@ -86,7 +86,7 @@ class Witness:
 
 
 class BranchAndBound:
-    """The search on the points of one domain at which no denominator or initial of its description vanishes."""
+    """The search covers the points of one domain at which no denominator or initial of its description vanishes."""
 
     def __init__(self, return_map: ReturnMap, parameters: Sequence[str], confirm: Confirm) -> None:
         self.return_map = return_map
@@ -96,7 +96,7 @@ class BranchAndBound:
         self.root = Node(Stratum.of(domain), 1)
         self.best: Witness | None = None
         self.reached = -1
-        """The count to beat. It is -1 until some function is seen not to vanish."""
+        """This is the count to beat. It is -1 until some function is seen not to vanish."""
         self._confirm = confirm
         self._section = return_map.section
         self._terms: dict[int, Terms] = {}
@@ -110,11 +110,12 @@ class BranchAndBound:
 
     @property
     def transcendental_functions(self) -> list[Auxiliary]:
-        """The functions of the parameters, such as sin(a), that the search has treated as further parameters."""
+        """Return the functions of the parameters, such as sin(a), that the search has treated as further parameters."""
         coefficients = (c for order in self._terms.values() for terms in order for c in terms.values())
         return list(filter(is_transcendental_function, variables_of(coefficients)))
 
     def _split(self, component: int, rate: Frac) -> dict[tuple[int, ...], Frac]:
+        """Return the coefficient of each monomial in the invariants, for one component of an averaged function."""
         unknowns = self._section.unknowns
         ((poles, den),) = rate.den.split(unknowns).items()
         found = {}
@@ -125,6 +126,7 @@ class BranchAndBound:
         return found
 
     def _bound(self, node: Node, order: int) -> int:
+        """Return the best bound known so far for this order on the node, which at first comes from the terms alone."""
         if order not in node.bounds:
             try:
                 supports = [
@@ -138,6 +140,7 @@ class BranchAndBound:
         return node.bounds[order]
 
     def _explore(self, node: Node, order: int) -> int:
+        """Return a bound for this order on the node, going down the tree only while that may beat the best count."""
         bound = self._bound(node, order)
         if bound <= self.reached:
             return bound
@@ -155,6 +158,7 @@ class BranchAndBound:
         return bound
 
     def _children(self, node: Node) -> list[Node]:
+        """Return the strata within the node on which the function of its order vanishes too."""
         if node.children is None:
             if node.is_too_large or self._nodes > _MOST_NODES:
                 raise TooLarge
@@ -167,7 +171,10 @@ class BranchAndBound:
         return node.children
 
     def _newest_first(self) -> list[str]:
-        """A parameter enters linearly at the order where it first occurs."""
+        """Return the parameters, those of the highest order first.
+
+        A parameter enters linearly at the order where it first occurs, and so is cheap to solve for there.
+        """
         names = (
             sorted(variables_of(c for t in terms for c in t.values()), key=name_order) for terms in self._terms.values()
         )

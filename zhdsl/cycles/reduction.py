@@ -31,19 +31,19 @@ from zhdsl.cycles.equations import BifurcationEquations
 from zhdsl.results.facts import Obstacle
 from zhdsl.runtime import progress
 
-Field = Callable[[int], Sequence[Frac]]
-"""For a depth: the drift divided by its first power of eps, with that many more orders."""
+DriftSeries = Callable[[int], Sequence[Frac]]
+"""Given a depth, this returns the drift divided by its first power of eps, with that many more orders."""
 
 
 @dataclass(frozen=True, eq=False)
 class Manifold:
-    """A component of positive dimension of the zeros of the deciding function."""
+    """A manifold is a component of positive dimension of the zeros of the deciding function."""
 
     branch: Branch
     unknowns: Sequence[str]
     bifurcations: Sequence[BifurcationEquations] = ()
     obstacle: Obstacle | None = None
-    """Why there are no bifurcation equations."""
+    """If there are no bifurcation equations, this says why."""
 
     @property
     def shape(self) -> str:
@@ -55,16 +55,20 @@ def equations_of(branch: Branch, unknowns: Sequence[str]) -> list[Poly]:
 
 
 def singular_locus(branch: Branch, unknowns: Sequence[str]) -> list[Poly]:
-    """Where the branch is not a smooth graph over its free unknowns."""
+    """Return polynomials that vanish where the branch is not a smooth graph over its free unknowns."""
     polys = [value.den for value in branch.solved.values()] + branch.triangular.restricted(unknowns).singular_locus
     return distinct_factors(polys)
 
 
-def reduce_manifold(branch: Branch, leading: BifurcationEquations, field: Field, highest: int) -> Manifold:
-    """Using orders up to `highest`. There is one system for each choice of components that is needed."""
+def reduce_manifold(branch: Branch, leading: BifurcationEquations, drift: DriftSeries, highest: int) -> Manifold:
+    """Return the manifold with its bifurcation equations, using the orders up to `highest`.
+
+    There is one system of equations for each choice of components that is needed.
+    """
     unknowns = leading.unknowns
+    # 1. Find the sets of components whose Jacobian across the manifold is regular.
     charts = [
-        _Chart(branch, leading, field, rows)
+        _Chart(branch, leading, drift, rows)
         for rows in combinations(range(len(unknowns)), len(set(unknowns) & branch.bound))
     ]
     charts = sorted(
@@ -75,9 +79,11 @@ def reduce_manifold(branch: Branch, leading: BifurcationEquations, field: Field,
     if highest == leading.order:
         return Manifold(branch, unknowns, obstacle=Obstacle.ORDER_TOO_LOW)
     progress.report("Lyapunov-Schmidt reduction")
+    # 2. Find the first order at which the other components do not vanish on the solution of these.
     depth = next((d for d in range(1, highest - leading.order + 1) if any(charts[0].reduced(d)[0])), None)
     if depth is None:
         return Manifold(branch, unknowns, obstacle=Obstacle.VANISHING)
+    # 3. Each further chart covers the points where the minors of the earlier ones vanish.
     bifurcations: list[BifurcationEquations] = []
     for i, chart in enumerate(charts):
         bifurcations.append(chart.equations(depth, [earlier.minor.num for earlier in charts[:i]]))
@@ -87,12 +93,12 @@ def reduce_manifold(branch: Branch, leading: BifurcationEquations, field: Field,
 
 
 class _Chart:
-    """The reduction that solves the components `rows` for the unknowns that the branch binds."""
+    """A chart is the reduction that solves the components `rows` for the unknowns that the branch binds."""
 
-    def __init__(self, branch: Branch, leading: BifurcationEquations, field: Field, rows: Sequence[int]) -> None:
+    def __init__(self, branch: Branch, leading: BifurcationEquations, drift: DriftSeries, rows: Sequence[int]) -> None:
         self.branch = branch
         self.leading = leading
-        self.field = field
+        self.drift = drift
         self.rows = rows
         self.section = leading.section
         self.unknowns = leading.unknowns
@@ -111,18 +117,18 @@ class _Chart:
 
     @property
     def zero_set(self) -> list[Poly]:
-        """The factors of the minor that can vanish at some points of the manifold and not at others."""
+        """Return the factors of the minor that can vanish at some points of the manifold and not at others."""
         edges = distinct_factors(self.reduce(Frac(edge)).num for edge in self.section.edges)
         return [f for f in self.minor.num.factors() if f not in edges and not f.variables.isdisjoint(self.unknowns)]
 
     def reduced(self, depth: int) -> tuple[list[Frac], list[Frac]]:
-        """The other components on the solution, and the solution's offset from the manifold, through eps^depth."""
+        """Return the other components on the solution, and its offset from the manifold, through eps^depth."""
         if depth not in self._reduced:
-            field = self.field(depth)
+            drift = self.drift(depth)
             moving = [self.unknowns[i] for i in self.across]
-            state = continue_zero(self.section, [field[i] for i in self.rows], moving, self.reduce, depth)
+            state = continue_zero(self.section, [drift[i] for i in self.rows], moving, self.reduce, depth)
             offset = [entry - series.coefficient(entry, 0) for entry in state.values()]
-            others = evaluate(self.section, [field[i] for i in self.others], state, self.reduce, depth + 1)
+            others = evaluate(self.section, [drift[i] for i in self.others], state, self.reduce, depth + 1)
             self._reduced[depth] = others, offset
         return self._reduced[depth]
 
@@ -148,9 +154,10 @@ class _Chart:
         )
 
     def _rates(self, bifurcation: list[Frac]) -> list[Matrix] | None:
-        """The fast Jacobian across the manifold and the slow one along it, if the motion splits so."""
+        """Return the fast Jacobian across the manifold and the slow one along it, if the motion splits so."""
         size = len(self.unknowns)
         count = len(self.along)
+        # The columns of `tangent` span the Jacobian's kernel, and those of `images` its image.
         solve = matrices.inverse(self._block(self.rows, self.across), self.reduce)
         tilt = matrices.multiply(solve, self._block(self.rows, self.along))
         by_row = dict(zip(self.along, matrices.identity(count), strict=True))
@@ -161,6 +168,7 @@ class _Chart:
             split = matrices.inverse([a + b for a, b in zip(tangent, images, strict=True)], self.reduce)
         except ZeroDivisionError:
             return None
+        # The Jacobian on its image is the fast block. The slow one is the bifurcation function's, along the kernel.
         carried = matrices.multiply(tilt, self._block(self.along, self.across))
         fast = [
             [a + b for a, b in zip(*pair, strict=True)]

@@ -20,7 +20,7 @@ class SelectionByStability(Selection):
 
 
 def counting_problems(analysis: Analysis, region: Formula, kind: str | None) -> list[CountingProblem]:
-    """For each system of bifurcation equations: its simple zeros that lie in `region` and are of this kind."""
+    """Return the problems of counting the simple zeros of this kind in `region`, one for each system of equations."""
     return [
         CountingProblem(
             bifurcation.equations,

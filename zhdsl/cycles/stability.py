@@ -47,7 +47,7 @@ _UNKNOWN = RootLocation(FALSE, FALSE, FALSE, FALSE, (), is_off_axis=False)
 
 @dataclass(frozen=True)
 class Criterion:
-    """The sign conditions under which a zero has each stability, by the orders up to `order`."""
+    """A criterion gives the sign conditions under which a zero has each stability, by the orders up to `order`."""
 
     formulas: dict[str, Formula]
     critical: tuple[Frac, ...]
@@ -60,7 +60,7 @@ class Criterion:
 
 
 def central_blocks(analysis: Analysis, bifurcation: BifurcationEquations) -> list[Matrix] | None:
-    """Matrices whose eigenvalues have the signs of the exponents within the centre manifold, if they are known."""
+    """Return matrices whose eigenvalues have the signs of the exponents in the centre manifold, if they are known."""
     blocks = analysis.blocks(bifurcation)
     if blocks is None:
         return None
@@ -68,13 +68,16 @@ def central_blocks(analysis: Analysis, bifurcation: BifurcationEquations) -> lis
 
 
 def removed_blocks(analysis: Analysis) -> list[Matrix]:
-    """The same for the directions that are no unknowns. Of a pair on the imaginary axis, only the real part counts."""
+    """Return matrices whose eigenvalues have the signs of the exponents in the directions that were removed.
+
+    Of a pair on the imaginary axis, only the real part counts.
+    """
     block = analysis.return_map.transverse
     return [*([block] if block else []), *([[rate]] for rate in analysis.return_map.neutral_rates)]
 
 
 def stability_variables(analysis: Analysis) -> frozenset[str]:
-    """The parameters that bear on stability at the deciding order, besides those of the zeros."""
+    """Return the parameters that bear on stability at the deciding order, besides those of the zeros."""
     blocks = [
         *(block for bifurcation in analysis.bifurcations for block in bifurcation.blocks or ()),
         *removed_blocks(analysis),
@@ -84,7 +87,7 @@ def stability_variables(analysis: Analysis) -> frozenset[str]:
 
 
 def criteria(analysis: Analysis, bifurcation: BifurcationEquations, reduce: Reduce) -> Iterator[Criterion]:
-    """Ever sharper criteria, until one always decides or the declared order is used up.
+    """Yield ever sharper criteria, until one always decides or the declared order is used up.
 
     `reduce` takes the unknowns to a simple zero of the equations.
     """
@@ -130,7 +133,7 @@ def _locate_by_series(
 
 
 def _sharpened(leading: RootLocation, later: RootLocation) -> RootLocation:
-    """What either shows of the same roots."""
+    """Return all that either of two locations shows about the same roots."""
     return RootLocation(
         all_left=later.all_left,
         all_right=later.all_right,

@@ -22,6 +22,7 @@ from zhdsl.cycles.analysis import Analysis
 from zhdsl.cycles.stability import REPELLING, SADDLE, STABLE, UNDECIDED, central_blocks, criteria, removed_blocks
 from zhdsl.cycles.zeros import Zero
 
+# A sign that four times the usual precision leaves open is almost surely that of a hidden zero.
 _CONSTANT_BITS = 4 * BITS
 
 
@@ -29,11 +30,11 @@ _CONSTANT_BITS = 4 * BITS
 class Verdict:
     name: str
     order: int
-    """The order that decided."""
+    """This order decided the stability."""
     depends_on: tuple[str, ...] = ()
-    """Free parameters of the higher orders, whose values would decide."""
+    """Values of these free parameters of the higher orders would decide the stability."""
     is_uncertified: bool = False
-    """Whether it hangs on the sign of a constant that ball arithmetic cannot tell from 0."""
+    """This is true if the stability hangs on a constant that ball arithmetic cannot tell from 0."""
 
 
 class _UnknownSign(Exception):
@@ -42,6 +43,7 @@ class _UnknownSign(Exception):
 
 
 def judge(analysis: Analysis, zero: Zero) -> Verdict:
+    """Return the stability of the cycle that a simple zero gives."""
     if name := _by_balls(analysis, zero):
         return Verdict(name, zero.bifurcation.order)
     reduce, point = zero.exactly
@@ -62,7 +64,7 @@ def judge(analysis: Analysis, zero: Zero) -> Verdict:
 
 
 def _sign_beyond(poly: Poly, point: AlgebraicPoint, domain: Domain) -> int:
-    """The sign of a polynomial that also holds constants or parameters which only a higher order brings in."""
+    """Return the sign of a polynomial that also holds constants or parameters which only a higher order brings in."""
     constant, factors = poly.factor()
     total = 1 if constant > 0 else -1
     for factor, power in factors:
@@ -99,7 +101,7 @@ def _of_block(block: Matrix, zero: Zero) -> str | None:
 
 
 def stability_of_balls(matrix: list[list[arb]]) -> str | None:
-    """Of every matrix in the balls, if that can be shown."""
+    """Return the stability that every matrix within the balls has, or None if that cannot be shown."""
     coefficients = matrices.characteristic(matrix)
     left, right = ([ball_sign(m) for m in hurwitz_minors(c)] for c in (coefficients, mirrored(coefficients)))
     if all(sign == 1 for sign in left):

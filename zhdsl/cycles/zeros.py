@@ -30,8 +30,11 @@ from zhdsl.algebra.solving.points import AlgebraicPoint, Point, coordinate_to_sy
 from zhdsl.averaging.section import Section
 from zhdsl.cycles.equations import BifurcationEquations
 
+# Three independent square roots span a field of degree 8. In a larger one surds are unlikely, and costly to seek.
 _SURD_FIELD_DEGREE = 8
+# This is a few bits more than the 53 of a float, so that every printed digit is right.
 _ACCURATE_BITS = 60
+# Newton's method then starts as near to the true zero as the stand-ins allow.
 _STAND_IN_ACCURACY = 2 * BITS
 
 
@@ -40,7 +43,7 @@ class Zero:
     bifurcation: BifurcationEquations
     point: Point
     triangular: TriangularSet
-    """The relations that the algebraic parameters satisfy."""
+    """The algebraic parameters satisfy these relations."""
 
     @property
     def section(self) -> Section:
@@ -74,7 +77,7 @@ class Zero:
 
     @property
     def rank(self) -> list[float]:
-        """A sort key that rounding does not upset."""
+        """Return a sort key that rounding does not upset."""
         return [0.0 if ball.contains(0) else float(f"{float(ball):.12g}") for ball in self.enclosure.values()]
 
     @cached_property
@@ -87,7 +90,7 @@ class Zero:
         return {name: real_decimal(ball) for name, ball in balls.items()}
 
     def close_values(self, bits: int) -> Mapping[str, arb]:
-        """The unknowns, the invariants and the parameters to about this precision, for the true constants."""
+        """Return the unknowns, the invariants and the parameters to about this precision, for the true constants."""
         if bits not in self._close:
             values = dict(self.point.balls(bits) if self.is_exact else self._at_true_constants(bits))
             with ctx.workprec(bits):
@@ -100,7 +103,7 @@ class Zero:
         return {}
 
     def _at_true_constants(self, bits: int) -> dict[str, arb]:
-        """By Newton's method, from the zero at the stand-ins."""
+        """Return the zero for the true constants, by Newton's method from the zero at the stand-ins."""
         values = dict(self.point.balls(_STAND_IN_ACCURACY))
         if not self.is_simple:
             # Newton's method does not apply. Such a zero gives no cycle, and serves only as a landmark.
@@ -122,11 +125,11 @@ class Zero:
 
     @property
     def is_exact(self) -> bool:
-        """False when it belongs to rational stand-ins for transcendental parameters."""
+        """Return False if the zero was found with rationals standing in for transcendental constants."""
         return not any(map(is_transcendental_number, self._all_balls))
 
     def certified_enclosure(self) -> dict[str, arb] | None:
-        """For stand-ins, a wider box that Krawczyk's test shows to hold the zero for the true constants."""
+        """Return a box that holds the zero for the true constants, or None if Krawczyk's test cannot show one."""
         if self.is_exact:
             return self.enclosure
         unknowns = self.bifurcation.unknowns
@@ -150,7 +153,7 @@ class Zero:
 
     @cached_property
     def closed_form(self) -> dict[str, sp.Expr] | None:
-        """The unknowns and the algebraic parameters as rationals or quadratic surds, if they all are."""
+        """Return the unknowns and the algebraic parameters as rationals or quadratic surds, if they all are."""
         if not self.is_exact or not self.point.is_small:
             return None
         point = self.point.exact
@@ -162,14 +165,14 @@ class Zero:
         return self.section.unfold_numbers(values)
 
     def approximately(self, bits: int = BITS) -> Reduce:
-        """Puts close rationals for the unknowns, the invariants, and the algebraic and transcendental parameters."""
+        """Return a function that puts close rationals for the unknowns, invariants and irrational parameters."""
         values = {name: Frac.of(to_rational(ball.mid())) for name, ball in self.close_values(bits).items()}
         values |= {name: Frac.of(0) for name, value in self.floats.items() if not value}
         return lambda value: value.substitute(values)
 
     @cached_property
     def exactly(self) -> tuple[Reduce, AlgebraicPoint]:
-        """The reduction to polynomials in the primitive element, and the point at which their signs are read."""
+        """Return the reduction to polynomials in the primitive element, and the point at which their signs are read."""
         point = self.point.exact
         values = point.coordinates()
         field = point.field

@@ -15,13 +15,13 @@ from zhdsl.algebra.arithmetic.signs import Sign
 
 
 class Auxiliary(str):
-    """The name of a variable that stands for `expression`."""
+    """An auxiliary is the name of a variable that stands for `expression`."""
 
     expression: sp.Expr
     relation: Poly | None = None
-    """If it is algebraic, a polynomial of which it is a root."""
+    """An algebraic expression is a root of this polynomial. For any other expression it is None."""
     conditions: tuple[Sign, ...] = ()
-    """What singles it out among the real roots."""
+    """These inequalities single the expression out among the real roots of its relation."""
 
     def __new__(cls, name: str, expression: sp.Expr) -> Auxiliary:
         auxiliary = super().__new__(cls, name)
@@ -36,16 +36,17 @@ PI = Auxiliary("_pi", sp.pi)
 
 
 def auxiliaries(names: Iterable[str]) -> frozenset[Auxiliary]:
+    """Return the names that stand for an expression, such as a radical or pi."""
     return frozenset(name for name in names if isinstance(name, Auxiliary))
 
 
 def plain_names(names: Iterable[str]) -> frozenset[str]:
-    """Those that are not auxiliary."""
+    """Return the names that are not auxiliary."""
     return frozenset(name for name in names if not isinstance(name, Auxiliary))
 
 
 def is_transcendental_number(name: str) -> TypeGuard[Auxiliary]:
-    """Whether it is a constant of which no polynomial relation is known."""
+    """Return whether the variable stands for a constant of which no polynomial relation is known."""
     return isinstance(name, Auxiliary) and name.relation is None and not name.expression.free_symbols
 
 
@@ -59,5 +60,5 @@ def transcendental_numbers(names: Iterable[str]) -> frozenset[Auxiliary]:
 
 
 def symbols_inside(names: Iterable[str]) -> set[str]:
-    """The symbols that the auxiliary variables among `names` depend on."""
+    """Return the symbols that the auxiliary variables among `names` depend on."""
     return {symbol.name for name in auxiliaries(names) for symbol in name.expression.free_symbols}

@@ -29,7 +29,7 @@ def real_root_field(root: sp.CRootOf) -> NumberField:
 
 
 def enclose(expression: sp.Expr, bits: int, values: Mapping[sp.Symbol, arb] | None = None) -> arb:
-    """A ball around a real constant, or around an expression at `values`.
+    """Return a ball around a real constant, or around an expression at `values`.
 
     >>> enclose(sp.sqrt(2) - sp.Rational(7, 5), 53) > 0
     True

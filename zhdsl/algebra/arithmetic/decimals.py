@@ -13,15 +13,18 @@ from flint import acb, acb_mat, arb, ctx, fmpq_poly
 
 Number = Any
 Enclosure = Callable[[int], Sequence[Sequence[arb | acb]]]
-"""For a precision, balls around the entries of a square matrix."""
+"""Given a precision in bits, an enclosure returns balls around the entries of a square matrix."""
 
+# A float has 53 bits, and three more keep its rounding right.
 _ACCURATE_BITS = 56
+# Each precision is four times the last, so that the failed attempts cost less than the one that succeeds.
 _PRECISIONS = (96, 384, 1536, 6144)
+# This lies a little inside the range of a float, which is about 2e-308 to 2e308.
 _FLOAT_RANGE = 1e-300, 1e300
 
 
 def fitted(number: Number) -> Number:
-    """An mpmath number as Python's own, unless that would overflow or underflow."""
+    """Return an mpmath number as a Python float or complex, unless that would overflow or underflow."""
     if all(not part or _FLOAT_RANGE[0] < abs(part) < _FLOAT_RANGE[1] for part in (number.real, number.imag)):
         return complex(number) if isinstance(number, mpmath.mpc) else float(number)
     return number
@@ -41,12 +44,17 @@ def complex_decimal(ball: acb) -> Number:
 
 
 def agreed(coarse: arb, fine: arb) -> arb:
-    """A number computed at two precisions: `fine` if they agree, and 0 if it is only rounding, which shrinks."""
+    """Return `fine` if the values computed at two precisions agree.
+
+    Otherwise they are only rounding errors, and the result is 0.
+    """
     return fine if abs(coarse.mid() - fine.mid()) * 2**_ACCURATE_BITS < abs(fine.mid()) else arb(0)
 
 
 def eigenvalues(matrix: Enclosure) -> list[acb]:
-    """All eigenvalues, each as often as it occurs. Real and imaginary parts are accurate apart, however small.
+    """Return all eigenvalues, each as often as it occurs.
+
+    The real and the imaginary part are each accurate, however small.
 
     >>> [complex(z) for z in eigenvalues(lambda bits: [[arb(0), arb(-4)], [arb(1), arb(0)]])]
     [-2j, 2j]
@@ -65,7 +73,7 @@ def eigenvalues(matrix: Enclosure) -> list[acb]:
 
 
 def roots(poly: fmpq_poly) -> list[acb]:
-    """As `eigenvalues`, of the companion matrix of an irreducible polynomial."""
+    """Return the roots of an irreducible polynomial, as the eigenvalues of its companion matrix."""
     leading, *rest = reversed(poly.coeffs())
     shift = [[int(j == i) for j in range(len(rest))] for i in range(len(rest) - 1)]
 
@@ -77,12 +85,12 @@ def roots(poly: fmpq_poly) -> list[acb]:
 
 
 def _in_order(found: list[acb]) -> list[acb]:
-    """By real part; those of a conjugate pair may differ in the last digits."""
+    """Sort by the rounded real part, since the real parts of a conjugate pair may differ in the last digits."""
     return sorted(found, key=lambda z: (mpmath.mpf(mpmath.nstr(_midpoint(z.real), 12)), _midpoint(z.imag)))
 
 
 def _isolated(matrix: Sequence[Sequence[arb | acb]], bits: int) -> list[acb] | None:
-    """Disjoint balls around the eigenvalues, if this precision gives every part accurately."""
+    """Return disjoint balls around the eigenvalues, or None unless this precision gives every part accurately."""
     is_real = all(acb(entry).imag.is_zero() for row in matrix for entry in row)
     with ctx.workprec(bits):
         try:

@@ -2,4 +2,4 @@
 
 
 class TooLarge(Exception):
-    """There would be very many cells, cases or terms."""
+    """A computation was given up, because it would have had very many cells, cases or terms."""

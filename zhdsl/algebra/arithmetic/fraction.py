@@ -11,7 +11,7 @@ from zhdsl.algebra.arithmetic.polynomial import ONE, Poly, Ring, balanced_sum
 
 
 class Frac:
-    """An immutable quotient of polynomials. The denominator is monic, and is `ONE` itself when constant."""
+    """A fraction is an immutable quotient of polynomials. Its denominator is monic, and is `ONE` if constant."""
 
     __slots__ = ("den", "num")
 
@@ -114,7 +114,7 @@ class Frac:
         return Frac(self.num.compact(), self.den.compact())
 
     def within(self, ring: Ring) -> Frac:
-        """The same function in `ring`, widened if need be. Arithmetic inside one ring converts nothing."""
+        """Return the same function in `ring`, widened if need be. Arithmetic inside one ring converts nothing."""
         if not self.variables <= ring.members:
             ring = Ring.of(ring.members | self.variables)
         return Frac(Poly(ring.embed(self.num), ring), ONE if self.den is ONE else Poly(ring.embed(self.den), ring))
@@ -125,7 +125,7 @@ class Frac:
         return Frac(self.num.derivative(name) * self.den - self.num * self.den.derivative(name), self.den**2)
 
     def substitute(self, values: Mapping[str, Frac]) -> Frac:
-        """Put `values` for variables. No value may contain a variable that is itself replaced."""
+        """Put `values` in the place of variables. No value may contain a variable that is itself replaced."""
         if values.keys().isdisjoint(self.variables):
             return self
         top = _substitute(self.num, values)
@@ -133,6 +133,7 @@ class Frac:
 
 
 def _substitute(poly: Poly, values: Mapping[str, Frac]) -> Frac:
+    """Put the values into a polynomial by Horner's rule, with the denominators cleared so that no gcd is needed."""
     names = sorted(name for name in poly.variables if name in values)
     poly = poly.at({name: values[name].value for name in names if values[name].is_constant})
     den = ONE

@@ -27,7 +27,7 @@ _SHIFT = "_d"
 
 
 def hurwitz_minors(coefficients: Sequence[Any]) -> list[Any]:
-    """Values that are all positive exactly when every root has a negative real part.
+    """Return values that are all positive exactly when every root has a negative real part.
 
     The last is the constant coefficient. The one before it vanishes exactly when two roots sum to zero.
     """
@@ -41,12 +41,12 @@ def hurwitz_minors(coefficients: Sequence[Any]) -> list[Any]:
 
 
 def mirrored(coefficients: Sequence[Any]) -> list[Any]:
-    """The polynomial of the negated roots."""
+    """Return the polynomial whose roots are the negatives of the roots of this one."""
     return [-c if i % 2 else c for i, c in enumerate(coefficients)]
 
 
 def positive_near_zero(value: Frac, name: str) -> Formula:
-    """That `value` is positive for all small `name` > 0: its lowest non-zero coefficient is."""
+    """Return the condition that `value` is positive for all small `name` > 0, which is that its lowest term is."""
     formula: Formula = FALSE
     for _, part in sorted(value.num.coefficients(name).items(), key=lambda item: -item[0]):
         coefficient = Frac(part, value.den)
@@ -56,6 +56,8 @@ def positive_near_zero(value: Frac, name: str) -> Formula:
 
 @dataclass(frozen=True)
 class RootLocation:
+    """These formulas say when all or some roots of a polynomial lie left or right of the imaginary axis."""
+
     all_left: Formula
     all_right: Formula
     some_left: Formula
@@ -63,10 +65,11 @@ class RootLocation:
     critical: tuple[Frac, ...]
     """The formulas are valid, and keep their truth, while none of these vanishes."""
     is_off_axis: bool
-    """Whether it is certain that no root then lies on the imaginary axis."""
+    """This is true if no root can lie on the imaginary axis while none of the critical values vanishes."""
 
 
 def locate_roots(coefficients: Sequence[Frac], reduce: Reduce) -> RootLocation:
+    """Return the conditions under which the roots of a monic polynomial lie on each side of the imaginary axis."""
     left, right = ([reduce(m) for m in hurwitz_minors(c)] for c in (coefficients, mirrored(coefficients)))
     all_left, all_right = (All(tuple(Sign(minor, ">") for minor in minors)) for minors in (left, right))
     if all(left[-2:]):
@@ -81,7 +84,7 @@ def locate_roots(coefficients: Sequence[Frac], reduce: Reduce) -> RootLocation:
 
 
 def locate_roots_of_series(coefficients: Sequence[Frac], reduce: Reduce, length: int) -> RootLocation:
-    """For small eps > 0, when the coefficients are series known to `length` terms.
+    """Locate the roots for small eps > 0, when the coefficients are series that are known to `length` terms.
 
     A minor has the sign of its first term that does not vanish. One that is negative shows a root to the right,
     since all minors are at least 0 while no root is there.
@@ -96,7 +99,7 @@ def locate_roots_of_series(coefficients: Sequence[Frac], reduce: Reduce, length:
 
 
 def location_by_minors(left: Sequence[Frac], right: Sequence[Frac]) -> RootLocation:
-    """Given the signs of the minors of a polynomial, and of its mirror image."""
+    """Locate the roots from values with the signs of the Hurwitz minors of a polynomial and of its mirror image."""
     all_left, all_right = (All(tuple(Sign(minor, ">") for minor in minors)) for minors in (left, right))
     some_right, some_left = (AnyOf(tuple(Sign(minor, "<") for minor in minors)) for minors in (left, right))
     return RootLocation(all_left, all_right, some_left, some_right, tuple(left), is_off_axis=all(left))
@@ -112,7 +115,7 @@ def _moved_left(coefficients: Sequence[Frac]) -> list[Frac]:
 
 
 def together(parts: Sequence[RootLocation]) -> RootLocation:
-    """The roots of a product."""
+    """Locate the roots of a product of polynomials, given the location of the roots of each factor."""
     return RootLocation(
         all_left=All(tuple(part.all_left for part in parts)),
         all_right=All(tuple(part.all_right for part in parts)),

@@ -41,7 +41,7 @@ def jacobian(functions: Sequence[Any], names: Sequence[str]) -> list[list[Any]]:
 
 
 def characteristic(matrix: Sequence[Sequence[Any]]) -> list[Any]:
-    """[1, c1, ..., cn] with det(x I - matrix) = x^n + c1 x^(n-1) + ... + cn, by Berkowitz's method (1984).
+    """Return [1, c1, ..., cn] with det(x I - matrix) = x^n + c1 x^(n-1) + ... + cn, by Berkowitz's method (1984).
 
     It never divides, so it serves for polynomials, series and balls alike.
 
@@ -73,7 +73,7 @@ def leading_minors(matrix: Sequence[Sequence[Any]]) -> list[Any]:
 
 
 def polynomial_of(matrix: Matrix, coefficients: Sequence[Frac], reduce: Reduce) -> Matrix:
-    """The polynomial with these coefficients, highest first, evaluated at `matrix`."""
+    """Return the polynomial with these coefficients, highest first, evaluated at `matrix`."""
     result = mapped(lambda entry: entry * 0, matrix)
     for coefficient in coefficients:
         result = multiply(result, matrix)
@@ -84,7 +84,10 @@ def polynomial_of(matrix: Matrix, coefficients: Sequence[Frac], reduce: Reduce) 
 
 
 def _eliminate(rows: Matrix, width: int, reduce: Reduce, cost: Callable[[Frac], Any]) -> dict[int, list[Frac]]:
-    """Gauss-Jordan on the first `width` columns, cheapest pivot first. The reduced rows by pivot column."""
+    """Run Gauss-Jordan elimination on the first `width` columns, and return the reduced rows by their pivot column.
+
+    The cheapest pivot is taken first.
+    """
     pending = mapped(reduce, rows)
     done: dict[int, list[Frac]] = {}
     while choices := [(cost(row[j]), -j, i) for i, row in enumerate(pending) for j in range(width) if row[j]]:
@@ -105,7 +108,7 @@ def _size(entry: Frac) -> tuple[bool, int]:
 
 
 def kernel(matrix: Matrix, reduce: Reduce, cost: Callable[[Frac], Any] = _size) -> Matrix:
-    """A basis of the null space. Each vector has an entry 1, as early as the cheapest pivots allow."""
+    """Return a basis of the null space. Each vector has an entry 1, as early as the cheapest pivots allow."""
     width = len(matrix[0])
     pivots = _eliminate(matrix, width, reduce, cost)
     return [
@@ -116,7 +119,7 @@ def kernel(matrix: Matrix, reduce: Reduce, cost: Callable[[Frac], Any] = _size) 
 
 
 def inverse(matrix: Matrix, reduce: Reduce) -> Matrix:
-    """Raises ZeroDivisionError when the matrix is singular."""
+    """Return the inverse of a square matrix, or raise ZeroDivisionError if it is singular."""
     size = len(matrix)
     pivots = _eliminate([row + unit for row, unit in zip(matrix, identity(size), strict=True)], size, reduce, _size)
     if len(pivots) < size:

@@ -16,12 +16,17 @@ from zhdsl.algebra.arithmetic.conversion import LONG_TERMS, as_term, from_sympy,
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.polynomial import Poly, Ring, name_order
 
+# Fewer terms are short as they are, and more would take too long to group in several ways and compare.
 _WORTH_GROUPING = range(5, 400)
+# Each way of grouping costs a factorisation of every coefficient, so all ways are tried only on a short polynomial.
+_MOST_GROUPED_NAMES, _FEW_TERMS = 12, 30
+# The expanded form is easier to compare with a paper, and is given up only to save a fifth of its length.
+_WORTHWHILE_SHARE = 0.8
 _UNKNOWN = re.compile(r"R|X\d+|theta")
 
 
 def indicator(condition: sp.Basic) -> sp.Expr:
-    """1 where the inequalities hold and 0 where they do not, off their boundaries."""
+    """Return an expression that is 1 where the inequalities hold and 0 where they do not, off their boundaries."""
     if isinstance(condition, sp.Eq | sp.Ne):
         return sp.Integer(isinstance(condition, sp.Ne))
     if isinstance(condition, sp.Rel):
@@ -92,12 +97,12 @@ class _Printer(StrPrinter):
 
 @lru_cache(maxsize=2048)
 def _sum_text(total: sp.Add) -> str:
-    """A theorem repeats its polynomials, and SymPy would sort their terms anew each time."""
+    """Print a sum once, since a theorem repeats its polynomials and SymPy would sort their terms anew each time."""
     return str(StrPrinter._print_Add(_Printer({"full_prec": False}), total))
 
 
 def text(value: Any) -> str:
-    """A SymPy object, polynomial, rational function or list of them, as a script would write it."""
+    """Return a SymPy object, a polynomial, a rational function or a list of them, as a script would write it."""
     if isinstance(value, list | tuple):
         return f"[{listed(value)}]"
     if isinstance(value, Poly):
@@ -123,7 +128,7 @@ def listed(values: Iterable[Any]) -> str:
 
 
 def _grouped(poly: Poly, group: Sequence[str], names: Mapping[str, sp.Expr] | None) -> sp.Expr:
-    """Terms with the same monomial in `group` together, each coefficient factored."""
+    """Return the polynomial with the terms of each monomial in `group` gathered, and each coefficient factored."""
     terms = []
     for powers, part in poly.split(group).items():
         monomial = Ring.of(group).build([(tuple(zip(group, powers, strict=True)), 1)])
@@ -132,7 +137,7 @@ def _grouped(poly: Poly, group: Sequence[str], names: Mapping[str, sp.Expr] | No
 
 
 def collected(value: Frac) -> sp.Expr:
-    """Factored, and within each factor collected by R, X3, ..., theta and the auxiliary variables, as papers print."""
+    """Return the function factored, with each factor collected by R, X3, ..., theta and the auxiliary variables."""
 
     def write(poly: Poly, names: Mapping[str, sp.Expr] | None) -> sp.Expr:
         group = sorted(name for name in poly.variables if isinstance(name, Auxiliary) or _UNKNOWN.fullmatch(name))
@@ -142,13 +147,13 @@ def collected(value: Frac) -> sp.Expr:
 
 
 def tidy(poly: Poly, names: Mapping[str, sp.Expr] | None = None) -> sp.Expr:
-    """The polynomial, expanded or with its terms grouped, whichever is much shorter."""
+    """Return the polynomial expanded, or with its terms grouped if that is much shorter."""
     expanded = poly_to_sympy(poly, names)
     variables = sorted(poly.variables, key=name_order)
-    if len(poly) not in _WORTH_GROUPING or len(variables) > 12:
+    if len(poly) not in _WORTH_GROUPING or len(variables) > _MOST_GROUPED_NAMES:
         return expanded
     # Coefficients factor best in the variable of highest degree.
     inner = max(variables, key=poly.degree)
-    groups = [[name for name in variables if name != inner], *([name] for name in variables if len(poly) < 30)]
+    groups = [[name for name in variables if name != inner], *([name] for name in variables if len(poly) < _FEW_TERMS)]
     best = min((_grouped(poly, group, names) for group in groups), key=lambda form: len(text(form)))
-    return best if len(text(best)) < 0.8 * len(text(expanded)) else expanded
+    return best if len(text(best)) < _WORTHWHILE_SHARE * len(text(expanded)) else expanded

@@ -8,11 +8,11 @@ from zhdsl.algebra.arithmetic.balls import BITS, precisions
 from zhdsl.algebra.arithmetic.polynomial import Poly
 
 PRIMITIVE = "_t"
-"""The name of a field's primitive element, wherever it appears in polynomials."""
+"""This is the name of a field's primitive element, wherever it appears in polynomials."""
 
 
 def real_roots(poly: fmpq_poly, bits: int) -> list[arb]:
-    """Disjoint balls around the real roots of a square-free polynomial, in increasing order."""
+    """Return disjoint balls around the real roots of a square-free polynomial, in increasing order."""
     with ctx.workprec(bits):
         roots = [root.real for root, _ in poly.numer().complex_roots() if root.imag.is_zero()]
     return sorted(roots, key=lambda root: root.mid())
@@ -26,7 +26,7 @@ def _horner(poly: fmpq_poly, ball: arb) -> arb:
 
 
 class NumberField:
-    """The rationals with a root of an irreducible polynomial."""
+    """A number field is the rationals with one root of an irreducible polynomial adjoined."""
 
     def __init__(self, modulus: fmpq_poly) -> None:
         self.modulus = modulus
@@ -38,7 +38,7 @@ class NumberField:
         return self._roots[bits]
 
     def ball(self, element: fmpq_poly, root: int, bits: int) -> arb:
-        """The image of `element` under one real embedding, to `bits` of relative accuracy."""
+        """Return the image of `element` under one real embedding, to `bits` of relative accuracy."""
         # Times the derivative, an element's coefficients are far smaller, and so is the cancellation.
         derivative = self.modulus.derivative()
         scaled = element * derivative % self.modulus

@@ -25,12 +25,12 @@ _WIDE_RING = 48
 
 @cache
 def name_order(name: str) -> tuple[Any, ...]:
-    """Sort key under which a2 comes before a10."""
+    """Return a sort key under which a2 comes before a10."""
     return (*((part, int(digits or -1)) for part, digits in re.findall(r"(\D+)(\d{0,9})", name)), (name, 0))
 
 
 class Ring:
-    """A set of variables. There is one instance for each set."""
+    """A ring is given by its set of variables. There is one instance for each set."""
 
     def __init__(self, members: frozenset[str]) -> None:
         self.members = members
@@ -54,7 +54,7 @@ class Ring:
         return Poly(self.context.constant(value), self, frozenset())
 
     def embed(self, poly: Poly) -> fmpq_mpoly:
-        """The FLINT polynomial of this ring that equals `poly`."""
+        """Return the FLINT polynomial of this ring that equals `poly`."""
         if poly.ring is self:
             return poly.raw
         if poly.is_constant:
@@ -84,14 +84,17 @@ def _power_of(ring: Ring, name: str, exponent: int) -> fmpq_mpoly:
 
 
 def balanced_sum(items: Sequence[Any]) -> Any:
-    """The sum of a non-empty sequence, in pairs, so that long sums of polynomials are not quadratic."""
+    """Return the sum of a non-empty sequence, in pairs, so that long sums of polynomials are not quadratic."""
     while len(items) > 1:
         items = [items[i] + items[i + 1] if i + 1 < len(items) else items[i] for i in range(0, len(items), 2)]
     return items[0]
 
 
 def split_raw(raw: fmpq_mpoly, generator: fmpq_mpoly, degree: int) -> dict[int, fmpq_mpoly]:
-    """The non-zero coefficients of a FLINT polynomial of at most `degree` in `generator`, by halving."""
+    """Return the non-zero coefficients of a FLINT polynomial by power of `generator`.
+
+    Its degree is at most `degree`, and is halved at each step.
+    """
     if raw.is_zero():
         return {}
     if degree <= 0:
@@ -103,7 +106,7 @@ def split_raw(raw: fmpq_mpoly, generator: fmpq_mpoly, degree: int) -> dict[int, 
 
 
 class Poly:
-    """An immutable, hashable polynomial."""
+    """A polynomial is immutable and hashable, and has rational coefficients."""
 
     __slots__ = ("_hash", "_terms", "_variables", "raw", "ring")
 
@@ -147,11 +150,11 @@ class Poly:
         return self._combine(other, fmpq_mpoly.__mul__)
 
     def __truediv__(self, other: Poly | int | fmpq) -> Poly:
-        """Exact division."""
+        """Return the quotient by a polynomial or a number that divides this polynomial exactly."""
         return self._combine(other, fmpq_mpoly.__truediv__)
 
     def __mod__(self, other: Poly) -> Poly:
-        """What is left when no term is a multiple of the other's leading one."""
+        """Return the remainder in which no term is a multiple of the leading term of `other`."""
         return self._combine(other, fmpq_mpoly.__mod__)
 
     __radd__ = __add__
@@ -183,7 +186,7 @@ class Poly:
         return str(self.raw)
 
     def __reduce__(self) -> Any:
-        """FLINT's polynomials cannot be pickled, but their terms can."""
+        """Pickle the terms, since FLINT's own polynomials cannot be pickled."""
         return _from_terms, (self.variables, self.terms())
 
     @property
@@ -198,7 +201,7 @@ class Poly:
 
     @property
     def value(self) -> fmpq:
-        """The leading coefficient: for a constant, the number itself."""
+        """Return the leading coefficient: for a constant, the number itself."""
         return self.raw.leading_coefficient() if self else fmpq()
 
     @property
@@ -207,11 +210,11 @@ class Poly:
 
     @property
     def complexity(self) -> tuple[int, int, str]:
-        """Sort key that puts simple polynomials first, the same on every run."""
+        """Return a sort key that puts simple polynomials first, and is the same on every run."""
         return len(self), self.total_degree, repr(self)
 
     def compact(self) -> Poly:
-        """The same polynomial in the ring of the variables that it uses."""
+        """Return the same polynomial in the ring of the variables that it uses."""
         ring = Ring.of(self.variables)
         return self if ring is self.ring else Poly(ring.embed(self), ring, self._variables)
 
@@ -219,7 +222,7 @@ class Poly:
         return int(self.raw.degrees()[self.ring.index[name]]) if name in self.variables else 0
 
     def terms(self) -> list[tuple[Monomial, fmpq]]:
-        """Sparse terms, in decreasing lexicographic order."""
+        """Return the terms that are not zero, in decreasing lexicographic order."""
         if self._terms is None:
             if len(self.ring.names) > _WIDE_RING and self:
                 # In a wide ring, reading FLINT's text is far quicker than its dense exponent vectors.
@@ -233,14 +236,14 @@ class Poly:
         return self._terms
 
     def coefficients(self, name: str) -> dict[int, Poly]:
-        """The non-zero coefficients by power of `name`."""
+        """Return the non-zero coefficients by power of `name`."""
         if name not in self.variables:
             return {0: self} if self else {}
         parts = split_raw(self.raw, self.ring.variable(name).raw, self.degree(name))
         return {power: Poly(part, self.ring) for power, part in parts.items()}
 
     def split(self, names: Sequence[str]) -> dict[tuple[int, ...], Poly]:
-        """The non-zero coefficients by monomial in `names`."""
+        """Return the non-zero coefficients by monomial in `names`."""
         parts: dict[tuple[int, ...], Poly] = {(): self} if self else {}
         for name in names:
             parts = {(*key, e): c for key, part in parts.items() for e, c in part.coefficients(name).items()}
@@ -253,16 +256,17 @@ class Poly:
         return Poly(self.raw // generator**power % generator, self.ring)
 
     def initial(self, name: str) -> Poly:
+        """Return the coefficient of the highest power of `name`."""
         return self.coefficient(name, self.degree(name))
 
     def truncate(self, name: str, length: int) -> Poly:
-        """The terms of degree below `length` in `name`."""
+        """Return the terms of degree below `length` in `name`."""
         if name not in self.ring.members:
             return self if length > 0 else self.ring.constant(0)
         return Poly(self.raw % _power_of(self.ring, name, max(length, 0)), self.ring)
 
     def valuation(self, name: str) -> int:
-        """The highest power of `name` that divides this polynomial."""
+        """Return the highest power of `name` that divides this polynomial."""
         return Poly(self.raw.term_content(), self.ring).degree(name)
 
     def derivative(self, name: str) -> Poly:
@@ -271,7 +275,7 @@ class Poly:
         return Poly(self.raw.derivative(self.ring.index[name]), self.ring)
 
     def at(self, values: Mapping[str, fmpq]) -> Poly:
-        """Put rational numbers for some variables."""
+        """Put rational numbers in the place of some variables."""
         given = {self.ring.index[name]: values[name] for name in self.variables if name in values}
         if not given:
             return self
@@ -287,7 +291,7 @@ class Poly:
         )
 
     def evaluate(self, values: Mapping[str, T], number: Callable[[fmpq], T]) -> T:
-        """The value in any ring, given the image of each variable and of the rationals."""
+        """Return the value in any ring, given the image of each variable and of the rationals."""
         powers: dict[tuple[str, int], Any] = {}
         total: Any = number(_ZERO)
         for monomial, coefficient in self.terms():
@@ -301,7 +305,7 @@ class Poly:
         return total
 
     def univariate(self) -> fmpq_poly:
-        """This polynomial, which has at most one variable, in FLINT's dense form."""
+        """Return this polynomial, which has at most one variable, in FLINT's dense form."""
         dense = [_ZERO] * (self.total_degree + 1)
         for monomial, coefficient in self.terms():
             dense[monomial[0][1] if monomial else 0] = coefficient
@@ -317,7 +321,7 @@ class Poly:
         return Poly(self.raw.discriminant(str(name)), self.ring)
 
     def pseudo_remainder(self, divisor: Poly, name: str) -> tuple[Poly, Poly]:
-        """(r, m) with m * self = r modulo `divisor`, where m divides a power of the divisor's initial."""
+        """Return (r, m) with m * self = r modulo `divisor`, where m divides a power of the divisor's initial."""
         degree = divisor.degree(name)
         initial = divisor.initial(name)
         remainder = self
@@ -332,7 +336,7 @@ class Poly:
         return remainder, multiplier
 
     def content(self, names: Sequence[str]) -> Poly:
-        """The greatest common divisor of the coefficients by monomial in `names`."""
+        """Return the greatest common divisor of the coefficients by monomial in `names`."""
         common = ZERO
         for part in sorted(self.split(names).values(), key=len):
             common = common.gcd(part)
@@ -341,7 +345,7 @@ class Poly:
         return common
 
     def primitive(self) -> Poly:
-        """The multiple with coprime integer coefficients and a positive leading one."""
+        """Return the multiple with coprime integer coefficients and a positive leading one."""
         if not self:
             return self
         monic = self / self.value
@@ -351,7 +355,7 @@ class Poly:
         return monic * denominator
 
     def factor(self) -> tuple[fmpq, tuple[tuple[Poly, int], ...]]:
-        """The constant and the primitive irreducible factors with their powers, simple ones first."""
+        """Return the constant and the primitive irreducible factors with their powers, simple ones first."""
         return (self.value, ()) if self.is_constant else _factor(self)
 
     def factors(self) -> list[Poly]:
@@ -386,7 +390,7 @@ def _from_terms(variables: frozenset[str], terms: list[tuple[Monomial, fmpq]]) -
 
 
 def distinct_factors(polys: Iterable[Poly]) -> list[Poly]:
-    """The irreducible factors of all of `polys`, each once, simple ones first."""
+    """Return the irreducible factors of all of `polys`, each once, simple ones first."""
     return sorted({factor for poly in polys for factor in poly.factors()}, key=lambda poly: poly.complexity)
 
 

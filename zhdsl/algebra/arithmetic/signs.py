@@ -22,7 +22,7 @@ _OPERATORS = {signs: operator for operator, signs in SIGNS.items()}
 
 @dataclass(frozen=True)
 class Sign:
-    """`value operator 0`."""
+    """This is the condition that `value` compares with 0 as `operator` says."""
 
     value: Frac
     operator: str
@@ -36,7 +36,7 @@ class Sign:
         return SIGNS[self.operator]
 
     def flipped(self) -> Sign:
-        """The same condition, stated of the negated value."""
+        """Return the same condition, stated of the negated value."""
         return Sign(-self.value, _OPERATORS[frozenset(-sign for sign in self.allowed)])
 
 
@@ -61,7 +61,7 @@ def negate(formula: Formula) -> Formula:
 
 
 def holds(formula: Formula, sign: Callable[[Poly], int]) -> bool:
-    """The truth of `formula`, given the sign of each polynomial. Nothing holds of a pole."""
+    """Return the truth of `formula`, given the sign of each polynomial. No condition holds at a pole of its value."""
     if isinstance(formula, Sign):
         below = sign(formula.value.den)
         return bool(below) and below * sign(formula.value.num) in formula.allowed
@@ -87,7 +87,7 @@ def reduced(formula: Formula, reduce: Callable[[Frac], Frac]) -> Formula:
 
 
 def without_poles(condition: Sign) -> Formula:
-    """The same condition on polynomials, which can be reduced anywhere. Nothing holds of a pole."""
+    """Return the same condition stated on polynomials, which can be reduced anywhere. It is false at a pole."""
     num, den = condition.value.num, condition.value.den
     if den.is_constant:
         return condition
@@ -95,7 +95,7 @@ def without_poles(condition: Sign) -> Formula:
 
 
 def clauses(formula: Formula) -> Iterator[tuple[Sign, ...]]:
-    """The disjunctive normal form."""
+    """Yield the clauses of the formula's disjunctive normal form."""
     if isinstance(formula, Sign):
         yield (formula,)
     elif isinstance(formula, AnyOf):
@@ -111,7 +111,7 @@ def polynomials_of(conditions: Iterable[Sign]) -> list[Poly]:
 
 
 def evident_sign(poly: Poly, known: Mapping[str, int]) -> int | None:
-    """The sign of `poly` where no variable is zero, when all its terms agree given the `known` signs."""
+    """Return the sign of `poly` where no variable is zero, when all its terms agree given the `known` signs."""
     seen = set()
     for monomial, coefficient in poly.terms():
         sign = 1 if coefficient > 0 else -1
@@ -127,7 +127,7 @@ def evident_sign(poly: Poly, known: Mapping[str, int]) -> int | None:
 
 
 def variable_signs(conditions: Iterable[Sign]) -> dict[str, int]:
-    """The signs that conditions such as `a >= 0` or `b + 1 < 0` force on single non-zero variables."""
+    """Return the signs that conditions such as `a >= 0` or `b + 1 < 0` force on single non-zero variables."""
     known = {}
     for condition in conditions:
         poly = condition.value.num

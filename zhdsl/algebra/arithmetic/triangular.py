@@ -25,7 +25,9 @@ _AUXILIARY = "_s"
 
 @dataclass(frozen=True)
 class TriangularSet:
-    """Generators, lowest first, each with its minimal polynomial over those below and the free variables.
+    """A triangular set lists generators, lowest first.
+
+    Each has its minimal polynomial over those below it and the free variables.
 
     No initial contains a generator. Every level being irreducible, a polynomial either reduces to zero
     or has a non-zero norm.
@@ -39,7 +41,7 @@ class TriangularSet:
 
     @cached_property
     def numbers(self) -> frozenset[str]:
-        """The generators that depend on no free variable."""
+        """Return the generators that depend on no free variable."""
         found: set[str] = set()
         for name, relation in self.levels:
             if relation.variables - {name} <= found:
@@ -52,7 +54,7 @@ class TriangularSet:
 
     @property
     def singular_locus(self) -> list[Poly]:
-        """Off these polynomials the generators are smooth functions of the free variables."""
+        """Return polynomials off whose zeros the generators are smooth functions of the free variables."""
         return [poly for name, relation in self.levels for poly in (relation.initial(name), relation.derivative(name))]
 
     def extended(self, name: str, relation: Poly) -> TriangularSet:
@@ -63,7 +65,7 @@ class TriangularSet:
         return TriangularSet(tuple(level for level in self.levels if level[0] in kept))
 
     def closure(self, names: Iterable[str]) -> frozenset[str]:
-        """`names` with everything that the generators among them depend on."""
+        """Return `names` together with every variable that the generators among them depend on."""
         found = set(names)
         for name, relation in reversed(self.levels):
             if name in found:
@@ -71,7 +73,7 @@ class TriangularSet:
         return frozenset(found)
 
     def remainder(self, poly: Poly) -> tuple[Poly, Poly]:
-        """(r, m) with m * poly = r in the field, r reduced and m free of generators."""
+        """Return (r, m) with m * poly = r in the field, where r is reduced and m is free of generators."""
         multiplier = ONE
         for name, relation in reversed(self.levels):
             if name in poly.variables:
@@ -80,7 +82,7 @@ class TriangularSet:
         return poly, multiplier
 
     def reduce(self, value: Frac) -> Frac:
-        """A reduced form, zero exactly when `value` is zero in the field.
+        """Return a reduced form of `value`, which is zero exactly when `value` is zero in the field.
 
         Only numbers and lone radicals (their names are hidden) are cleared from denominators: clearing another
         function would add its conjugates' poles.
@@ -105,7 +107,7 @@ class TriangularSet:
         return Frac(*self.remainder(poly * self._cofactor(poly)))
 
     def _cofactor(self, poly: Poly) -> Poly:
-        """A polynomial whose product with the non-zero `poly` is free of generators. By Cayley-Hamilton."""
+        """Return a polynomial whose product with the non-zero `poly` is free of generators, by Cayley-Hamilton."""
         for name, relation in reversed(self.levels):
             if name not in poly.variables:
                 continue
@@ -120,7 +122,7 @@ class TriangularSet:
         return ONE
 
     def norm(self, poly: Poly, names: frozenset[str] | None = None) -> Poly:
-        """A polynomial without the generators (or just `names`) that vanishes wherever `poly` does."""
+        """Return a polynomial without the generators (or just `names`) that vanishes wherever `poly` does."""
         for name, relation in reversed(self.levels):
             if name in poly.variables and (names is None or name in names):
                 poly = relation.resultant(poly, name)
@@ -130,7 +132,7 @@ class TriangularSet:
         return self.norm(poly, auxiliaries(self.generators))
 
     def normalise(self, poly: Poly, name: str) -> Poly:
-        """The associate of `poly`, as a polynomial in `name` over the field, that can be a level."""
+        """Return the associate of `poly`, as a polynomial in `name` over the field, that can be a level."""
         poly = self.remainder(poly)[0]
         if not poly:
             return poly
@@ -138,7 +140,7 @@ class TriangularSet:
         return (poly / poly.content([name])).primitive().compact()
 
     def gcd(self, first: Poly, second: Poly, name: str) -> Poly:
-        """The greatest common divisor as polynomials in `name` over the field."""
+        """Return the greatest common divisor as polynomials in `name` over the field."""
         if self.generators.isdisjoint(first.variables | second.variables):
             return self.normalise(first.gcd(second), name)
         first = self.normalise(first, name)
@@ -148,7 +150,7 @@ class TriangularSet:
         return ONE if second else first
 
     def factor(self, poly: Poly, name: str) -> list[Poly]:
-        """The distinct irreducible factors in `name` over the field. Trager's algorithm."""
+        """Return the distinct irreducible factors in `name` over the field, by Trager's algorithm."""
         found: list[Poly] = []
         for factor in self.remainder(poly)[0].factors():
             if name in factor.variables:
@@ -158,6 +160,7 @@ class TriangularSet:
     def _factor(self, poly: Poly, name: str) -> list[Poly]:
         if poly.degree(name) == 1 or not self.levels:
             return [poly]
+        # 1. Make the polynomial square-free.
         repeated = self.gcd(poly, poly.derivative(name), name)
         if name in repeated.variables:
             # Each factor is in the repeated part or in what is left when it is divided out.
@@ -165,6 +168,7 @@ class TriangularSet:
             quotient = poly.pseudo_remainder(repeated - marker, name)[0].coefficients(_AUXILIARY)
             rest = sum((part * repeated ** (power - 1) for power, part in quotient.items() if power), Poly.constant(0))
             return self.factor(rest, name)
+        # 2. Shift the variable by a combination of the generators, until the norm is square-free too.
         variable = Frac.variable(name)
         for step in count(1):
             offset = Frac.sum(Frac.variable(g) * step ** (i + 1) for i, (g, _) in enumerate(self.levels))
@@ -172,6 +176,7 @@ class TriangularSet:
             factors = [(f, power) for f, power in self.norm(moved).factor()[1] if _AUXILIARY in f.variables]
             if all(power == 1 for _, power in factors):
                 break
+        # 3. Each factor of the norm, shifted back, has one irreducible factor in common with the polynomial.
         if len(factors) == 1:
             return [poly]
         return [self.gcd(poly, Frac(f).substitute({_AUXILIARY: variable + offset}).num, name) for f, _ in factors]

@@ -22,11 +22,11 @@ THETA = "theta"
 ANGLE = sp.Symbol(THETA)
 COS, SIN = Auxiliary("_cos", sp.cos(ANGLE)), Auxiliary("_sin", sp.sin(ANGLE))
 LETTERS: dict[str, sp.Symbol] = {name: sp.Symbol(str(name)) for name in (COS, SIN)}
-"""For expressions that must stay polynomials in the two."""
+"""These plain symbols stand for cos(theta) and sin(theta) in expressions that must stay polynomials in the two."""
 CIRCLE = TriangularSet(((COS, Poly.variable(COS) ** 2 + Poly.variable(SIN) ** 2 - 1),))
 
 Harmonic = tuple[int, bool]
-"""(m, False) is cos(m theta), and (m, True) is sin(m theta)."""
+"""The pair (m, False) stands for cos(m theta), and (m, True) for sin(m theta)."""
 
 
 @cache
@@ -39,7 +39,7 @@ def harmonic(mode: int, is_sine: bool) -> Poly:
 
 
 def fourier(value: Frac) -> dict[Harmonic, Frac]:
-    """The Fourier coefficients, which may hold powers of theta."""
+    """Return the Fourier coefficients, which may hold powers of theta."""
     found = {}
     rest = CIRCLE.remainder(value.num)[0]
     while rest:
@@ -54,7 +54,7 @@ def fourier(value: Frac) -> dict[Harmonic, Frac]:
 
 @cache
 def _integral(power: int, mode: int, is_sine: bool) -> Poly:
-    """A primitive of theta^power times a harmonic, by parts."""
+    """Return an antiderivative of theta^power times a harmonic, found by parts."""
     theta = Poly.variable(THETA)
     if mode == 0:
         return theta ** (power + 1) / (power + 1)
@@ -72,18 +72,18 @@ def _monomial_integral(cos: int, sin: int, power: int) -> Poly:
 
 
 def integrate(value: Frac) -> Frac:
-    """The integral from 0 to theta."""
+    """Return the integral from 0 to theta."""
     parts = on_circle(value).num.split([COS, SIN, THETA]).items()
     return Frac(balanced_sum([ZERO, *(part * _monomial_integral(*powers) for powers, part in parts)]), value.den)
 
 
 def on_circle(value: Frac) -> Frac:
-    """As CIRCLE.reduce, for a value with no cosine in its denominator, and faster."""
+    """Reduce by cos^2 + sin^2 = 1, faster than `CIRCLE.reduce` does. The denominator must hold no cosine."""
     return Frac(value.num % CIRCLE.relations[0], value.den) if COS in value.num.ring.members else value
 
 
 def turned(value: Frac) -> Frac:
-    """The derivative by theta of its sines and cosines alone."""
+    """Return the derivative by theta, with the powers of theta itself treated as constants."""
     return value.derivative(SIN) * Frac.variable(COS) - value.derivative(COS) * Frac.variable(SIN)
 
 

@@ -31,7 +31,7 @@ ROOT, _VALUE = "_z", "_s"
 
 @dataclass(frozen=True)
 class Selection:
-    """Which solutions of a branch count."""
+    """A selection says which solutions of a branch are counted."""
 
     formula: Formula
     critical: tuple[Frac, ...]
@@ -40,28 +40,28 @@ class Selection:
 
 @dataclass(frozen=True, eq=False)
 class CountingProblem:
-    """Equations whose simple real solutions are to be counted."""
+    """The simple real solutions of these equations are to be counted."""
 
     equations: Sequence[Poly]
     unknowns: Sequence[str]
     nonzero: Sequence[Poly]
     select: Callable[[Reduce], Selection | None]
-    """Given the reduction modulo a branch: what counts there, or None if its solutions are not simple."""
+    """Given the reduction modulo a branch, this returns what counts there, or None if its solutions are not simple."""
 
 
 @dataclass(frozen=True)
 class OneEquation:
-    """The roots in `ROOT` of `equation` that compare with zero as `operator` says."""
+    """This stands for the roots in `ROOT` of `equation` that compare with zero as `operator` says."""
 
     equation: Poly
     operator: str
     hidden_border: Sequence[Poly]
-    """The part of the original border that the roots do not show."""
+    """The roots do not show this part of the original border."""
 
 
 @dataclass(frozen=True, eq=False)
 class SolutionBranch:
-    """A component with finitely many solutions over each point of a domain."""
+    """A solution branch is a component with finitely many solutions over each point of a domain."""
 
     component: Branch
     unknowns: Sequence[str]
@@ -73,7 +73,7 @@ class SolutionBranch:
 
     @cached_property
     def variables(self) -> frozenset[str]:
-        """The parameters that `count` reads."""
+        """Return the parameters that `count` reads."""
         used = variables_of([*(relation for _, relation in self.levels), *atoms(self.selection.formula)])
         return used.difference(self.unknowns)
 
@@ -81,7 +81,7 @@ class SolutionBranch:
         return self.component.triangular.norm(poly, frozenset(self.unknowns))
 
     def border(self, known: Iterable[Poly] = ()) -> list[Poly]:
-        """Off these, the solutions stay finite and simple and keep their selection, so their number is constant.
+        """Return polynomials off whose zeros the solutions stay finite and simple, and keep their selection.
 
         A simple solution persists when the parameters move, so none can appear from outside the branch.
         The polynomials `known` are taken to vanish at no solution.
@@ -99,7 +99,7 @@ class SolutionBranch:
         return sum(holds(self.selection.formula, solution.sign) for solution in solutions)
 
     def characteristic(self, value: Frac) -> list[Poly]:
-        """The coefficients, lowest first, of the polynomial whose roots are `value` at the solutions."""
+        """Return the coefficients, lowest first, of the polynomial whose roots are `value` at the solutions."""
         poly = self._norm((Frac.variable(_VALUE) - value).num)
         poly = self.component.triangular.remainder(poly)[0]
         poly = poly / poly.content([_VALUE])
@@ -132,18 +132,18 @@ class SolutionBranch:
         return equation.degree(ROOT) == solutions and ROOT not in repeated.variables
 
     def descartes_polynomials(self) -> list[Poly]:
-        """Their signs count the solutions of each sign condition, when all solutions are real."""
+        """Return polynomials whose signs count the solutions of each sign condition, when all solutions are real."""
         values = [atom.value for atom in atoms(self.selection.formula)]
         return [c for value in values for c in self.characteristic(value)]
 
     def hermite_minors(self) -> list[Poly]:
-        """Their signs count the real solutions of each sign condition."""
+        """Return polynomials whose signs count the real solutions of each sign condition."""
         values = [atom.value for atom in atoms(self.selection.formula)]
         return [m.num for value in values for form in hermite_minors(self.characteristic(value)) for m in form]
 
 
 def roots_with_sign(equation: Poly, operator: str) -> CountingProblem:
-    """The simple roots of a polynomial in `ROOT` that meet `operator`."""
+    """Return the problem of counting the simple roots in `ROOT` that compare with zero as `operator` says."""
 
     def select(reduce: Reduce) -> Selection:
         root = reduce(Frac.variable(ROOT))
@@ -153,7 +153,7 @@ def roots_with_sign(equation: Poly, operator: str) -> CountingProblem:
 
 
 def newton_sums(coefficients: Sequence[Poly]) -> list[Frac]:
-    """The sums of the powers of a polynomial's roots, below twice its degree. Coefficients are lowest first."""
+    """Return the sums of the powers of a polynomial's roots, below twice its degree. Coefficients are lowest first."""
     degree = len(coefficients) - 1
     monic = [Frac(c, coefficients[-1]) for c in reversed(coefficients)]
     sums = [Frac.of(degree)]
@@ -164,7 +164,7 @@ def newton_sums(coefficients: Sequence[Poly]) -> list[Frac]:
 
 
 def hermite_minors(coefficients: Sequence[Poly]) -> list[list[Frac]]:
-    """Leading minors of the Hankel matrices of a polynomial's Newton sums, for the weights 1 and x."""
+    """Return the leading minors of the Hankel matrices of a polynomial's Newton sums, for the weights 1 and x."""
     degree = len(coefficients) - 1
     sums = newton_sums(coefficients)
     hankels = ([sums[i + offset : i + offset + degree] for i in range(degree)] for offset in (0, 1))
@@ -172,7 +172,7 @@ def hermite_minors(coefficients: Sequence[Poly]) -> list[list[Frac]]:
 
 
 def solution_branches(systems: Iterable[CountingProblem], domain: Domain) -> tuple[list[SolutionBranch], list[Poly]]:
-    """The branches of simple solutions, and the polynomials where other kinds of solution may appear."""
+    """Return the branches of simple solutions, and the polynomials where other kinds of solution may appear."""
     branches = []
     assumed = []
     for system in systems:

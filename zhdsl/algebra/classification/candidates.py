@@ -14,6 +14,8 @@ from zhdsl.algebra.classification.restatements import Restatement
 from zhdsl.algebra.classification.searching import nudged_points, points_on_lines, small_points
 from zhdsl.algebra.solving.points import AlgebraicPoint
 
+# So many random points, random lines, and moves away from a cell's own point are tried. Each costs about one count, and
+# a larger number would only delay the report that no sample was found.
 _SMALL_POINTS, _LINES, _NUDGES = 150, 200, 60
 
 
@@ -24,7 +26,7 @@ def candidates(
     variables: frozenset[str],
     cells: Sequence[AlgebraicPoint] | None,
 ) -> Iterator[AlgebraicPoint]:
-    """With the compounds among their coordinates.
+    """Yield points to try as samples, with the compound parameters among their coordinates.
 
     `parameters` are the free ones of the original domain, of which `variables` matter. `cells` hold the wanted count.
     """

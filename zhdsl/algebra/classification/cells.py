@@ -33,12 +33,16 @@ from zhdsl.errors import ZhError
 from zhdsl.runtime import progress
 from zhdsl.runtime.parallel import parallel_map
 
+# About 48 digits tell any sign that arises in practice, and the rationals stay short enough to compute with.
 _STAND_IN_BITS = 160
+# Polynomials with this few terms in all have cheap resultants, whatever their degrees suggest.
 _SPARSE_TERMS = 40
+# Sizes that are estimated before a projection are upper bounds, and are allowed this factor over the true limit.
+_OVERESTIMATE = 20
 
 
 def stand_ins(names: Iterable[Auxiliary], polys: Iterable[Poly]) -> dict[str, fmpq]:
-    """Rationals so near to the transcendental numbers `names` that none of `polys` vanishes in between."""
+    """Return rationals so near to the transcendental numbers `names` that none of `polys` vanishes in between."""
     balls: dict[str, arb] = {name: enclose(name.expression, _STAND_IN_BITS) for name in names}
     with ctx.workprec(_STAND_IN_BITS):
         for poly in polys:
@@ -52,12 +56,15 @@ def stand_ins(names: Iterable[Auxiliary], polys: Iterable[Poly]) -> dict[str, fm
 
 
 def with_stand_ins(point: AlgebraicPoint, names: Iterable[str]) -> AlgebraicPoint:
-    """The point with rationals for the transcendental numbers among `names`. Good for a search, not for a proof."""
+    """Return the point with rationals for the transcendental numbers among `names`.
+
+    That serves a search, and is no proof.
+    """
     return point.with_rationals(stand_ins(transcendental_numbers(names), []))
 
 
 def simplest_between(low: fmpq | None, high: fmpq | None) -> fmpq:
-    """The non-zero rational with the smallest denominator in an open interval, by continued fractions.
+    """Return the non-zero rational with the smallest denominator in an open interval, by continued fractions.
 
     None is infinity.
 
@@ -80,11 +87,12 @@ def simplest_between(low: fmpq | None, high: fmpq | None) -> fmpq:
 
 
 def between_roots(polys: Iterable[fmpq_poly]) -> list[fmpq]:
-    """A rational in each interval that the real roots of `polys` leave, the simplest first."""
+    """Return a rational in each interval that the real roots of `polys` leave, the simplest first."""
     factors: list[fmpq_poly] = []
     for poly in polys:
         factors += [factor for factor, _ in poly.factor()[1] if factor not in factors]
     rational = [(-f[0] / f[1],) * 2 for f in factors if f.degree() == 1]
+    # The precision is raised until the intervals around the roots are disjoint.
     bits = 32
     while True:
         roots = sorted(rational + [endpoints(r) for f in factors if f.degree() > 1 for r in real_roots(f, bits)])
@@ -96,7 +104,7 @@ def between_roots(polys: Iterable[fmpq_poly]) -> list[fmpq]:
 
 
 class Cells:
-    """The regions where `conditions` hold on the variety of `triangular`, cut by the zeros of `watched`.
+    """The cells are the regions where `conditions` hold on the variety of `triangular`, cut by the zeros of `watched`.
 
     Only cells of full dimension are sampled, so the projection needs just leading coefficients, discriminants
     and resultants. No sample has a zero coordinate; a polynomial whose terms all have one sign there is
@@ -111,14 +119,14 @@ class Cells:
         names: frozenset[str] = frozenset(),
         most: int | None = None,
     ) -> None:
-        """Raises TooLarge if there look to be more than `most` cells: a size, so that the outcome is repeatable."""
+        """Project the polynomials, or raise TooLarge if there look to be more than `most` cells."""
         self.triangular = triangular
         self.conditions = conditions
         self.most = most
         self.known = variable_signs(conditions)
         given = distinct_factors([*watched, *polynomials_of(conditions), *triangular.singular_locus])
         self.polynomials: list[Poly] = []
-        """Every polynomial of the projection. Each keeps one sign on each cell."""
+        """These are all the polynomials of the projection. Each keeps one sign on each cell."""
         self.levels: list[tuple[str, list[Poly]]] = []
         names = (names | variables_of([*given, *triangular.relations])) - triangular.generators
         constants = transcendental_numbers(names)
@@ -126,6 +134,7 @@ class Cells:
         self.constants = stand_ins(constants, left)
 
     def _separating(self, polys: Iterable[Poly]) -> list[Poly]:
+        """Return the irreducible factors whose zeros can separate two cells."""
         known = self.known
         return [
             f
@@ -136,6 +145,7 @@ class Cells:
         ]
 
     def _project(self, polys: list[Poly], names: set[str]) -> list[Poly]:
+        """Eliminate the variables one by one, the cheapest first, and return the polynomials left in the constants."""
         while names:
             name = min(names, key=lambda n: (_projection_cost(polys, n), name_order(n)))
             names.remove(name)
@@ -159,7 +169,8 @@ class Cells:
             return cells > self.most
         # Most pairs of polynomials that hold other variables too will bring one more.
         pairs = comb(sum(len(poly.variables) > 1 for poly in involved), 2)
-        return cells * pairs > 20 * self.most or _is_costly(involved, name, 20 * self.most)
+        allowed = _OVERESTIMATE * self.most
+        return cells * pairs > allowed or _is_costly(involved, name, allowed)
 
     def __iter__(self) -> Iterator[AlgebraicPoint]:
         generators = [name for name, _ in self.triangular.levels]
@@ -171,6 +182,7 @@ class Cells:
                     yield point
 
     def _lift(self, values: Mapping[str, fmpq], depth: int) -> Iterator[Mapping[str, fmpq]]:
+        """Yield a point of each cell that lies over `values`, which fix the first `depth` variables."""
         if depth == len(self.levels):
             yield values
             return
@@ -183,6 +195,7 @@ class Cells:
 
 
 def _projection(polys: list[Poly], name: str) -> list[Poly]:
+    """Return polynomials without `name`, off whose zeros no real root in `name` escapes or meets another."""
     pairs = [*((poly, poly) for poly in polys if poly.degree(name) > 1), *combinations(polys, 2)]
     found = parallel_map(lambda pair: _where_roots_meet(*pair, name), pairs)
     return [*(poly.initial(name) for poly in polys), *chain(*found)]
@@ -193,7 +206,7 @@ def _where_roots_meet(first: Poly, second: Poly, name: str) -> list[Poly]:
 
 
 def _projection_cost(polys: list[Poly], name: str) -> int:
-    """A bound on the number of terms that eliminating `name` brings, by degrees and by sparseness."""
+    """Return a bound on the number of terms that eliminating `name` brings, by degrees and by sparseness."""
     sizes = [(p.degree(name), p.total_degree, len(p), p.variables) for p in polys if name in p.variables]
     total = 0
     for i, (degree, whole, terms, names) in enumerate(sizes):
@@ -206,12 +219,15 @@ def _projection_cost(polys: list[Poly], name: str) -> int:
 
 
 def _is_costly(polys: list[Poly], name: str, terms: int) -> bool:
-    """The bound is far too high for a few sparse polynomials, which are always cheap."""
+    """Return whether eliminating `name` may bring more than this many terms.
+
+    A few sparse polynomials never do, though the bound on them is high.
+    """
     return sum(map(len, polys)) > _SPARSE_TERMS and _projection_cost(polys, name) > terms
 
 
 def linked(names: Iterable[str], groups: Iterable[frozenset[str]]) -> frozenset[str]:
-    """`names` with every variable that a chain of overlapping groups ties to them."""
+    """Return `names` together with every variable that a chain of overlapping groups ties to them."""
     found = set(names)
     pending = list(groups)
     while touching := [group for group in pending if not found.isdisjoint(group)]:
@@ -221,7 +237,10 @@ def linked(names: Iterable[str], groups: Iterable[frozenset[str]]) -> frozenset[
 
 
 def signs_at(polys: Sequence[Poly], points: Sequence[AlgebraicPoint]) -> list[list[int]]:
-    """A row for each point. The samples of a line share all but their last coordinate, which are put in just once."""
+    """Return the signs of the polynomials, in a row for each point.
+
+    The samples on one line share all coordinates but the last, and those are put in just once.
+    """
 
     def line_of(point: AlgebraicPoint) -> Any:
         return point if point.algebraic or not point.rational else list(point.rational.items())[:-1]

@@ -36,14 +36,20 @@ from zhdsl.algebra.solving.decomposition import substituted_size
 from zhdsl.algebra.solving.points import AlgebraicPoint
 from zhdsl.runtime import progress
 
+# A longer polynomial would not be short enough to use below, so it is not worth writing out.
 _UNFOLDED_TERMS = 500
+# A tree with more leaves would give a theorem that nobody could read.
 _MOST_LEAVES = 20_000
-# The effort spent on showing that a clause is empty: the terms of a polynomial in it, and the cells.
+# A clause is shown to be empty by its shortest polynomials first, and then by longer ones. Leaving an empty clause in
+# is no error, so only a few cells are spent on this.
 _SHORT_TERMS, _FEW_CELLS = (3, 8, 30), 1000
 
 
 def choose_route(forms: Restatements) -> tuple[Restatement, SignTable | SignTree]:
-    """Cells give the shortest answer, if they are few. Signs without cells come next, and last any number of cells."""
+    """Return a restatement of the problem, with a table or tree of signs that gives its count.
+
+    Cells give the shortest answer, if they are few. Signs without cells come next, and any number of cells comes last.
+    """
     for problem in forms.worth_trying():
         builder = SignTableBuilder(problem.branches, problem.border, problem.domain)
         with suppress(TooLarge):
@@ -58,7 +64,7 @@ def choose_route(forms: Restatements) -> tuple[Restatement, SignTable | SignTree
 
 
 class Classifier:
-    """The classification of the simple real solutions of `systems`, summed, over a domain."""
+    """A classifier says how the total number of simple real solutions of `systems` varies over a domain."""
 
     def __init__(self, systems: Sequence[CountingProblem], domain: Domain, taken: Iterable[str]) -> None:
         self.original = domain
@@ -71,8 +77,10 @@ class Classifier:
         self.domain = self.problem.domain
         self.compounds = self.problem.compounds
         self.assumed = without_radicals(self.problem.assumed, self.domain)
-        """Where solutions that are not simple may appear."""
-        self._border = distinct_factors([*self.problem.border, *without_radicals(self.problem.beside, self.domain)])
+        """Solutions that are not simple may appear where one of these polynomials vanishes."""
+        self._border = distinct_factors(
+            [*self.problem.border, *without_radicals(self.problem.hidden_border, self.domain)]
+        )
 
     @cached_property
     def border(self) -> list[Poly]:
@@ -81,13 +89,13 @@ class Classifier:
 
     @cached_property
     def variables(self) -> frozenset[str]:
-        """The original parameters that the answer may depend on."""
+        """Return the original parameters that the answer may depend on."""
         polys = [*self.table.columns, *self._border, *self.assumed, *self.compounds.values()]
         return variables_of(polys).difference(self.compounds)
 
     @property
     def counts(self) -> list[int]:
-        """All that occur; and unless `is_sharp`, perhaps others."""
+        """Return every count that occurs. Unless `is_sharp` holds, some that do not occur may be among them."""
         return sorted(self.table.numbers)
 
     @property
@@ -95,7 +103,7 @@ class Classifier:
         return bool(self.table.cells) and not self.problem.is_relaxed
 
     def condition(self, number: int) -> Clauses:
-        """An OR of ANDs that holds, off the border and its own polynomials, exactly where the count is `number`."""
+        """Return an OR of ANDs that, off the border and its own polynomials, holds where the count is `number`."""
         if number not in self._conditions:
             progress.report(f"shortening the condition for {number}")
             clauses = self.table.condition(number, self._border)
@@ -105,7 +113,7 @@ class Classifier:
         return self._conditions[number]
 
     def unfolded(self, poly: Poly) -> Frac | None:
-        """In the original parameters; None if that would be long."""
+        """Return the polynomial in the original parameters, or None if that would be long."""
         for name, definition in reversed(list(self.compounds.items())):
             if name in poly.variables:
                 if substituted_size(poly, name, Poly.variable(name) - definition) > _UNFOLDED_TERMS:
@@ -114,7 +122,7 @@ class Classifier:
         return self.original.reduce(Frac(poly))
 
     def _is_empty(self, clause: list[ProductSign]) -> bool:
-        """True only if cells show that the shorter of its conditions never hold together."""
+        """Return True only if cells show that the shorter conditions of the clause never hold together."""
         for factor in {factor for atom in clause for factor in atom.factors} - self._unfolded.keys():
             self._unfolded[factor] = self.unfolded(factor)
         for terms in _SHORT_TERMS:
@@ -137,7 +145,7 @@ class Classifier:
         return True
 
     def samples(self, number: int, parameters: Sequence[str]) -> Iterator[AlgebraicPoint]:
-        """Points with this count, simple ones first. `parameters` are the free ones of the original domain."""
+        """Yield points with this count, simple ones first. `parameters` are the free ones of the original domain."""
         avoided = [*self._border, *self.assumed]
         cells = [point for point, n in self.table.cells if n == number] if self.is_sharp else None
         for point in candidates(self.problem, self.original, parameters, self.variables, cells):
@@ -146,7 +154,7 @@ class Classifier:
 
 
 def shortened(formula: Formula, domain: Domain) -> Clauses:
-    """An OR of ANDs that equals the reduced `formula` on the domain, wherever none of its polynomials vanishes."""
+    """Return an OR of ANDs that equals the reduced `formula` on the domain, off the zeros of its polynomials."""
     factors = distinct_factors(polynomials_of(atoms(formula)))
     rows = [([point.sign(f) for f in factors], holds(formula, point.sign)) for point in domain.cells(factors)]
     varying = [i for i in range(len(factors)) if len({signs[i] for signs, _ in rows}) > 1]

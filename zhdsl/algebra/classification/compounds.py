@@ -26,13 +26,14 @@ from zhdsl.algebra.solving.decomposition import Branch
 _FEW = 3
 # Past this many, a coefficient `a` that can vanish is worth its place in the border.
 _MANY = 5
+# Each candidate costs a substitution and a factorisation of everything, and the best are tried first.
 _CANDIDATES = 40
 
 
 def name_compounds(
     equations: Sequence[Poly], unknowns: Sequence[str], domain: Domain, names: Iterator[str], saving: int
 ) -> tuple[Domain, dict[str, Poly]]:
-    """The same domain in new coordinates, and each new parameter in terms of the earlier ones.
+    """Return the same domain in new coordinates, and each new parameter in terms of the earlier ones.
 
     A name must remove a parameter, or `saving` terms.
     """
@@ -52,6 +53,7 @@ def name_compounds(
 def _best_step(
     pieces: list[Poly], domain: Domain, name: str, saving: int
 ) -> tuple[Poly, dict[str, Frac], list[Poly]] | None:
+    """Return the coefficient that is best named next, the change of parameter, and the coefficients after it."""
     constraints = distinct_factors(polynomials_of(domain.conditions))
     before = _measure(pieces + constraints)
     best = None
@@ -64,6 +66,7 @@ def _best_step(
             gains = after[0] < before[0] or (after[0] == before[0] and after[1] <= before[1] - saving)
             if gains and (best is None or after < best[0]):
                 best = after, (piece, change, changed)
+                # With very many parameters, comparing all candidates costs more than the best one gains.
                 if before[0] > 4 * _MANY:
                     break
         if best:
@@ -72,6 +75,7 @@ def _best_step(
 
 
 def _candidates(pieces: list[Poly], domain: Domain, safe: bool) -> Iterator[tuple[Poly, str]]:
+    """Yield each coefficient with a parameter in which it is linear. If `safe`, the slope cannot vanish."""
     triangular = domain.triangular
     fixed = triangular.closure(triangular.generators)
     uses = Counter(name for piece in pieces for name in piece.variables)

@@ -47,15 +47,19 @@ from zhdsl.errors import ZhError
 
 # From this size on, a few random points are tried before the cells are.
 _MANY_NAMES, _MANY_TERMS = 4, 12
+# If this many random points miss a region, it is thin or empty, and only the cells can tell which.
 _GUESSES = 60
+# The sign that these cells settle only shortens an answer, so it is not worth more of them.
 _FEW_CELLS = 500
+# Showing that a polynomial has no zero only shortens a border, so it is tried only at sizes where it is quick.
+_SMALL_NAMES, _SMALL_DEGREE, _SMALL_TERMS = 5, 8, 12
 
 Inside = Callable[[Branch, Branch], bool]
 
 
 @dataclass(frozen=True)
 class _Part:
-    """What a domain says about some of its variables, which nothing ties to the others."""
+    """This is what a domain says about some of its variables, which nothing ties to the others."""
 
     names: frozenset[str]
     triangular: TriangularSet
@@ -65,15 +69,15 @@ class _Part:
 
 @dataclass(frozen=True, eq=False)
 class Domain:
-    """A branch with sign conditions. It has real points that fill an open part of the branch."""
+    """A domain is a branch with sign conditions. Its real points fill an open part of the branch."""
 
     branch: Branch = field(default_factory=Branch)
     conditions: tuple[Sign, ...] = ()
-    """Inequalities, reduced on the branch."""
+    """These inequalities hold on the domain, and are reduced on its branch."""
 
     @property
     def triangular(self) -> TriangularSet:
-        """The equations that are not solved for a parameter."""
+        """Return the equations that are not solved for a parameter."""
         return self.branch.triangular
 
     @property
@@ -82,24 +86,24 @@ class Domain:
 
     @property
     def bound(self) -> frozenset[str]:
-        """The variables that are not free."""
+        """Return the variables that are not free."""
         return self.branch.bound
 
     def reduce(self, value: Frac) -> Frac:
-        """A form of `value` in the free parameters and generators, zero exactly if it is zero on the domain."""
+        """Return a form of `value` in the free parameters and generators, zero exactly if it is zero on the domain."""
         return self.branch.reduce(value)
 
     def vanishes(self, value: Frac) -> bool:
         return self.branch.vanishes(value.num)
 
     def free(self, names: Iterable[str]) -> list[str]:
-        """The free parameters that the reduced variables `names` depend on."""
+        """Return the free parameters that the reduced variables `names` depend on."""
         triangular = self.triangular
         found = triangular.closure(names) - triangular.generators
         return sorted((name for name in found if not is_transcendental_number(name)), key=name_order)
 
     def parameters(self, names: Iterable[str]) -> list[str]:
-        """The free ones among `names`, with all others that the domain itself mentions."""
+        """Return the free parameters among `names`, with all others that the domain itself mentions."""
         return self.free(self._mentioned.union(names).difference(self.solved))
 
     @cached_property
@@ -109,13 +113,13 @@ class Domain:
 
     @cached_property
     def singular_locus(self) -> list[Poly]:
-        """Where the branch's description fails, or the domain has an edge that belongs to it."""
+        """Return polynomials that vanish where the description fails, or on an edge that belongs to the domain."""
         edges = [c.value.num for c in self.conditions if 0 in c.allowed]
         poles = [value.den for value in self.solved.values()]
         return distinct_factors([*self.triangular.singular_locus, *poles, *edges])
 
     def restricted(self, conditions: Iterable[Sign]) -> Domain | None:
-        """The part where more inequalities hold, if it has interior."""
+        """Return the part where more inequalities hold, or None if it has no interior."""
         kept = dict.fromkeys(self.conditions)
         for condition in conditions:
             try:
@@ -135,7 +139,7 @@ class Domain:
         return [condition.variables for condition in self.conditions] + [poly.variables for poly in polys]
 
     def cells(self, watched: Sequence[Poly], names: Iterable[str] = (), most: int | None = None) -> Cells:
-        """The cells of the part of the domain that bears on `watched` and on the variables `names`."""
+        """Return the cells of the part of the domain that bears on `watched` and on the variables `names`."""
         part = self._bearing_on(variables_of(watched).union(names))
         return Cells([*watched, *part.singular], part.triangular, part.conditions, frozenset(names), most)
 
@@ -146,7 +150,7 @@ class Domain:
         return _Part(relevant, self.triangular.restricted(relevant), conditions, singular)
 
     def guesses(self, watched: Sequence[Poly], names: Iterable[str] = ()) -> Iterator[AlgebraicPoint]:
-        """A few seeded points that lie in the cells, found without them."""
+        """Yield a few seeded points that lie in the cells, found without them."""
         part = self._bearing_on(variables_of(watched).union(names))
         if transcendental_numbers(part.names):
             return
@@ -171,7 +175,7 @@ class Domain:
     def witnesses(
         self, watched: Sequence[Poly], names: Iterable[str] = (), most: int | None = None
     ) -> Iterator[AlgebraicPoint]:
-        """A point in each cell. In a large problem guesses come first, since one or two points are often enough."""
+        """Yield a point in each cell. In a large problem guesses come first, since a few points often suffice."""
         part = self._bearing_on(variables_of(watched).union(names))
         polys = [*watched, *part.singular, *polynomials_of(part.conditions)]
         if len(part.names) >= _MANY_NAMES or max(map(len, polys), default=0) >= _MANY_TERMS:
@@ -180,7 +184,7 @@ class Domain:
 
     @cached_property
     def sample(self) -> dict[str, fmpq] | None:
-        """Rational values of the constrained free parameters at some generic point; None if there is no such point."""
+        """Return rational values of the constrained free parameters at some generic point, or None if there is none."""
         values: dict[str, fmpq] = {}
         groups = self._groups()
         pending = {name for group in groups for name in group}
@@ -205,7 +209,7 @@ class Domain:
         return values
 
     def points_over(self, values: Mapping[str, fmpq]) -> list[AlgebraicPoint]:
-        """The generic points at which the free parameters take `values`; these must cover the constrained ones."""
+        """Return the generic points over `values`, which must fix every constrained free parameter."""
         constants = stand_ins(transcendental_numbers(self._mentioned), [])
         triangular = self.triangular
         functions = [name for name in self._mentioned - self.bound if is_transcendental_function(name)]
@@ -220,7 +224,7 @@ class Domain:
         return [point for point in regular if all(holds(c, point.sign) for c in self.conditions)]
 
     def sign(self, value: Frac, most: int | None = None) -> int | None:
-        """The sign that `value` has on all of the domain bar a thin set, if it has just one."""
+        """Return the sign that `value` has on all of the domain bar a thin set, if it has just one."""
         value = self.reduce(value)
         product = value.num * value.den
         evident = evident_sign(product, variable_signs(self.conditions))
@@ -234,14 +238,14 @@ class Domain:
         return seen.pop()
 
     def plain_sign(self, poly: Poly) -> int | None:
-        """As `sign`, of a reduced polynomial, if little work shows it."""
+        """Return the one sign of a reduced polynomial on the domain, if little work shows that it has just one."""
         with suppress(TooLarge):
             return self.sign(Frac(poly), most=_FEW_CELLS)
         return None
 
     @cached_property
     def _closed(self) -> Domain:
-        """A domain that also holds the points at the poles of this one's description."""
+        """Return a domain that also holds the points at the poles of this one's description."""
         return Domain(Branch({}, self.triangular), tuple(c for c in self.conditions if c.value.den.is_constant))
 
     @cached_property
@@ -250,7 +254,7 @@ class Domain:
         return frozenset(distinct_factors(polynomials_of(strict)))
 
     def evidently_nonzero(self, poly: Poly) -> bool:
-        """Whether `poly` plainly has no zero on the domain. False may mean that it is not plain."""
+        """Return whether `poly` plainly has no zero on the domain. False may mean that it is not plain."""
         return all(map(self._evidently_nonzero, poly.factors())) and bool(poly)
 
     def _evidently_nonzero(self, factor: Poly) -> bool:
@@ -262,14 +266,18 @@ class Domain:
         return any(all(n in strict or Poly.variable(n) in self._nonzero for n, _ in m) for m, _ in factor.terms())
 
     def never_zero(self, poly: Poly) -> bool:
-        """Whether the reduced `poly` has no real zero on the domain. Only small questions are settled."""
+        """Return whether the reduced `poly` has no real zero on the domain. Only small questions are settled."""
         if self.evidently_nonzero(poly):
             return True
-        small = len(linked(poly.variables, self._groups())) <= 5 and poly.total_degree <= 8 and len(poly) <= 12
+        names = linked(poly.variables, self._groups())
+        small = len(names) <= _SMALL_NAMES and poly.total_degree <= _SMALL_DEGREE and len(poly) <= _SMALL_TERMS
         return small and next(self._closed.parts([Sign(Frac(poly), "=")]), None) is None
 
     def simplified(self, condition: Sign) -> list[Sign]:
-        """What a reduced inequality adds to the domain; if strict, without squares or factors of known sign."""
+        """Return what a reduced inequality adds to the domain.
+
+        A strict one loses its squares and its factors of known sign.
+        """
         if 0 in condition.allowed:
             return [] if self.sign(condition.value) in condition.allowed else [condition]
         constant, factors = (condition.value.num * condition.value.den).factor()
@@ -285,7 +293,7 @@ class Domain:
         return [Sign(signed, condition.operator), *found]
 
     def adjoin(self, names: Iterable[str]) -> Domain:
-        """The domain that also knows the auxiliary variables among `names`, narrowed to where they are real."""
+        """Return the domain that also knows the auxiliary variables among `names`, narrowed to where they are real."""
         domain = self
         for name in sorted(auxiliaries(names)):
             if name not in domain.bound and not any(name in c.variables for c in domain.conditions):
@@ -293,7 +301,7 @@ class Domain:
         return domain
 
     def radicands(self, names: Iterable[str]) -> list[Frac]:
-        """What stands under the radicals among `names`, the inner ones first."""
+        """Return what stands under the radicals among `names`, the inner ones first."""
         found = []
         for name in sorted(auxiliaries(names)):
             expression = name.expression
@@ -333,11 +341,11 @@ class Domain:
         return domain.with_values({name: domain.reduce(value)})
 
     def with_values(self, values: Mapping[str, Frac]) -> Domain:
-        """The domain with reduced values for variables that it does not mention yet."""
+        """Return the domain with reduced values for variables that it does not mention yet."""
         return replace(self, branch=replace(self.branch, solved={**self.solved, **values}))
 
     def square_root(self, square: Frac) -> tuple[Domain, Frac]:
-        """One of the two roots, with as little as can be under the radical, and the domain that knows it."""
+        """Return a domain that knows a square root, and one of the two roots, with the least under the radical."""
         constant, factors = (square.num * square.den).factor()
         outside = prod((factor ** (power // 2) for factor, power in factors), start=ONE)
         inside = prod((factor ** (power % 2) for factor, power in factors), start=ONE) * constant
@@ -350,7 +358,7 @@ class Domain:
         return domain, domain.reduce(root * outside / square.den)
 
     def parts(self, relations: Sequence[Sign], preference: Sequence[str] = ()) -> Iterator[Domain]:
-        """Domains that cover the real points where `relations` hold too, bar those that lie on an edge of another.
+        """Return domains that cover the real points where `relations` hold too, bar those on an edge of another.
 
         Variables early in `preference` are solved for first.
         """
@@ -373,6 +381,7 @@ class Domain:
             stated = [Sign(r.value.substitute(self.solved), r.operator) for r in relations]
         except ZeroDivisionError:
             return
+        # 1. Keep the algebraic constants as the ground field. Every other relation joins the new equations.
         triangular = self.triangular
         base = triangular.restricted(name for name in triangular.numbers if not plain_names(triangular.closure([name])))
         equations = [r.value.num for r in stated if r.operator == "="]
@@ -380,6 +389,7 @@ class Domain:
         conditions = [*self.conditions, *(r for r in stated if r.operator != "=")]
         conditions += [Sign(Frac(r.value.den), "!=") for r in stated if r.operator == "="]
         strict = polynomials_of(c for c in conditions if 0 not in c.allowed)
+        # 2. Decompose over the complex numbers, and certify that the constants taken to be non-zero are so.
         rank = {name: i for i, name in enumerate(preference)}
         unknowns = [n for n in variables_of(equations) - base.generators if not is_transcendental_number(n)]
         unknowns.sort(key=lambda name: (rank.get(name, len(rank)), name_order(name)))
@@ -389,6 +399,7 @@ class Domain:
         found = decompose(equations, unknowns, base, strict, first)
         assumed = [base.norm(poly) for poly in found.assumed]
         stand_ins(auxiliaries(variables_of(assumed)), assumed)
+        # 3. Keep each branch that has a real point in general position at which the inequalities hold.
         for branch in found.branches:
             try:
                 earlier = {name: branch.reduce(value) for name, value in self.solved.items()}
@@ -398,7 +409,7 @@ class Domain:
             if part := whole.restricted(conditions):
                 yield part
                 continue
-            # With no real point in general position, the real points lie where the branch is singular.
+            # 4. With no real point in general position, the real points lie where the branch is singular.
             edges = [*branch.triangular.singular_locus, *(c.value.num for c in conditions if 0 in c.allowed)]
             defining = [Sign(Frac(poly), "=") for poly in branch.equations]
             for edge in distinct_factors(edges):
@@ -408,7 +419,7 @@ class Domain:
     def components(
         self, relations: Sequence[Sign], preference: Sequence[str] = (), inside: Inside = in_closure
     ) -> list[Domain]:
-        """As `parts`, without those that lie `inside` a larger one."""
+        """Return the domains that `parts` gives, without those that lie `inside` a larger one."""
         kept: list[Domain] = []
         for part in sorted(self.parts(relations, preference), key=lambda part: len(part.bound)):
             if not any(inside(larger.branch, part.branch) for larger in kept):

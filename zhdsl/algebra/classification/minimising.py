@@ -16,9 +16,11 @@ from itertools import combinations
 from math import log2
 
 Table = Mapping[tuple[int, ...], int]
-"""The label of each sign vector that occurs."""
+"""A table gives the label of each sign vector that occurs."""
 
+# A clause is grown from about this many rows, and the best is kept. The time grows in proportion.
 _SEEDS = 12
+# A column costs about 1. A reader pays a little less than that for each inequality, and as much for each `or`.
 _ATOM_COST, _CLAUSE_COST = 0.6, 1.0
 
 
@@ -29,21 +31,22 @@ class Atom:
     columns: tuple[int, ...]
     sign: int
     rows: int
-    """The rows where it holds, as bits."""
+    """Bit i of this number is set if the atom holds in row i."""
     cost: float
 
 
 def separates(rows: Sequence[tuple[Sequence[int], int]], columns: Sequence[int]) -> bool:
-    """Whether the signs in `columns` determine the label."""
+    """Return whether the signs in `columns` determine the label."""
     seen: dict[tuple[int, ...], int] = {}
     return all(seen.setdefault(tuple(signs[i] for i in columns), label) == label for signs, label in rows)
 
 
 def shortest_formula(table: Table, label: int, costs: Sequence[float]) -> list[list[Atom]]:
-    """An OR of ANDs that holds on exactly the rows with `label`."""
+    """Return an OR of ANDs that holds on exactly the rows with `label`."""
     wanted = sum(1 << i for i, value in enumerate(table.values()) if value == label)
     everything = (1 << len(table)) - 1
     negative = [sum(1 << i for i, signs in enumerate(table) if signs[c] < 0) for c in range(len(costs))]
+    # Products of this many columns give a few hundred atoms. Single columns are tried too, and may be shorter.
     longest = 5 if len(costs) <= 8 else 3 if len(costs) <= 14 else 2
     found = []
     for length in (1, longest):
@@ -72,8 +75,10 @@ def _rows(clause: Sequence[Atom], everything: int) -> int:
 
 
 def _greedy(atoms: list[Atom], wanted: int, everything: int) -> list[list[Atom]]:
+    """Return clauses that together hold in exactly the `wanted` rows."""
     formula: list[list[Atom]] = []
     left = wanted
+    # 1. Add the clause that covers most of the remaining rows for its cost, until none remains.
     while left:
         seeds = [i for i in range(left.bit_length()) if left >> i & 1]
         options = [
@@ -82,6 +87,7 @@ def _greedy(atoms: list[Atom], wanted: int, everything: int) -> list[list[Atom]]
         ]
         formula.append(max(options, key=lambda clause: _rows(clause, left).bit_count() / _cost(clause)))
         left &= ~_rows(formula[-1], everything)
+    # 2. Drop the clauses that later ones have made needless, the costliest first.
     for clause in sorted(formula, key=_cost, reverse=True):
         others = 0
         for other in formula:
@@ -92,7 +98,7 @@ def _greedy(atoms: list[Atom], wanted: int, everything: int) -> list[list[Atom]]
 
 
 def _grow(atoms: list[Atom], good: int, bad: int) -> list[Atom]:
-    """A clause that excludes every bad row, built by information gain and then pruned."""
+    """Return a clause that excludes every bad row, built by information gain and then pruned."""
     clause = []
     all_bad = bad
     while bad:

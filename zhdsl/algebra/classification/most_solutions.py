@@ -35,15 +35,18 @@ from zhdsl.algebra.solving.mixed_volume import mixed_volume
 from zhdsl.algebra.solving.points import AlgebraicPoint
 from zhdsl.algebra.solving.real_solutions import InfinitelyMany, real_solutions
 
+# Past these sizes a classification takes minutes, and the bound from the terms is used alone.
 _CLASSIFIED_TERMS, _MOST_CELLS = 400, 5000
+# Random points soon find a low count, and seldom find a high one, for which zeros are prescribed instead.
 _RANDOM_POINTS = 30
+# A candidate is counted exactly afterwards, so that a rough approximation does no harm.
 _APPROXIMATION_BITS = 30
 
 Support = Collection[tuple[int, ...]]
 
 
 def bound_by_supports(supports: Sequence[Support], positive: Sequence[bool]) -> int:
-    """For any coefficients: Descartes' rule in one positive unknown, and otherwise Bernstein's bound."""
+    """Return a bound for any coefficients: Descartes' in one positive unknown, and otherwise Bernstein's."""
     if not all(supports):
         return 0
     if list(positive) == [True]:
@@ -61,7 +64,7 @@ def bound_by_supports(supports: Sequence[Support], positive: Sequence[bool]) -> 
 @dataclass(frozen=True, eq=False)
 class SolutionFamily:
     equations: Sequence[Poly]
-    """Reduced on the domain."""
+    """The equations are reduced on the domain."""
     unknowns: Sequence[str]
     positive: Sequence[str]
     domain: Domain
@@ -71,6 +74,7 @@ class SolutionFamily:
         return variables_of(self.equations).difference(self.unknowns)
 
     def count(self, point: AlgebraicPoint) -> int:
+        """Return the number of simple solutions in the region, at these values of the parameters."""
         at = with_stand_ins(point, self.variables).restricted(self.variables)
         equations = [poly.at(at.rational) for poly in self.equations]
         slope = matrices.determinant(matrices.jacobian(equations, self.unknowns))
@@ -82,7 +86,7 @@ class SolutionFamily:
         return sum(all(zero.sign(edge) > 0 for edge in edges) and zero.sign(slope) != 0 for zero in zeros)
 
     def bound_by_signs(self) -> int | None:
-        """Descartes' rule, with the signs that the coefficients are known to have. None where it does not apply."""
+        """Return Descartes' bound from the known signs of the coefficients, or None if it does not apply."""
         if len(self.unknowns) > 1 or not self.positive:
             return None
         (equation,), (name,) = self.equations, self.unknowns
@@ -97,7 +101,7 @@ class SolutionFamily:
 
     @cached_property
     def _counted(self) -> tuple[Restatement, SignTableBuilder] | None:
-        """The sharpest restatement whose cells are few, with a count in each."""
+        """Return the sharpest restatement whose cells are few, with a count in each."""
         if sum(map(len, self.equations)) > _CLASSIFIED_TERMS or not all(self.equations):
             return None
         slope = Frac(matrices.determinant(matrices.jacobian(self.equations, self.unknowns)))
@@ -118,11 +122,11 @@ class SolutionFamily:
         return None
 
     def bound_by_cells(self) -> int | None:
-        """On the smooth interior of the domain. None if the cells are too many."""
+        """Return the greatest count on the smooth interior of the domain, or None if the cells are too many."""
         return max((number for _, number in self._counted[1].counted), default=0) if self._counted else None
 
     def likely_points(self, parameters: Sequence[str], number: int, bound: int) -> Iterator[AlgebraicPoint]:
-        """Points of the domain, over its free `parameters`, that are worth counting at. Cheap to find."""
+        """Yield points of the domain, over its free `parameters`, that are cheap to find and worth counting at."""
         varied = self.domain.free(self.variables)
         yield from small_points(self.domain, parameters, varied, _RANDOM_POINTS)
         inside = self.domain.sample or {}
@@ -137,7 +141,7 @@ class SolutionFamily:
                 yield from whole_points(self.domain, base | unused | values)
 
     def points_from_cells(self, parameters: Sequence[str], number: int) -> Iterator[AlgebraicPoint]:
-        """Those with this count, where the cells are few."""
+        """Yield points with this count, if the cells are few enough to have been counted."""
         if not self._counted:
             return
         problem, builder = self._counted

@@ -19,7 +19,10 @@ from flint import fmpq, fmpq_mat
 from zhdsl.algebra.arithmetic.polynomial import Monomial, Poly, name_order, variables_of
 from zhdsl.runtime import progress
 
+# So many linear subfamilies are tried, each with so many grids and scattered sets of zeros. The search proves nothing
+# by failing, so these only limit the time that it takes.
 _FAMILIES, _GRIDS, _SCATTERS = 8, 12, 10
+# Small whole values keep a sample readable. 0 is left out, since it often makes a member degenerate.
 _SMALL = (-3, -2, -1, 1, 2, 3)
 
 Values = dict[str, fmpq]
@@ -28,7 +31,7 @@ Values = dict[str, fmpq]
 def prescribed_values(
     equations: Sequence[Poly], unknowns: Sequence[str], positive: Sequence[str], number: int, bound: int
 ) -> Iterator[Values]:
-    """Members that may have `number` solutions with the unknowns `positive` above 0, of at most `bound` in all."""
+    """Yield members that may have `number` solutions, of at most `bound`, with the unknowns `positive` above 0."""
     random = Random(0)
     sides = [range(1, max(1, *(poly.degree(name) for poly in equations)) + 1) for name in unknowns]
     shapes = sorted((s for s in product(*sides) if number <= prod(s) <= bound), key=lambda s: (-prod(s), s))[:_GRIDS]
@@ -46,7 +49,7 @@ def prescribed_values(
 
 
 def _grid(unknowns: Sequence[str], shape: Sequence[int], positive: int, random: Random) -> list[dict[str, fmpq]]:
-    """A sheared grid: the first unknown is an affine function of a point's rank, positive at the last `positive`."""
+    """Return a sheared grid of points, whose first coordinate rises evenly and is above 0 at the last `positive`."""
     starts = [random.choice([1, -size, 1 - size // 2]) for size in shape[1:]]
     first_positive = prod(shape) - positive
     points = []
@@ -58,10 +61,10 @@ def _grid(unknowns: Sequence[str], shape: Sequence[int], positive: int, random: 
 
 
 class LinearFamily:
-    """A subfamily of equations that is affine in its parameters, got by fixing the other parameters."""
+    """A linear family is what is left of some equations when enough parameters are fixed for the rest to be linear."""
 
     def __init__(self, equations: Sequence[Poly], unknowns: Sequence[str], random: Random | None) -> None:
-        """Without `random`, the parameters that enter through products are set to zero."""
+        """Fix the parameters that enter through products, at random values or, without `random`, at zero."""
         self.unknowns = unknowns
         names = sorted(variables_of(equations).difference(unknowns), key=name_order)
         self.fixed: Values = {}
@@ -84,13 +87,13 @@ class LinearFamily:
         self.parameters = self._effective([name for name in names if name in self.columns])
 
     def _effective(self, names: list[str]) -> list[str]:
-        """A few parameters that reach every member of the family."""
+        """Return a few parameters that reach every member of the family."""
         keys = sorted({key for name in names for key in self.columns[name]})
         rows = [[self.columns[name].get(key, 0) for name in names] for key in keys]
         return [names[j] for j in _pivots(rows)]
 
     def through(self, points: Sequence[Mapping[str, fmpq]], random: Random) -> Values | None:
-        """Values for a random member that vanishes at all `points`, if there is one."""
+        """Return the values of a random member that vanishes at all `points`, or None if there is no such member."""
         rows = []
         for point in points:
             block = [[fmpq(0)] * (len(self.parameters) + 1) for _ in self.equations]
@@ -107,7 +110,7 @@ class LinearFamily:
         return self.fixed | dict(zip(self.parameters, vector, strict=True))
 
     def scattered(self, number: int, positive: Sequence[str], random: Random) -> list[Values]:
-        """Random points. If an equation has few terms and gives one unknown, they lie on one member of it.
+        """Return random points. If an equation has few terms and gives one unknown, they lie on one member of it.
 
         That equation then costs no freedom, however many the points are.
         """
@@ -132,7 +135,7 @@ class LinearFamily:
 
 
 def _pivots(rows: list[list[fmpq]]) -> dict[int, list[fmpq]]:
-    """The rows of the reduced echelon form, by pivot column."""
+    """Return the rows of the reduced echelon form, by pivot column."""
     if not rows:
         return {}
     echelon, rank = fmpq_mat(rows).rref()
@@ -140,7 +143,7 @@ def _pivots(rows: list[list[fmpq]]) -> dict[int, list[fmpq]]:
 
 
 def _independent(names: list[str], products: set[Monomial], random: Random | None) -> set[str]:
-    """Parameters of which no product holds two. Those that exclude few others come first."""
+    """Return parameters of which no product holds two. Those that exclude few others are chosen first."""
     rivals: dict[str, set[str]] = defaultdict(set)
     for monomial in products:
         for name, power in monomial:

@@ -21,7 +21,7 @@ from zhdsl.algebra.solving.decomposition import Branch
 from zhdsl.algebra.solving.real_solutions import exact_solutions
 
 RealForm = tuple[dict[str, Frac], Domain, tuple[Sign, ...]]
-"""The unknowns; the part of the domain where they are real, which knows their radicals; and what cuts it out."""
+"""A real form gives the unknowns, the part of the domain where they are real, and the inequalities that cut it out."""
 
 
 class NoClosedForm(Exception):
@@ -30,6 +30,7 @@ class NoClosedForm(Exception):
 
 
 def real_forms(branch: Branch, unknowns: Sequence[str], domain: Domain) -> Iterator[RealForm]:
+    """Yield each real solution of the branch as formulas, or raise NoClosedForm."""
     levels = [level for level in branch.triangular.levels if level[0] in unknowns]
     is_quadratic = all(relation.degree(name) == 2 for name, relation in levels)
     for roots, real, real_if in _radicals(levels, domain, {}, ()) if is_quadratic else _numbered(levels, domain):

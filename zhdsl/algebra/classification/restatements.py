@@ -1,7 +1,7 @@
 """A counting problem, restated in as few parameters as general means can reach.
 
 Each form must have the same count as the original, off a border that it carries along: what a restatement hides of
-the solutions' reality, multiplicity or poles goes into `beside`. The forms are, sharpest first:
+the solutions' reality, multiplicity or poles goes into `hidden_border`. The forms are, sharpest first:
 
 - `named`: with compound parameters, which is a change of coordinates;
 - `one_equation`: each branch as the roots of one polynomial, if those tell its solutions apart;
@@ -37,8 +37,10 @@ from zhdsl.algebra.classification.domain import Domain
 from zhdsl.algebra.classification.sign_table import without_radicals
 from zhdsl.runtime import progress
 
+# With this few parameters, the cells of the problem as it stands are usually affordable.
 _FEW_PARAMETERS = 4
-# Sizes, in terms of the coefficients' factors, up to which compounds are sought and cells are tried.
+# Compounds are sought, and cells are tried, while the coefficients' factors have at most so many terms. Past that,
+# relaxing the problem is far quicker.
 _SEARCHED_TERMS, _AFFORDABLE_TERMS = 60, 20
 
 
@@ -46,14 +48,14 @@ _SEARCHED_TERMS, _AFFORDABLE_TERMS = 60, 20
 class Restatement:
     domain: Domain
     compounds: Mapping[str, Poly] = field(default_factory=dict)
-    """Each new parameter in terms of the earlier ones."""
+    """Each new parameter is given in terms of the earlier ones."""
     branches: Sequence[SolutionBranch] = ()
     assumed: Sequence[Poly] = ()
-    """Where solutions that are not simple may appear."""
-    beside: Sequence[Poly] = ()
-    """A part of the border that the branches no longer show. The count is the same on both its sides."""
+    """Solutions that are not simple may appear where one of these polynomials vanishes."""
+    hidden_border: Sequence[Poly] = ()
+    """The branches no longer show this part of the border. The count is the same on both sides of it."""
     is_relaxed: bool = False
-    """The last compounds are treated as independent though they may not be: some cells may never be reached."""
+    """If this is true, the last compounds are treated as independent, so that some cells may never be reached."""
 
     @cached_property
     def border(self) -> list[Poly]:
@@ -62,7 +64,7 @@ class Restatement:
 
 
 class Restatements:
-    """The forms of one problem. Each gives the same count off its border; one that does not apply is None."""
+    """These are the forms of one problem. Each gives the same count off its border, or is None if it does not apply."""
 
     def __init__(self, systems: Sequence[CountingProblem], domain: Domain, taken: Iterable[str]) -> None:
         self._systems = systems
@@ -74,7 +76,7 @@ class Restatements:
 
     @cached_property
     def named(self) -> Restatement:
-        """With names for the combinations in which the parameters occur."""
+        """Return the problem with names for the combinations in which the parameters occur."""
         equations = [self._domain.reduce(Frac(poly)).num for system in self._systems for poly in system.equations]
         unknowns = self._systems[0].unknowns
         fresh = self._fresh(Restatement(self._domain))
@@ -88,8 +90,8 @@ class Restatements:
         return singles if len(singles) == len(self.named.branches) else None
 
     def _unsolved(self, singles: list[OneEquation]) -> tuple[Restatement, list[Poly]]:
-        beside = [poly for single in singles for poly in single.hidden_border]
-        return replace(self.named, beside=beside), [single.equation for single in singles]
+        hidden_border = [poly for single in singles for poly in single.hidden_border]
+        return replace(self.named, hidden_border=hidden_border), [single.equation for single in singles]
 
     def _solved(self, problem: Restatement, equations: list[Poly]) -> Restatement:
         pairs = zip(equations, self._singles or (), strict=True)
@@ -105,12 +107,12 @@ class Restatements:
 
     @cached_property
     def one_equation(self) -> Restatement | None:
-        """Each branch replaced by one equation, whose few coefficients hide more of the parameters."""
+        """Return the problem with each branch replaced by one equation, whose few coefficients hide more parameters."""
         return None if self._singles is None else self._solved(*self._renamed)
 
     @cached_property
     def relaxed(self) -> Restatement | None:
-        """As `one_equation`, with the coefficients taken to be independent."""
+        """Return the problem as one equation for each branch, with the coefficients taken to be independent."""
         if self._singles is None:
             return None
         problem, equations = self._unsolved(self._singles)
@@ -119,7 +121,7 @@ class Restatements:
         return self._solved(*_relaxed(problem, equations, self._fresh(problem)))
 
     def worth_trying(self) -> Iterator[Restatement]:
-        """The sharpest first."""
+        """Yield the forms of the problem that may be affordable, the sharpest first."""
         has_few_parameters = len(self.named.domain.free(variables_of(self.named.branches))) <= _FEW_PARAMETERS
         if has_few_parameters or self._singles is None:
             yield self.named
@@ -141,10 +143,11 @@ def _with_compounds(
     problem: Restatement, equations: list[Poly], fresh: Iterator[str]
 ) -> tuple[Restatement, list[Poly]]:
     domain, compounds = name_compounds(equations, [ROOT], problem.domain, fresh, saving=1)
-    equations, assumed, beside = (
-        [domain.reduce(Frac(poly)).num for poly in polys] for polys in (equations, problem.assumed, problem.beside)
+    equations, assumed, hidden_border = (
+        [domain.reduce(Frac(poly)).num for poly in polys]
+        for polys in (equations, problem.assumed, problem.hidden_border)
     )
-    return Restatement(domain, {**problem.compounds, **compounds}, (), assumed, beside), equations
+    return Restatement(domain, {**problem.compounds, **compounds}, (), assumed, hidden_border), equations
 
 
 def _relaxed(problem: Restatement, equations: list[Poly], fresh: Iterator[str]) -> tuple[Restatement, list[Poly]]:
@@ -159,5 +162,5 @@ def _relaxed(problem: Restatement, equations: list[Poly], fresh: Iterator[str]) 
     root = Poly.variable(ROOT)
     equations = [sum((renamed(c) * root**i for i, c in p.coefficients(ROOT).items()), ZERO) for p in equations]
     compounds = {**problem.compounds, **{name: piece for piece, name in names.items()}}
-    assumed, beside = ([renamed(poly) for poly in polys] for polys in (problem.assumed, problem.beside))
-    return Restatement(problem.domain, compounds, (), assumed, beside, is_relaxed=True), equations
+    assumed, hidden_border = ([renamed(poly) for poly in polys] for polys in (problem.assumed, problem.hidden_border))
+    return Restatement(problem.domain, compounds, (), assumed, hidden_border, is_relaxed=True), equations

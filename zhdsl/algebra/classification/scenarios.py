@@ -29,16 +29,20 @@ from zhdsl.algebra.classification.trace_forms import TraceForms
 from zhdsl.algebra.solving.points import ORIGIN
 from zhdsl.runtime import progress
 
+# Every question is chosen by a pass over the scenarios that are left, so they must not be too many.
 _MOST_SCENARIOS = 40_000
+# A trace form has a row for each solution, and the symbolic minors of a larger one are too long to use.
 _MOST_SOLUTIONS = 8
+# The sign vectors of the conditions are listed before the scenarios can be counted, and there are 2^n of them.
+_MOST_CONDITIONS = 14
 # Up to this size, cells show which signs the conditions can have together.
 _FEW_NAMES, _FEW_CELLS = 3, 500
 
 Signs = tuple[int, ...]
 Form = tuple[int, ...]
-"""The product of these conditions, as the weight of a trace form."""
+"""A form lists the conditions whose product is the weight of a trace form."""
 Test = tuple[Form | None, int]
-"""A minor of a form, or with None a condition that holds no unknown."""
+"""A test is a form with the number of one of its minors, or None with the number of a condition that has no unknown."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +64,7 @@ class Scenarios:
         self._plain = list(dict.fromkeys(plain for _, plain, _ in shapes.values() if plain != ONE))
         self._weights = list(dict.fromkeys(weight for _, _, weight in shapes.values() if weight != ONE))
         size = self._forms.size
-        if size > _MOST_SOLUTIONS or len(self._plain) + len(self._weights) > 14:
+        if size > _MOST_SOLUTIONS or len(self._plain) + len(self._weights) > _MOST_CONDITIONS:
             raise TooLarge
         classes = _sign_classes(self._weights, domain)
         if 2 ** len(self._plain) * comb(len(classes) + size, size) > _MOST_SCENARIOS:
@@ -75,6 +79,7 @@ class Scenarios:
 
             return holds(rewrite(formula, decided), ORIGIN.sign)
 
+        # Complex solutions come in pairs, so the number of real ones has the parity of the total.
         self.all: list[Scenario] = []
         for plain in product((1, -1), repeat=len(self._plain)):
             counted = {signs: counts(plain, signs) for signs in classes}
@@ -92,7 +97,7 @@ class Scenarios:
         return self._minors[form][index]
 
     def agreeing(self, scenarios: Sequence[Scenario], answers: Mapping[Test, int], test: Test) -> list[Scenario]:
-        """Those that the latest answer, to `test`, leaves possible."""
+        """Return the scenarios that the latest answer, which is to `test`, leaves possible."""
         form, index = test
         if form is None:
             return [scenario for scenario in scenarios if scenario.plain[index] == answers[test]]
@@ -100,7 +105,7 @@ class Scenarios:
         return [scenario for scenario in scenarios if scenario.query(form) in possible]
 
     def next_test(self, scenarios: Sequence[Scenario], answers: Mapping[Test, int]) -> Test:
-        """Of the cheapest that are still open, the one that says most about the count."""
+        """Return the test that says most about the count, among the cheapest that are still open."""
         last = self._forms.size - 1
         singles: list[Form] = [(), *((i,) for i in range(len(self._weights)))]
         # These are in the border anyway: a determinant is the discriminant times a norm.
@@ -116,7 +121,7 @@ class Scenarios:
         return min(doubts, key=lambda test: doubts[test] or 0)
 
     def _doubt_after(self, scenarios: Sequence[Scenario], test: Test, is_whole: bool) -> float | None:
-        """The entropy of the count, given one sign or the whole signature. None if that is known already."""
+        """Return the entropy of the count, given one sign or the whole signature. None if that is known already."""
         form, index = test
         groups: dict[int, Counter[int]] = defaultdict(Counter)
         for scenario in scenarios:
@@ -131,7 +136,7 @@ class Scenarios:
 
 
 def _shape(value: Frac, branch: SolutionBranch) -> tuple[int, Poly, Poly]:
-    """The sign of `value`, as a number times that of a polynomial without unknowns and one with."""
+    """Return the sign of `value`, as a number times that of a polynomial without unknowns and one with."""
     top, top_factors = value.num.factor()
     _, bottom_factors = value.den.factor()
     odd = [factor for factor, power in (*top_factors, *bottom_factors) if power % 2]
@@ -141,7 +146,7 @@ def _shape(value: Frac, branch: SolutionBranch) -> tuple[int, Poly, Poly]:
 
 
 def _sign_classes(weights: list[Poly], domain: Domain) -> list[Signs]:
-    """The signs that the weights may have together, wherever the unknowns lie."""
+    """Return the signs that the weights may have together, wherever the unknowns lie."""
     if 0 < len(variables_of(weights)) <= _FEW_NAMES:
         with suppress(TooLarge):
             return sorted({tuple(map(point.sign, weights)) for point in domain.cells(weights, most=_FEW_CELLS)})
@@ -150,6 +155,6 @@ def _sign_classes(weights: list[Poly], domain: Domain) -> list[Signs]:
 
 @cache
 def _signatures(minors: Signs) -> frozenset[int]:
-    """Those that a form can have, given the signs of some of its minors and 0 for the others."""
+    """Return the signatures that a form can have, given the signs of some of its minors and 0 for the others."""
     completions = product(*([sign] if sign else [1, -1] for sign in minors))
     return frozenset(sum(a * b for a, b in pairwise((1, *signs))) for signs in completions)

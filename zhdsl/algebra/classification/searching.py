@@ -12,23 +12,24 @@ from zhdsl.algebra.classification.cells import between_roots
 from zhdsl.algebra.classification.domain import Domain
 from zhdsl.algebra.solving.points import AlgebraicPoint
 
+# Each pull leaves a quarter of the distance, so twelve come within about 1e-7 of the point inside.
 _PULLS = 12
 
 
 def _base(domain: Domain, parameters: Iterable[str]) -> dict[str, fmpq]:
-    """0 for each parameter that may be 0."""
+    """Return values inside the domain, with 0 for each parameter that it does not constrain."""
     return dict.fromkeys(parameters, fmpq(0)) | (domain.sample or {})
 
 
 def whole_points(domain: Domain, values: Mapping[str, fmpq]) -> Iterator[AlgebraicPoint]:
-    """The points over values of the free parameters, with the solved parameters too."""
+    """Return the points over values of the free parameters, with the solved parameters too."""
     return (point.with_values(domain.solved) for point in domain.points_over(values))
 
 
 def small_points(
     domain: Domain, parameters: Sequence[str], varied: Sequence[str], tries: int, smallest: int = 2
 ) -> Iterator[AlgebraicPoint]:
-    """Random points, with ever larger and finer values of `varied`."""
+    """Yield random points, with ever larger and finer values of `varied`."""
     random = Random(0)
     seen = set()
     base = _base(domain, parameters)
@@ -44,7 +45,7 @@ def small_points(
 def random_points(
     domain: Domain, parameters: Sequence[str], size: int, denominator: int = 1, tries: int = 40
 ) -> Iterator[AlgebraicPoint]:
-    """Points whose coordinates are multiples of 1/denominator up to `size`, the same on every run.
+    """Yield points whose coordinates are multiples of 1/denominator up to `size`, the same on every run.
 
     One that falls outside the domain is pulled towards a point known to lie inside, so thin domains get theirs too.
     """
@@ -67,7 +68,7 @@ def points_on_lines(
     walls: Callable[[Mapping[str, fmpq]], Iterable[Poly]],
     tries: int,
 ) -> Iterator[AlgebraicPoint]:
-    """On random lines along one parameter, a point between each two walls. This finds thin regions.
+    """Yield a point between each two walls, on random lines along one parameter. This finds thin regions.
 
     `walls` gives polynomials in that parameter, for values of the others.
     """
@@ -83,7 +84,7 @@ def points_on_lines(
 def nudged_points(
     domain: Domain, parameters: Sequence[str], near: Sequence[AlgebraicPoint], tries: int
 ) -> Iterator[AlgebraicPoint]:
-    """The points `near`, completed; then others ever closer to them."""
+    """Yield the points `near` with all their coordinates, and then others that are ever closer to them."""
     random = Random(0)
     bound = domain.bound
     for attempt in range(tries):

@@ -35,10 +35,13 @@ from zhdsl.algebra.solving.points import AlgebraicPoint
 from zhdsl.errors import ZhError
 from zhdsl.runtime.parallel import parallel_map
 
+# Without cells, the table has a row for each of the 2^n sign vectors.
 _MOST_COLUMNS = 14
+# Polynomials with this few terms are easy to read in a theorem, and cheap to project.
 _SHORT = 12
+# Each polynomial that is new to the projection multiplies the cells, and with more another route is quicker.
 _MOST_ADDED = 4
-# The border's own cells show which counts occur; later ones only shorten the formula.
+# The border's own cells show which counts occur, and so are worth more than later ones, which only shorten the formula.
 _MOST_CELLS = (5000, 1500)
 
 Counted = list[tuple[AlgebraicPoint, int]]
@@ -46,6 +49,8 @@ Counted = list[tuple[AlgebraicPoint, int]]
 
 @dataclass(frozen=True)
 class ProductSign:
+    """This is the condition that the product of `factors` has the given sign."""
+
     factors: tuple[Poly, ...]
     sign: int
 
@@ -57,18 +62,18 @@ class ProductSign:
 
 
 Clauses = list[list[ProductSign]]
-"""An OR of ANDs."""
+"""The inner lists are joined by `and`, and the outer one by `or`."""
 
 
 @dataclass(frozen=True)
 class SignTable:
     columns: list[Poly]
     counts: dict[tuple[int, ...], int]
-    """Every sign vector that occurs is here; others may be."""
+    """Every sign vector that occurs is listed with its count. Others may be listed too."""
     cells: Counted
-    """A counted point in each cell of the border, if those were found."""
+    """Each cell of the border has a point here with its count, if the cells were found."""
     is_exact: bool = True
-    """Whether every sign vector occurs."""
+    """This is true if every listed sign vector occurs."""
 
     @property
     def numbers(self) -> set[int]:
@@ -78,7 +83,7 @@ class SignTable:
         return self.counts.get(tuple(map(point.sign, self.columns)))
 
     def condition(self, number: int, border: Sequence[Poly]) -> Clauses:
-        """Short polynomials are preferred, and those that are in the border anyway."""
+        """Return a short formula for this count. It prefers short polynomials, and those in the border."""
         costs = [(1 if poly in border else 1.5) + log2(len(poly)) / 4 for poly in self.columns]
         return [
             [ProductSign(tuple(self.columns[i] for i in atom.columns), atom.sign) for atom in clause]
@@ -87,7 +92,7 @@ class SignTable:
 
 
 def without_radicals(polys: Iterable[Poly], domain: Domain) -> list[Poly]:
-    """Irreducible polynomials in the user's parameters that vanish wherever `polys` do."""
+    """Return irreducible polynomials in the user's parameters, one of which vanishes wherever one of `polys` does."""
     triangular = domain.triangular
     factors = distinct_factors(triangular.remainder(poly)[0] for poly in polys)
     return distinct_factors(triangular.remainder(triangular.norm_of_radicals(poly))[0] or poly for poly in factors)
@@ -103,7 +108,7 @@ class SignTableBuilder:
         self.counted: Counted = []
 
     def _with_radical_parts(self, polys: Iterable[Poly]) -> list[Poly]:
-        """The sign of p + q*sqrt(d) follows from those of p, q and the norm."""
+        """Return p, q and the norm for each p + q*sqrt(d), since its sign follows from theirs."""
         triangular = self.domain.triangular
         radicals = sorted(auxiliaries(triangular.generators))
         factors = distinct_factors(triangular.remainder(poly)[0] for poly in polys)
@@ -111,11 +116,12 @@ class SignTableBuilder:
         return without_radicals([*factors, *parts], self.domain)
 
     def _separators(self) -> Iterator[list[Poly]]:
+        """Yield families of polynomials that are likely to tell the counts apart, the shorter family first."""
         yield self._with_radical_parts(p for c in self.branches for p in (*c.descartes_polynomials(), *c.border()))
         yield self._with_radical_parts(p for c in self.branches for p in c.hermite_minors())
 
     def _derivatives(self, polys: list[Poly]) -> list[Poly]:
-        """By Thom's lemma, these separate any two cells in the end."""
+        """Return the derivatives that are new. By Thom's lemma, repeating this separates any two cells in the end."""
         found = without_radicals((p.derivative(name) for p in polys for name in sorted(p.variables)), self.domain)
         if new := [poly for poly in found if poly not in polys]:
             return new
@@ -125,7 +131,7 @@ class SignTableBuilder:
         return sum(branch.count(point) for branch in self.branches)
 
     def on_cells(self, columns: Sequence[Poly], most: int | None) -> Cells:
-        """Counts at a point of each cell. Raises TooLarge past `most` of them, unless they lie in a plane."""
+        """Count at a point of each cell. Raise TooLarge past `most` cells, unless they lie in a plane."""
         names = variables_of(self.branches)
         cells = self.domain.cells(columns, names, most if len(self.domain.free(names)) > 2 else None)
         points = list(cells)
@@ -133,21 +139,27 @@ class SignTableBuilder:
         return cells
 
     def by_cells(self, bounded: bool) -> SignTable:
-        """Only the sign vectors that occur. If `bounded`, raises TooLarge rather than visit very many cells."""
+        """Return the table of the sign vectors that occur.
+
+        If `bounded`, raise TooLarge rather than visit very many cells.
+        """
         columns = list(self.border)
         families = self._separators()
         pool: list[Poly] = []
         for attempt in itertools.count():
+            # 1. Count at a point of each cell that the columns leave.
             cells = self.on_cells(columns, _MOST_CELLS[min(attempt, 1)] if bounded else None)
             points = [point for point, _ in self.counted]
             rows = list(zip(signs_at(columns, points), (number for _, number in self.counted), strict=True))
+            # 2. Find the points that have the same signs and different counts. At the first attempt, the
+            # coefficients of Descartes' rule are all taken as columns if they are short.
             confused = _confused(zip((tuple(signs) for signs, _ in rows), self.counted, strict=True))
             if confused and not attempt:
                 pool += next(families)
                 if sum(len(poly) for poly in pool if poly not in columns) <= _SHORT:
                     columns += [poly for poly in pool if poly not in columns]
                     continue
-            # Every polynomial added multiplies the cells, so add just enough for the points at hand.
+            # 3. Every polynomial added multiplies the cells, so add just enough for the points at hand.
             short = [poly for poly in cells.polynomials if len(poly) <= _SHORT]
             while (added := _separating(confused, [*short, *pool], cells.polynomials)) is None:
                 unused = [poly for poly in cells.polynomials if poly not in pool]
@@ -155,7 +167,8 @@ class SignTableBuilder:
             columns += added
             if cells.most and sum(poly not in cells.polynomials for poly in added) > _MOST_ADDED:
                 raise TooLarge
-            # The projection's own polynomials keep their sign on each cell, so they need no new cells.
+            # 4. The projection's own polynomials keep their sign on each cell, so that the table is then complete.
+            # Any other polynomial cuts the cells further, and the steps are repeated.
             if all(poly in cells.polynomials for poly in added):
                 for (signs, _), more in zip(rows, signs_at(added, points), strict=True):
                     signs += more
@@ -163,8 +176,11 @@ class SignTableBuilder:
         raise AssertionError
 
     def by_signatures(self) -> SignTable:
-        """Without more cells: Hermite's forms count the positive roots, and Frobenius's rule reads their signatures off
-        the leading minors. Raises TooLarge where that does not apply."""
+        """Return a table that needs no more cells, or raise TooLarge where this method does not apply.
+
+        Hermite's forms count the positive roots, and Frobenius's rule reads their signatures off the leading minors.
+        """
+        # 1. Find the leading minors of the two Hankel forms of each branch.
         forms = []
         for branch in self.branches:
             single = branch.as_one_equation()
@@ -173,12 +189,14 @@ class SignTableBuilder:
             equation = single.equation
             minors = hermite_minors([equation.coefficient(ROOT, i) for i in range(equation.degree(ROOT) + 1)])
             forms.append([[self.domain.reduce(minor) for minor in form] for form in minors])
+        # 2. The columns are the factors on which their signs depend.
         values = [minor for pair in forms for form in pair for minor in form]
         columns = distinct_factors(f for v in values for f, power in (v.num * v.den).factor()[1] if power % 2)
         if len(columns) > _MOST_COLUMNS:
             raise TooLarge
         shapes = [[[_odd_factors(minor, columns) for minor in form] for form in pair] for pair in forms]
         occurring = {number for _, number in self.counted}
+        # 3. For each sign vector, the signatures give the real roots and the excess of positive over negative ones.
         rows = []
         for signs in product((-1, 1), repeat=len(columns)):
             signatures = [[_signature(form, signs) for form in pair] for pair in shapes]
@@ -201,7 +219,7 @@ class SignTableBuilder:
 
 
 def _confused(keyed: Iterable[tuple[Hashable, tuple[AlgebraicPoint, int]]]) -> list[Counted]:
-    """The groups of points that share a key but not a count."""
+    """Return the groups of points that share a key but not a count."""
     groups: dict[Hashable, Counted] = {}
     for key, item in keyed:
         groups.setdefault(key, []).append(item)
@@ -209,7 +227,7 @@ def _confused(keyed: Iterable[tuple[Hashable, tuple[AlgebraicPoint, int]]]) -> l
 
 
 def _separating(groups: list[Counted], candidates: list[Poly], free: list[Poly]) -> list[Poly] | None:
-    """A few short candidates that tell apart the counts in each group, chosen greedily; None if all of them do not."""
+    """Choose greedily a few short candidates that tell apart the counts in each group. Return None if none do."""
     # In the order in which they were lifted, and with sets of them as the bits of an integer.
     points = sorted((point for group in groups for point, _ in group), key=lambda point: list(point.rational.values()))
     bit = {point: 1 << i for i, point in enumerate(points)}
@@ -252,12 +270,13 @@ def _separating(groups: list[Counted], candidates: list[Poly], free: list[Poly])
 
 
 def _odd_factors(value: Frac, columns: list[Poly]) -> tuple[int, list[int]]:
-    """The sign of `value`, as a constant sign and the columns that multiply it."""
+    """Return the sign of `value`, as a constant sign and the columns that multiply it."""
     constant, factors = (value.num * value.den).factor()
     return (constant > 0) - (constant < 0), [columns.index(factor) for factor, power in factors if power % 2]
 
 
 def _signature(minors: list[tuple[int, list[int]]], signs: Sequence[int]) -> int:
+    """Return the signature of a Hankel form by Frobenius's rule, given the sign of each column."""
     sequence = [1, *(constant * prod(signs[i] for i in places) for constant, places in minors)]
     steps = pairwise((size, sign) for size, sign in enumerate(sequence) if sign)
     return sum((-1) ** ((j - i) // 2) * a * b for (i, a), (j, b) in steps if (j - i) % 2)

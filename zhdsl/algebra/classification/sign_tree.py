@@ -30,12 +30,12 @@ from zhdsl.algebra.classification.sign_table import Clauses, Counted, ProductSig
 from zhdsl.algebra.solving.points import AlgebraicPoint
 
 Literal = int
-"""That a product has a sign. Bit i + 1 says that column i is a factor, and bit 0 that the product is negative."""
+"""A literal says that a product has a sign. Bit i + 1 makes column i a factor, and bit 0 makes the product negative."""
 Clause = tuple[Literal, ...]
 
 
 class _Known:
-    """Literals that hold, in echelon form."""
+    """These literals are known to hold. They are kept in echelon form over the field of two elements."""
 
     def __init__(self, literals: Iterable[Literal] = ()) -> None:
         self._rows: list[Literal] = []
@@ -44,7 +44,7 @@ class _Known:
                 self._rows.append(rest)
 
     def reduce(self, literal: Literal) -> Literal:
-        """0 if it follows, and 1 if its opposite does."""
+        """Return 0 if the literal follows, 1 if its opposite does, and otherwise what is left of it."""
         for row in self._rows:
             if literal ^ row < literal:
                 literal ^= row
@@ -57,7 +57,10 @@ class _Known:
 
 
 def _merged(first: Clause, second: Clause) -> tuple[Clause, Clause, list[Literal]] | None:
-    """Two clauses in the same products are one, in the products of those on whose signs they differ."""
+    """Return two clauses in the same products with one that holds where either does, or None if there is none.
+
+    The new clause keeps the literals on which they agree, and the products of pairs of the others.
+    """
     if len(first) != len(second):
         return None
     known = _Known(second)
@@ -71,7 +74,7 @@ def _merged(first: Clause, second: Clause) -> tuple[Clause, Clause, list[Literal
 @dataclass(frozen=True)
 class _Node:
     counts: frozenset[int]
-    """Those of the leaves below. There are none where no point can lie."""
+    """These are the counts of the leaves below. There are none where no point can lie."""
     children: tuple[tuple[Literal, _Node], ...] = ()
 
 
@@ -79,7 +82,7 @@ class SignTree:
     is_exact = False
 
     def __init__(self, branches: Sequence[SolutionBranch], domain: Domain, cells: Counted, most: int) -> None:
-        """Raises TooLarge past `most` leaves. `cells` show which counts occur, if they are given."""
+        """Build the tree, or raise TooLarge past `most` leaves. If `cells` are given, they show which counts occur."""
         self.cells = cells
         self.columns: list[Poly] = []
         self._domain = domain
@@ -102,6 +105,7 @@ class SignTree:
         return _Node(frozenset([total] if total in self._occurring or not self._occurring else []))
 
     def _ask(self, index: int, total: int, known: _Known, left: list[Scenario], answers: dict[Test, int]) -> _Node:
+        """Return the subtree that settles the count of one branch, given the scenarios that are `left`."""
         counts = {scenario.count for scenario in left}
         if len(counts) < 2:
             return self._from_branch(index + 1, total + counts.pop(), known) if counts else _Node(frozenset())
@@ -149,8 +153,8 @@ class SignTree:
         return min(node.counts, default=None) if node else None
 
     def condition(self, number: int, border: Sequence[Poly]) -> Clauses:
-        """Each path to `number` is widened until it would meet another count; then a few of them cover the rest."""
-
+        """Return an OR of ANDs that holds at the leaves with this count, and at no others."""
+        # A polynomial outside the border costs more, since using it adds it to the border.
         costs = [(1 if poly in border else 2) + log2(len(poly)) for poly in self.columns]
 
         @cache
@@ -160,15 +164,18 @@ class SignTree:
         paths = sorted(self._paths(self._root, number, []), key=len)
         covered = [_Known(path) for path in paths]
         clauses: dict[Clause, set[int]] = {}
+        # 1. Widen each path that no clause covers yet, and note all the paths that it then covers.
         for i, path in enumerate(paths):
             if not any(i in reach for reach in clauses.values()):
                 clause = self._widened(path, number, cost)
                 clauses[clause] = {j for j, known in enumerate(covered) if not any(map(known.reduce, clause))}
+        # 2. Merge clauses two at a time, for as long as that is possible.
         while merger := next(filter(None, starmap(_merged, combinations(clauses, 2))), None):
             first, second, both = merger
             reach = clauses.pop(first) | clauses.pop(second)
             clause = self._widened(both, number, cost)
             clauses[clause] = reach | {j for j, known in enumerate(covered) if not any(map(known.reduce, clause))}
+        # 3. Drop each clause whose paths the others cover, the costliest first.
         for clause in sorted(clauses, key=lambda clause: -sum(map(cost, clause))):
             if clauses[clause] <= set().union(*(reach for other, reach in clauses.items() if other != clause)):
                 del clauses[clause]
@@ -183,6 +190,7 @@ class SignTree:
                 yield from self._paths(child, number, [*path, literal])
 
     def _widened(self, path: list[Literal], number: int, cost: Callable[[Literal], float]) -> Clause:
+        """Return the path without the literals that are not needed to exclude the other counts."""
         clause = sorted(path, key=cost)
         for literal in clause[::-1]:
             rest = [other for other in clause if other != literal]

@@ -30,20 +30,22 @@ from zhdsl.algebra.solving.decomposition import solve_linearly, substituted_size
 from zhdsl.algebra.solving.points import AlgebraicPoint
 from zhdsl.algebra.solving.true_values import Definitions
 
+# A polynomial with more terms takes hundreds of megabytes, and a search keeps many of them.
 _MOST_TERMS = 1_500_000
+# Equations that are not linear need a full decomposition, which past this size may take hours.
 _MOST_RELATION_TERMS = 300
 
 
 @dataclass(frozen=True, eq=False)
 class Stratum:
     base: Domain
-    """The algebraic numbers that may occur."""
+    """This domain knows the algebraic numbers that may occur."""
     conditions: tuple[Sign, ...]
     nonzero: frozenset[Poly]
     relations: tuple[Poly, ...]
     parent: Stratum | None = None
     chain: tuple[tuple[str, Poly], ...] = ()
-    """The equations that were solved on the way from the parent."""
+    """These equations were solved on the way from the parent, each for the parameter that is listed with it."""
 
     @staticmethod
     def of(domain: Domain) -> Stratum:
@@ -63,11 +65,11 @@ class Stratum:
 
     @cached_property
     def _known(self) -> dict[int, tuple[Frac, Frac]]:
-        """By the identity of the value asked for, which is far cheaper than its hash."""
+        """Return the values reduced so far. They are filed by identity, which is far cheaper than their hash."""
         return {}
 
     def reduce(self, value: Frac) -> Frac:
-        """In the parameters that no linear equation has solved for. Raises TooLarge rather than swell."""
+        """Return `value` in the parameters that no linear equation has solved for, or raise TooLarge if it swells."""
         if id(value) not in self._known:
             self._known[id(value)] = value, self._carried(self.parent.reduce(value) if self.parent else value)
         return self._known[id(value)][1]
@@ -84,7 +86,7 @@ class Stratum:
 
     @cached_property
     def parts(self) -> list[Domain]:
-        """Domains whose closures hold its real points. They know nothing of the solved parameters."""
+        """Return domains whose closures hold the stratum's real points. They know nothing of the solved parameters."""
         if sum(map(len, self.relations)) > _MOST_RELATION_TERMS:
             raise TooLarge
         stated = [*(Sign(Frac(poly), "=") for poly in self.relations), *self.conditions]
@@ -93,7 +95,10 @@ class Stratum:
         return [part for part in parts if not any(map(part.branch.vanishes, self.nonzero))]
 
     def vanishes(self, value: Frac) -> bool:
-        """Whether `value` is 0 all over it. One point mostly shows that it is not, and saves the substitution."""
+        """Return whether `value` is 0 all over the stratum.
+
+        One point mostly shows that it is not, which saves the substitution.
+        """
         if not self.relations and not self.base.bound:
             with suppress(ZeroDivisionError):
                 if value.num.at(self._probe(value.num.variables)):
@@ -102,7 +107,7 @@ class Stratum:
         return not reduced or (bool(self.relations) and all(part.vanishes(reduced) for part in self.parts))
 
     def _probe(self, names: frozenset[str]) -> dict[str, fmpq]:
-        """Rational values that meet the linear equations."""
+        """Return rational values that meet the linear equations."""
         values = self._all_values
         free = names.union(*(value.variables for _, value in values))
         point = {name: fmpq(Random(str(name)).randint(-999, 999)) for name in free}
@@ -128,12 +133,12 @@ class Stratum:
 
     @cached_property
     def variables(self) -> frozenset[str]:
-        """Every variable that the solved values and the inequations hold."""
+        """Return every variable that the solved values and the inequations hold."""
         return variables_of([*self.nonzero, *(value for _, value in self._all_values)])
 
     @property
     def definitions(self) -> Definitions:
-        """The linear equations that were solved on the way from the whole domain, the last one first."""
+        """Return the linear equations that were solved on the way from the whole domain, the last one first."""
         return [*reversed(self.chain), *(self.parent.definitions if self.parent else [])]
 
     @property
@@ -141,7 +146,7 @@ class Stratum:
         return [name for name, _ in self._all_values]
 
     def split(self, equations: Sequence[Poly], preference: Sequence[str]) -> list[Stratum]:
-        """The strata with real points where these reduced polynomials vanish too.
+        """Return the strata with real points where these reduced polynomials vanish too.
 
         Of two parameters that are as cheap to solve for, the earlier in `preference` is taken.
         """
@@ -174,7 +179,10 @@ class Stratum:
                 yield child
 
     def _as_linear_equations(self) -> list[Poly]:
-        """Equations for the real points, if they are one graph: a^2 + b^2 = 0 is a = b = 0."""
+        """Return linear equations for the real points, if they form one graph.
+
+        For example, a^2 + b^2 = 0 gives a = b = 0.
+        """
         if len(self.parts) != 1:
             return []
         (part,) = self.parts

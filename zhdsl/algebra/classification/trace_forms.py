@@ -22,7 +22,7 @@ from zhdsl.algebra.classification.branches import newton_sums
 
 class TraceForms:
     def __init__(self, levels: Sequence[tuple[str, Poly]], reduce: Reduce) -> None:
-        """`reduce` brings each unknown below the degree of its level."""
+        """Prepare the forms of a triangular set. `reduce` must bring each unknown below the degree of its level."""
         self._levels = levels
         self._reduce = reduce
         powers = [[Frac.variable(name) ** i for i in range(relation.degree(name))] for name, relation in levels]
@@ -41,7 +41,10 @@ class TraceForms:
         return self._reduce(value)
 
     def minors(self, weight: Frac) -> list[Frac]:
-        """In a basis in which none vanishes. `weight` is not zero, and has no unknown in its denominator."""
+        """Return the leading minors of the form with this weight, in a basis in which none of them vanishes.
+
+        The weight must not be zero, nor have an unknown in its denominator.
+        """
         weight = self._reduce(weight)
         traces = {
             monomial: self._trace(weight * monomial) for monomial in {a * b for a in self._basis for b in self._basis}
@@ -68,7 +71,10 @@ def _power_sums(relation: Poly, name: str) -> list[Frac]:
 
 
 def _make_corner_nonzero(matrix: Matrix) -> None:
-    """By adding another basis vector to the first, or subtracting it; one of the two serves."""
+    """Change the basis so that the first entry is not zero.
+
+    Adding another basis vector to the first, or else subtracting it, does this.
+    """
     if matrix[0][0]:
         return
     other = next(j for j, entry in enumerate(matrix[0]) if entry)

@@ -25,12 +25,15 @@ _SATURATED_TERMS = 80
 
 
 def in_description(larger: Branch, smaller: Branch) -> bool:
-    """Whether the formulas of `larger` give the points of `smaller` too."""
+    """Return whether the formulas of `larger` give the points of `smaller` too."""
     return all(map(smaller.vanishes, larger.equations)) and not any(map(smaller.vanishes, larger.denominators))
 
 
 def in_closure(larger: Branch, smaller: Branch) -> bool:
-    """True only if `smaller` lies in the Zariski closure of `larger`."""
+    """Return True only if `smaller` lies in the Zariski closure of `larger`.
+
+    False may mean that this is too costly to show.
+    """
     if not all(map(smaller.vanishes, larger.equations)):
         return False
     # A formula that is regular on `smaller` gives it the right value, so only the others are in doubt.
@@ -51,7 +54,10 @@ def in_closure(larger: Branch, smaller: Branch) -> bool:
 
 
 def _saturation(equations: Sequence[Poly], divisor: Poly, names: Sequence[str]) -> list[Poly]:
-    """Generators of (equations) : divisor^infinity, by Bayer's method: name the divisor, last in a graded basis."""
+    """Return generators of the ideal (equations) : divisor^infinity.
+
+    By Bayer's method, the divisor becomes the last variable of a graded basis, and its powers are then divided out.
+    """
     unit = Poly.variable("_h")
     named = Poly.variable("_y")
 

@@ -24,7 +24,7 @@ from zhdsl.algebra.arithmetic.triangular import TriangularSet
 
 @dataclass(frozen=True, eq=False)
 class Branch:
-    """An irreducible family of solutions: some variables solved for, others algebraic, the rest free."""
+    """A branch is an irreducible family of solutions. Each variable is solved for, algebraic or free."""
 
     solved: Mapping[str, Frac] = field(default_factory=dict)
     triangular: TriangularSet = field(default_factory=TriangularSet)
@@ -35,12 +35,12 @@ class Branch:
 
     @property
     def equations(self) -> list[Poly]:
-        """Polynomials that define the branch where no denominator or initial vanishes."""
+        """Return polynomials that define the branch wherever no denominator or initial vanishes."""
         return [*((Frac.variable(name) - value).num for name, value in self.solved.items()), *self.triangular.relations]
 
     @property
     def denominators(self) -> list[Poly]:
-        """The irreducible factors of the denominators and initials. Where one vanishes, `reduce` may be wrong."""
+        """Return the factors of the denominators and initials. Where one vanishes, `reduce` may be wrong."""
         initials = [relation.initial(name) for name, relation in self.triangular.levels]
         return distinct_factors([*(value.den for value in self.solved.values()), *initials])
 
@@ -51,7 +51,7 @@ class Branch:
         return not self.triangular.remainder(Frac(poly).substitute(self.solved).num)[0]
 
     def with_root(self, name: str, relation: Poly) -> Branch:
-        """This branch where `name` is a root of `relation`, an irreducible factor from `TriangularSet.factor`."""
+        """Return the branch on which `name` is a root of `relation`, a factor from `TriangularSet.factor`."""
         if relation.degree(name) > 1:
             return Branch(self.solved, self.triangular.extended(name, relation))
         value = Frac(-relation.coefficient(name, 0), relation.initial(name)).compact()
@@ -62,17 +62,19 @@ class Branch:
 class Decomposition:
     branches: list[Branch]
     assumed: list[Poly]
-    """Polynomials in the parameters that were taken to be non-zero."""
+    """These polynomials in the parameters were taken to be non-zero."""
 
 
 @dataclass(frozen=True)
 class _Case:
+    """A case is the set of points at which `equations` and `chain` vanish, and nothing in `nonzero` does."""
+
     equations: tuple[Poly, ...]
     nonzero: frozenset[Poly]
     chain: tuple[tuple[str, Poly], ...] = ()
-    """Each eliminated unknown with the equation that gives it, in the order of elimination."""
+    """Each eliminated unknown is listed with the equation that gives it, in the order of elimination."""
     is_stuck: bool = False
-    """Whether no equation is linear in any unknown."""
+    """This is true if no equation is linear in any unknown."""
 
 
 def decompose(
@@ -82,7 +84,7 @@ def decompose(
     nonzero: Iterable[Poly] = (),
     first: Iterable[str] = (),
 ) -> Decomposition:
-    """Disjoint branches that hold all solutions on which no polynomial of `nonzero` vanishes identically.
+    """Return disjoint branches that hold all solutions on which no polynomial of `nonzero` vanishes identically.
 
     Variables outside `unknowns` are generic parameters, or generators of `base`. Of two equally cheap
     unknowns the earlier is solved for. The unknowns `first` go before all others, whatever they cost.
@@ -101,19 +103,19 @@ def decompose(
 
 @dataclass(frozen=True)
 class LinearCase:
-    """The points where `chain` and `relations` vanish, and nothing in `nonzero` does."""
+    """This is the set of points at which `chain` and `relations` vanish, and nothing in `nonzero` does."""
 
     chain: tuple[tuple[str, Poly], ...]
-    """Unknowns, each with an equation that is linear in it and free of those before it."""
+    """Each solved unknown is listed with an equation that is linear in it, and free of the unknowns before it."""
     relations: tuple[Poly, ...]
-    """What is left, free of all those unknowns."""
+    """These equations are left over, and hold none of the solved unknowns."""
     nonzero: frozenset[Poly]
 
 
 def solve_linearly(
     equations: Iterable[Poly], unknowns: Sequence[str], base: TriangularSet, nonzero: Iterable[Poly], most_terms: int
 ) -> tuple[list[LinearCase], set[Poly]]:
-    """Cases that hold every solution, special ones too, and the constants that were taken not to vanish.
+    """Return cases that hold every solution, special ones too, and the constants that were taken not to vanish.
 
     Raises TooLarge when their work passes `most_terms`.
 
@@ -137,7 +139,7 @@ def solve_linearly(
 
 
 def substituted_size(poly: Poly, name: str, pivot: Poly) -> int:
-    """A bound on the terms of `poly` once the linear `pivot` has eliminated `name`."""
+    """Return a bound on the terms of `poly` once the linear `pivot` has eliminated `name`."""
     initial, degree = len(pivot.initial(name)), poly.degree(name)
     tail = max(len(pivot) - initial, 1)
     sizes = ((len(part), power) for power, part in poly.coefficients(name).items())
@@ -153,7 +155,7 @@ class _Elimination:
         self.prepared: dict[Poly, list[Poly] | None] = {}
 
     def _factors(self, equation: Poly) -> list[Poly] | None:
-        """The factors that hold an unknown, or None if the equation is zero."""
+        """Return the factors that hold an unknown, or None if the equation is zero."""
         if equation not in self.prepared:
             remainder = self.base.remainder(equation)[0]
             factors = remainder.factors()
@@ -162,7 +164,11 @@ class _Elimination:
         return self.prepared[equation]
 
     def step(self, case: _Case, room: int | None = None) -> list[_Case]:
-        """Simpler cases that together make up `case`. Given `room`, only by linear steps of at most that size."""
+        """Return simpler cases that together make up `case`.
+
+        If `room` is given, only linear steps of at most that size are taken.
+        """
+        # 1. Factor each equation, and drop the factors known not to vanish. With none left, the case is empty.
         options: dict[tuple[Poly, ...], None] = {}
         for equation in case.equations:
             factors = self._factors(equation)
@@ -170,11 +176,14 @@ class _Elimination:
                 options[tuple(f for f in factors if f not in case.nonzero)] = None
         if () in options:
             return []
+        # 2. Set the irreducible equations apart. A product that holds one of them says nothing more.
         single = {option[0]: None for option in options if len(option) == 1}
         several = [option for option in options if single.keys().isdisjoint(option)]
         products = [_product(option) for option in several]
         urgent = self.first & variables_of([*single, *products]) if self.first else self.first
         choice = self._choose(list(single), urgent, case)
+        # 3. Unless a linear step needs no new case, split the shortest product. Case j is where factor j is the
+        # first to vanish, so that the cases are disjoint.
         if several and (choice is None or not self._is_safe_linear(*choice, case)):
             i = min(range(len(several)), key=lambda i: len(products[i]))
             rest = (*single, *products[:i], *products[i + 1 :])
@@ -184,6 +193,7 @@ class _Elimination:
             ]
         if choice is None:
             return [_Case((), case.nonzero, case.chain)]
+        # 4. Eliminate the chosen unknown from the other equations.
         name, pivot = choice
         if room is not None and pivot.degree(name) > 1:
             return [_Case(tuple(single), case.nonzero, case.chain, is_stuck=True)]
@@ -195,12 +205,12 @@ class _Elimination:
         return pivot.degree(name) == 1 and all(f in case.nonzero for f in self._factors(pivot.initial(name)) or ())
 
     def _may_vanish(self, poly: Poly, case: _Case) -> bool:
-        """Whether real solutions may be lost by dividing by `poly`. A factor such as a^2 + 1 loses none."""
+        """Return whether real solutions may be lost by dividing by `poly`. A factor such as a^2 + 1 loses none."""
         factors = (f for f in self._factors(poly) or () if f not in case.nonzero)
         return any(f.terms()[-1][0] or evident_sign(f, {}) is None for f in factors)
 
     def _choose(self, equations: list[Poly], urgent: frozenset[str], case: _Case) -> tuple[str, Poly] | None:
-        """The unknown to eliminate and the equation to do it with."""
+        """Return the unknown to eliminate and the equation to do it with."""
         linear = [p for p in equations if p.total_degree == 1]
         if linear and not urgent:
             pivot = min(linear, key=len)
@@ -218,33 +228,39 @@ class _Elimination:
                     shape = [self._may_vanish(initial, case), len(initial), not initial.is_constant]
                 else:
                     shape = [len(pivot.coefficients(name))]
+                # Linear equations come first, then those that need no division, and then the lowest degree.
                 cost = (degree > 1, degree > 1 and bool(others), degree, shape, self.rank[name], len(pivot))
                 if best is None or cost < best[0]:
                     best = cost, name, pivot
         return best[1:] if best else None
 
     def _eliminate(self, name: str, pivot: Poly, others: list[Poly], case: _Case) -> list[_Case]:
+        """Divide the other equations by `pivot` as polynomials in `name`, and return the cases that result."""
         initial = pivot.initial(name)
         doubtful = [f for f in self._factors(initial) or () if f not in case.nonzero]
         nonzero = case.nonzero.union(doubtful)
         rest = tuple(p.pseudo_remainder(pivot, name)[0] if name in p.variables else p for p in others)
         cases = []
+        # The first case is the one in which the initial does not vanish.
         if pivot.degree(name) == 1:
+            # The unknown is solved for, and so is eliminated from the inequations too.
             images = [p.pseudo_remainder(pivot, name)[0] for p in nonzero if name in p.variables]
             if all(images):
                 kept = frozenset(p for p in nonzero if name not in p.variables).union(distinct_factors(images))
                 cases.append(_Case(rest, kept, (*case.chain, (name, pivot))))
         elif any(name in p.variables for p in others):
+            # This was one step of Euclid's algorithm, and a remainder may be the next pivot.
             cases.append(_Case((pivot, *rest), nonzero, case.chain))
         else:
             cases.append(_Case(rest, nonzero, (*case.chain, (name, pivot))))
+        # In the second case the initial vanishes, and the pivot loses its leading term.
         if doubtful:
             tail = pivot.truncate(name, pivot.degree(name))
             cases.append(_Case((_product(doubtful), tail, *others), case.nonzero, case.chain))
         return cases
 
     def assemble(self, case: _Case) -> Iterator[Branch]:
-        """The irreducible branches of a finished case, built from the last unknown eliminated to the first."""
+        """Return the irreducible branches of a finished case, built from the last unknown eliminated to the first."""
         branches = [Branch({}, self.base)]
         for name, pivot in reversed(case.chain):
             branches = [

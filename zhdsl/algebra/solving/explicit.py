@@ -19,30 +19,30 @@ from zhdsl.algebra.solving.points import coordinate_to_sympy
 from zhdsl.algebra.solving.real_solutions import exact_solutions
 
 Values = dict[str, sp.Expr]
-# SymPy factors the coefficients before it looks for radicals.
+# SymPy factors the coefficients as integers before it looks for radicals, which past this size may not end.
 _FACTORED_BITS = 100
 
 
 @dataclass(frozen=True)
 class Solution:
-    """Unknowns that have no value and no equation are free."""
+    """This is one family of solutions. An unknown that has no value and no equation is free."""
 
     values: Values
     equations: tuple[sp.Expr, ...] = ()
-    """Polynomials that vanish too, and that could not be solved further."""
+    """These polynomials vanish too, and could not be solved further."""
 
 
 @dataclass
 class ExplicitSolutions:
     solutions: list[Solution] = field(default_factory=list)
     complex_left_out: int = 0
-    """How many isolated solutions are neither real nor in radicals."""
+    """This many isolated solutions are neither real nor expressible in radicals."""
     assumed: list[Poly] = field(default_factory=list)
-    """Polynomials in the other symbols that were taken to be non-zero."""
+    """These polynomials in the other symbols were taken to be non-zero."""
 
 
 def solve_explicitly(sides: Sequence[Frac], unknowns: Sequence[str], radicals: TriangularSet) -> ExplicitSolutions:
-    """Every irreducible component of the solutions over the complex numbers, from a triangular decomposition.
+    """Return every irreducible component of the solutions over the complex numbers, by a triangular decomposition.
 
     `radicals` defines those among the coefficients.
 

@@ -29,16 +29,20 @@ from zhdsl.algebra.arithmetic.polynomial import Poly
 from zhdsl.algebra.solving.points import AlgebraicPoint, DeferredPoint, Point
 from zhdsl.runtime import progress
 
+# Two paths may jump onto one solution. Each new attempt takes shorter steps, and after three the exact route is
+# cheaper.
 _ATTEMPTS = 3
+# A path to a simple solution takes far fewer steps. One that needs this many runs to infinity or to a multiple one.
 _MAX_STEPS = 3000
+# A float tells rationals with denominators up to this size apart, with room to spare.
 _PLAIN_DENOMINATOR = 10**6
 
 
 class SquareSystem:
-    """n equations and their Jacobian, as one coefficient matrix over a list of monomials."""
+    """A system of n equations and its Jacobian are kept as one matrix of coefficients over a list of monomials."""
 
     def __init__(self, equations: Sequence[Poly], names: Sequence[str], at: AlgebraicPoint) -> None:
-        """`at` fixes the variables other than `names`."""
+        """Prepare the equations in the unknowns `names`. The point `at` fixes the other variables."""
         self.names = list(names)
         self.size = len(names)
         self.equations = equations
@@ -59,7 +63,7 @@ class SquareSystem:
         return [[self._ball(row[m], bits) if m in row else arb(0) for m in self.monomials] for row in self.rows]
 
     def balls(self, box: Sequence[acb]) -> tuple[acb_mat, acb_mat]:
-        """The values and the Jacobian on one box, at the working precision."""
+        """Return the values and the Jacobian on one box, at the working precision."""
         if ctx.prec not in self._balls:
             self._balls[ctx.prec] = acb_mat(self.coefficients(ctx.prec))
 
@@ -72,7 +76,10 @@ class SquareSystem:
         return acb_mat(self.size, 1, table[: self.size]), acb_mat(self.size, self.size, table[self.size :])
 
     def certify(self, guess: Sequence[Any], bits: int) -> list[acb] | None:
-        """A box near `guess` that holds exactly one solution. A real guess gives a box symmetric about the reals."""
+        """Return a box near `guess` that holds exactly one solution.
+
+        A real guess gives a box symmetric about the reals.
+        """
         with ctx.workprec(2 * bits):
             centre = acb_mat([[acb(x)] for x in guess])
             try:
@@ -91,7 +98,10 @@ class SquareSystem:
 
 
 class _Homotopy:
-    """H = start + t * (system - start), in floats and at many points at once. The start is gamma (x_i^d_i - 1)."""
+    """The homotopy start + t * (system - start) is evaluated in floats, at many points at once.
+
+    The start system is gamma (x_i^d_i - 1).
+    """
 
     def __init__(self, system: SquareSystem, gamma: complex) -> None:
         n = self._size = system.size
@@ -114,7 +124,7 @@ class _Homotopy:
         self._powers = np.arange(system.degrees.max() + 1)
 
     def corrections(self, x: Any, t: Any) -> tuple[Any, Any]:
-        """Newton's step, and the tangent to the path."""
+        """Return Newton's step towards the path, and the tangent to the path, at each point."""
         n = self._size
         monomials = (x[:, :, None] ** self._powers)[:, np.arange(n), self._exponents].prod(axis=2)
         # Many small products, since one large one would wake BLAS's threads.
@@ -134,26 +144,30 @@ def _track(system: SquareSystem, gamma: complex, largest_step: float) -> Any:
     tolerance = largest_step / 50
     for _ in range(_MAX_STEPS):
         active = np.flatnonzero(time < 1)
+        # A step at the limit of a float, or a huge point, means a path to a multiple solution or to infinity.
         if not active.size or step[active].min() < 1e-15 or np.abs(points).max() > 1e10:
             break
         x = points[active]
         t = time[active]
         goal = np.minimum(t + step[active], 1)
         h = (goal - t)[:, None]
+        # 1. Predict by the classical Runge-Kutta method.
         k1 = tangents[active]
         k2 = corrections(x + h / 2 * k1, (t + goal) / 2)[1]
         k3 = corrections(x + h / 2 * k2, (t + goal) / 2)[1]
         x = x + h / 6 * (k1 + 2 * k2 + 2 * k3 + corrections(x + h * k3, goal)[1])
+        # 2. Correct by two steps of Newton's method.
         errors = []
         for _ in range(2):
             newton, tangent = corrections(x, goal)
             x = x + newton
             errors.append(np.abs(newton).max(axis=1) / (1 + np.abs(x).max(axis=1)))
+        # 3. Accept if the first correction is small and the second far smaller, as they are on the same path.
         good = (errors[0] < tolerance) & (errors[1] < np.maximum(errors[0] / 100, 1e-10))
         points[active[good]] = x[good]
         time[active[good]] = goal[good]
         tangents[active[good]] = tangent[good]
-        # The error of a Runge-Kutta step goes as its fifth power.
+        # 4. Adapt the step. Its error goes as its fifth power, and the other factors are the usual safety margins.
         growth = np.minimum(0.6 * (tolerance / errors[0]) ** 0.2, 2.5)
         step[active] = np.minimum(step[active] * np.where(good, growth, 0.4), largest_step)
     return points if time.min() == 1 else None
@@ -163,6 +177,7 @@ def _certified_boxes(system: SquareSystem) -> list[list[acb]] | None:
     for attempt in range(_ATTEMPTS):
         progress.report(f"tracking {system.degrees.prod()} solutions")
         try:
+            # Almost every gamma on the unit circle keeps the paths apart. These angles are arbitrary, but repeatable.
             with np.errstate(all="ignore"):
                 points = _track(system, np.exp(1j * (0.7 + 1.9 * attempt)), 0.25 / 6**attempt)
         except np.linalg.LinAlgError:
@@ -172,6 +187,7 @@ def _certified_boxes(system: SquareSystem) -> list[list[acb]] | None:
         boxes = []
         for point in points:
             lean = point.imag[np.abs(point.imag).argmax()]
+            # This is only a guess, at about half the digits of a float. A wrong one fails the certification.
             is_real = abs(lean) < 1e-7 * (1 + np.abs(point).max())
             if not is_real and lean < 0:
                 continue
@@ -187,7 +203,7 @@ def _certified_boxes(system: SquareSystem) -> list[list[acb]] | None:
 
 
 def _rational_solution(system: SquareSystem, box: Sequence[acb]) -> AlgebraicPoint | None:
-    """The solution in the box, if it is a plain one such as the origin. No ball shows that a sign is 0 there."""
+    """Return the solution in the box, if it is a plain one such as the origin. No ball shows that a sign is 0 there."""
     guess = {}
     for name, x in zip(system.names, box, strict=True):
         near = Fraction(float(x.real)).limit_denominator(_PLAIN_DENOMINATOR)
@@ -200,7 +216,7 @@ def _rational_solution(system: SquareSystem, box: Sequence[acb]) -> AlgebraicPoi
 
 
 class BoxedPoint(DeferredPoint):
-    """The one solution in a box that is its own mirror image, and so a real one."""
+    """This point is the only solution in a box. The box is its own mirror image, and so the solution is real."""
 
     def __init__(
         self,
@@ -236,7 +252,7 @@ class BoxedPoint(DeferredPoint):
 def certified_solutions(
     system: SquareSystem, values: Mapping[str, Frac], exact: Callable[[], list[AlgebraicPoint]]
 ) -> list[Point] | None:
-    """All real solutions, with further coordinates `values`; None if completeness could not be proved."""
+    """Return all real solutions, with the further coordinates `values`, or None if some may be missing."""
     boxes = _certified_boxes(system) if system.degrees.all() else None
     if boxes is None:
         return None

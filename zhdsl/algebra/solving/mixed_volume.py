@@ -28,7 +28,7 @@ class _Tie(Exception):
 
 
 def mixed_volume(supports: Sequence[Collection[Exponents]]) -> int:
-    """The mixed volume of n point sets in Z^n, scaled so that n unit simplices give 1."""
+    """Return the mixed volume of n point sets in Z^n, scaled so that n unit simplices give 1."""
     trimmed = [_trim(set(support)) for support in supports if support]
     if len(trimmed) < len(supports) or any(len(support) < 2 for support in trimmed):
         return 0
@@ -56,7 +56,7 @@ class _Homotopy:
         self.size = size = len(supports)
         self.points: list[Exponents] = []
         self.lifts: list[tuple[int, int]] = []
-        """Each point's height at time 0, and its speed."""
+        """Each point has a height at time 0, and a speed at which that height rises."""
         self.blocks: list[range] = []
         for i, support in enumerate(supports):
             degree = max(map(sum, support))
@@ -64,6 +64,7 @@ class _Homotopy:
             self.points += [
                 tuple(degree if j == axis else 0 for j in range(size)) for axis in range(-1, size)
             ] + support
+            # With 40 random bits a tie is most unlikely, and a tie only makes the computation start again.
             self.lifts += [(0 if axis in (-1, i) else random.getrandbits(40) + 1, 1) for axis in range(-1, size)]
             # Any generic heights serve. With the points on the axes lowest, the cells are large and few.
             self.lifts += [((sum(map(bool, point)) << 44) + random.getrandbits(40), 0) for point in support]
@@ -72,6 +73,7 @@ class _Homotopy:
         self.heights = fmpz_mat(self.lifts)
 
     def volume(self) -> int:
+        """Follow the mixed cells as the heights rise, and return the total volume of those that are left at the end."""
         start = tuple((block[0], block[i + 1]) for i, block in enumerate(self.blocks))
         pending: list[tuple[Cell, int, int]] = [(start, 0, start[0][0])]
         seen: set[Cell] = set()
@@ -80,6 +82,7 @@ class _Homotopy:
             cell, changed, dropped = pending.pop()
             if cell in seen:
                 continue
+            # 1. A cell is one edge from each support. Its normal gives every point a value, which is affine in time.
             edges = fmpz_mat([list(map(sub, self.points[a], self.points[b])) for a, b in cell])
             volume = abs(edges.det())
             if not volume:
@@ -89,11 +92,14 @@ class _Homotopy:
             table = (self.matrix * normal + self.heights * scale).entries()
             values = table[::2]
             speeds = table[1::2]
+            # 2. The cell exists after the change that led to it only if the dropped point moves away from it.
             if seen and speeds[dropped] <= speeds[cell[changed][0]]:
                 continue
             seen.add(cell)
             if len(seen) % 5000 == 0:
                 progress.report(f"mixed volume, {len(seen)} cells followed")
+            # 3. Find when each other point reaches the cell. If none ever does, the cell is final, and it counts
+            # unless it uses a vertex of a simplex.
             events = [
                 (fmpq(values[c] - values[a], speeds[a] - speeds[c]), i, c)
                 for i, (a, _) in enumerate(cell)
@@ -103,6 +109,7 @@ class _Homotopy:
             if not events:
                 total += 0 if any(self.lifts[a][1] or self.lifts[b][1] for a, b in cell) else int(volume)
                 continue
+            # 4. The first point to arrive takes the place of one end of its support's edge, or of the other.
             time, i, entering = min(events)
             if sum(event[0] == time for event in events) > 1:
                 raise _Tie

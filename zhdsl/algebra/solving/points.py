@@ -25,20 +25,20 @@ from zhdsl.algebra.arithmetic.polynomial import Poly
 
 
 class Point(ABC):
-    """A real point that can be enclosed to any accuracy."""
+    """A point has real coordinates, which can be enclosed to any accuracy."""
 
     @abstractmethod
     def balls(self, bits: int = BITS) -> Mapping[str, arb]:
-        """An enclosure of each coordinate."""
+        """Return an enclosure of each coordinate."""
 
     @property
     @abstractmethod
     def exact(self) -> AlgebraicPoint:
-        """The same point in exact form, which may be costly to find."""
+        """Return the same point in exact form, which may be costly to find."""
 
     @property
     def is_small(self) -> bool:
-        """Whether the exact form is cheap."""
+        """Return whether the exact form is cheap."""
         return True
 
     def ball(self, value: Frac, bits: int = BITS) -> arb:
@@ -51,7 +51,7 @@ class Point(ABC):
 
 
 class AlgebraicPoint(Point):
-    """Rational coordinates, and others in one real embedding of a number field."""
+    """The coordinates of this point are rational, or lie in one real embedding of a number field."""
 
     def __init__(
         self,
@@ -90,7 +90,7 @@ class AlgebraicPoint(Point):
         return 0 if element.is_zero() else ball_sign(self.field.ball(element, self.root, 8)) or 0
 
     def element(self, value: Frac) -> fmpq_poly:
-        """`value` at this point, as an element of the field."""
+        """Return `value` at this point, as an element of the number field."""
         top, bottom = (
             part.at(self.rational).evaluate(self.algebraic, lambda c: fmpq_poly([c])) % self.field.modulus
             for part in (value.num, value.den)
@@ -100,7 +100,7 @@ class AlgebraicPoint(Point):
         return top * bottom.xgcd(self.field.modulus)[1] % self.field.modulus
 
     def with_values(self, values: Mapping[str, Frac]) -> AlgebraicPoint:
-        """This point with more coordinates, each a function of the present ones."""
+        """Return this point with more coordinates, each of which is a function of the present ones."""
         more = {name: self.element(value) for name, value in values.items()}
         return AlgebraicPoint(self.rational, self.algebraic | more, self.field, self.root)
 
@@ -118,25 +118,25 @@ class AlgebraicPoint(Point):
         return AlgebraicPoint(rational, {n: e for n, e in self.algebraic.items() if n in kept}, self.field, self.root)
 
     def coordinates(self) -> dict[str, Frac]:
-        """Each coordinate as a polynomial in `PRIMITIVE`."""
+        """Return each coordinate as a polynomial in `PRIMITIVE`."""
         rational = {name: Frac.of(value) for name, value in self.rational.items()}
         return rational | {name: Frac(Poly.from_univariate(e, PRIMITIVE)) for name, e in self.algebraic.items()}
 
     def as_root(self, name: str) -> tuple[fmpq_poly, int]:
-        """An irrational coordinate's minimal polynomial, and which of its real roots it is."""
+        """Return an irrational coordinate's minimal polynomial, and which of its real roots it is."""
         minimal = self.field.minimal_polynomial(self.algebraic[name])
         return minimal, self.root_index(name, NumberField(minimal))
 
     @cached_property
     def identity(self) -> str:
-        """The same for two points exactly when their coordinates are equal."""
+        """Return a text that is the same for two points exactly when their coordinates are equal."""
         return str(sorted([*self.rational.items(), *((name, self.as_root(name)) for name in self.algebraic)]))
 
     def shares_coordinate(self, other: AlgebraicPoint, name: str) -> bool:
         return self.restricted([name]).identity == other.restricted([name]).identity
 
     def root_index(self, name: str, field: NumberField) -> int:
-        """Which real root of `field` the coordinate `name` is, given that it is one."""
+        """Return which real root of `field` the coordinate `name` is, given that it is one of them."""
         for bits in precisions():
             near = [i for i, root in enumerate(field.roots(bits)) if root.overlaps(self.balls(bits)[name])]
             if len(near) == 1:
@@ -145,7 +145,7 @@ class AlgebraicPoint(Point):
 
 
 class DeferredPoint(Point):
-    """A solution whose enclosure holds no other. All solutions are found exactly only if one is needed so."""
+    """This solution has an enclosure that holds no other. Its exact form is found only if it is needed."""
 
     def __init__(self, solutions: Callable[[], list[AlgebraicPoint]]) -> None:
         self._solutions = solutions
@@ -165,7 +165,7 @@ class DeferredPoint(Point):
 
 
 class JoinedPoint(DeferredPoint):
-    """The coordinates of two points side by side."""
+    """This point has the coordinates of two others, which have no variable in common."""
 
     def __init__(self, first: Point, second: Point, solutions: Callable[[], list[AlgebraicPoint]]) -> None:
         super().__init__(solutions)
@@ -181,11 +181,11 @@ class JoinedPoint(DeferredPoint):
 
 _RATIONALS = NumberField(fmpq_poly([0, 1]))
 ORIGIN = AlgebraicPoint({})
-"""The point with no coordinates."""
+"""This point has no coordinates, and serves to take the sign of a constant."""
 
 
 def coordinate_to_sympy(point: AlgebraicPoint, name: str) -> sp.Expr:
-    """A coordinate as a rational, a quadratic surd, or a numbered root of its minimal polynomial."""
+    """Return a coordinate as a rational, a quadratic surd, or a numbered root of its minimal polynomial."""
     if name in point.rational:
         return rational_to_sympy(point.rational[name])
     return real_root_to_sympy(*point.as_root(name))

@@ -23,7 +23,8 @@ from zhdsl.algebra.arithmetic.polynomial import ONE, Poly, variables_of
 from zhdsl.algebra.solving.groebner import Ideal
 from zhdsl.algebra.solving.points import ORIGIN, AlgebraicPoint, JoinedPoint, Point
 
-# From this many complex solutions on, a certified numerical solve is tried before a Gröbner basis.
+# For this many complex solutions a certified numerical solve is tried first. A Gröbner basis is quicker for fewer, and
+# more paths would take too long to follow.
 _MANY_SOLUTIONS = range(20, 3000)
 
 
@@ -34,7 +35,7 @@ class InfinitelyMany(Exception):
 def real_solutions(
     equations: Iterable[Poly], unknowns: Sequence[str], at: AlgebraicPoint = ORIGIN, nonzero: Sequence[Poly] = ()
 ) -> list[Point]:
-    """The real solutions where nothing in `nonzero` vanishes, the other variables being fixed by `at`.
+    """Return the real solutions where nothing in `nonzero` vanishes, the other variables being fixed by `at`.
 
     Floats may find the points, but only where interval arithmetic then proves that they are all there are.
     """
@@ -58,7 +59,7 @@ def real_solutions(
 def exact_solutions(
     equations: Iterable[Poly], unknowns: Sequence[str], at: AlgebraicPoint = ORIGIN, nonzero: Sequence[Poly] = ()
 ) -> list[AlgebraicPoint]:
-    """As `real_solutions`, in exact arithmetic throughout."""
+    """Return the real solutions at which nothing in `nonzero` vanishes, using exact arithmetic throughout."""
     if not unknowns:
         return [at] if not any(map(at.sign, equations)) and all(map(at.sign, nonzero)) else []
     if not at.algebraic:
@@ -112,6 +113,7 @@ def _univariate(equations: list[Poly], name: str) -> list[AlgebraicPoint]:
 
 
 def _split(equations: list[Poly], names: list[str], nonzero: list[Poly]) -> list[AlgebraicPoint]:
+    """Solve a system in several unknowns, taking each factor of an equation as a case of its own."""
     for i, equation in enumerate(equations):
         factors = equation.factors()
         if len(factors) > 1 or factors[0].total_degree < equation.total_degree:
@@ -122,12 +124,14 @@ def _split(equations: list[Poly], names: list[str], nonzero: list[Poly]) -> list
     except InfinitelyMany:
         if not variables_of(nonzero):
             raise
+        # Rabinowitsch's trick removes the curves on which a polynomial of `nonzero` vanishes.
         saturating = prod(nonzero, start=ONE) * Poly.variable("_w") - 1
         return [point.restricted(names) for point in _by_linear_algebra([*equations, saturating], ["_w", *names])]
 
 
 def _by_linear_algebra(equations: list[Poly], names: list[str]) -> list[AlgebraicPoint]:
     """Write each unknown as a polynomial in a separating linear form (the shape lemma)."""
+    # 1. Find the matrices of multiplication by each unknown on the quotient ring.
     ideal = Ideal(equations, names)
     monomials = ideal.standard_monomials()
     if monomials is None:
@@ -136,6 +140,7 @@ def _by_linear_algebra(equations: list[Poly], names: list[str]) -> list[Algebrai
         return []
     size = len(monomials)
     matrices = [ideal.multiplication(name, monomials) for name in names]
+    # 2. Try linear forms until one has distinct eigenvalues. If three fail, a multiple solution is the likely cause.
     for step in count():
         form = sum((matrix * step**i for i, matrix in enumerate(reversed(matrices))), fmpq_mat(size, size))
         eliminant = form.charpoly()
@@ -143,6 +148,7 @@ def _by_linear_algebra(equations: list[Poly], names: list[str]) -> list[Algebrai
             break
         if step == 2 and (missing := _radical_generators(matrices, names)):
             return _solve([*equations, *missing], names, [])
+    # 3. The powers of that form are a basis of the quotient ring, in which each unknown is then written.
     vector = fmpq_mat(size, 1, [1] + [0] * (size - 1))
     powers = []
     for _ in range(size):
@@ -154,7 +160,7 @@ def _by_linear_algebra(equations: list[Poly], names: list[str]) -> list[Algebrai
 
 
 def _radical_generators(matrices: list[fmpq_mat], names: list[str]) -> list[Poly]:
-    """What Seidenberg's lemma adds to make the ideal radical; nothing if it is already."""
+    """Return the polynomials, if any, that Seidenberg's lemma adds to make the ideal radical."""
     missing = []
     for matrix, name in zip(matrices, names, strict=True):
         minimal = matrix.minpoly()

@@ -33,7 +33,7 @@ from zhdsl.algebra.solving.points import AlgebraicPoint, coordinate_to_sympy
 from zhdsl.errors import ZhError
 
 Definitions = Sequence[tuple[str, Poly]]
-"""Variables, each with a polynomial of which it is a root. The polynomial holds no variable that is defined later."""
+"""Each variable is listed with a polynomial of which it is a root. That holds no variable which is listed later."""
 
 _INVERSES = {sp.exp: sp.log, sp.log: sp.exp, sp.sin: sp.asin, sp.cos: sp.acos, sp.tan: sp.atan, sp.atan: sp.tan}
 
