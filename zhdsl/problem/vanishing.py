@@ -59,7 +59,7 @@ def _against(workspace: Workspace, problem: Problem, order: int, special: Domain
     is then stated as a proviso.
     """
     with suppress(ZhError, ZeroDivisionError):
-        basis = workspace.return_map(problem).change.basis
+        basis = workspace.return_map(problem).basis
         coefficients = _coefficients(return_map_of(problem.model, special, basis), order)
         if not coefficients:
             return None
