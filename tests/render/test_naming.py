@@ -20,6 +20,7 @@ SYSTEM = "system s(a) { x' = y; y' = -x + eps*a*y }; scale 1; average to order 2
         ("f[1].R", "pi*R*a", "f[1].R = pi*R*a"),
         ("(1 +  # one\n 2)*3", "9", "(1 + 2)*3 = 9"),
         ("a", "a", "a"),
+        ("2*a with a = 3", "6", "2*a with a = 3:\n6"),
         ("b = a; b", "a", "b = a"),
         ("2 > 1", "true", "2 > 1:\ntrue"),
         (f"f[1].R{' + 0' * 10}", "pi*R*a", f"f[1].R{' + 0' * 10}:\npi*R*a"),

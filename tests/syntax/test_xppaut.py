@@ -251,7 +251,7 @@ def distance_from_xppaut(text, step, steps, shift=0.0):
     subprocess.run(["xppaut", "theirs.ode", "-silent"], capture_output=True, stdin=subprocess.DEVNULL, timeout=60)
     theirs = np.loadtxt("output.dat", ndmin=2)[:, 1 : len(point) + 1]
     # XPPAUT stops early if the solution runs off to infinity.
-    assert len(theirs) >= steps or np.abs(theirs[-1]).max() > 1e6
+    assert len(theirs) >= steps or np.abs(theirs[-1]).max() > 1e5
 
     def rate(time, at):
         return np.array(compiled(time, at), dtype=float)

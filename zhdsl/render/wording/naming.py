@@ -44,7 +44,8 @@ def _labelled(line: Line, name: str) -> Line:
 def _can_follow_an_equals_sign(value: Value) -> bool:
     items = value.content if isinstance(value.content, tuple) else [value.content]
     # SymPy counts a lone symbol among its Booleans.
-    return not value.caption and not any(isinstance(x, str | Boolean) and not isinstance(x, sp.Expr) for x in items)
+    is_formula = not any(isinstance(x, str | Boolean) and not isinstance(x, sp.Expr) for x in items)
+    return is_formula and not value.caption and "=" not in value.expression
 
 
 def _is_spelled_as(content: object, expression: str) -> bool:
