@@ -16,7 +16,7 @@ from zhdsl.render.text import TextStyle, render_text
 from zhdsl.syntax.parser import lark_parser
 from zhdsl.syntax.vocabulary import FUNCTIONS, KINDS
 
-NAMES = ["x", "y", "z", "a2", "b2", "beta", "eps", "R", "X3", "f", "pi", "q"]
+NAMES = ["x", "y", "z", "a2", "b2", "beta", "eps", "R", "X3", "f", "pi", "q", "sum", "tau"]
 WORDS = {
     "NAME": NAMES,
     "CALLED": NAMES,

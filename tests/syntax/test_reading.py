@@ -17,6 +17,8 @@ PIECES = r"""
 x y z a b t e d dx dt xy ax 2 1/2 0.5 ' '' ( ) [ ] { } ^ _ = == , . ; + - * / | & $ % : ˙ ¨ ² ẋ ẍ ε √ sin
 Sin exp D diff( D[ (t) [t] \\ \frac \dot \ddot \left( \right) \left\{ \right. \sqrt \alpha \begin{aligned} \bar
 \end{aligned} \prime \, \mathrm \text{ \[ \{ \} \sin \label{a} _{1} ^{2} with eps f R undo
+sum( i in .. 0..2 a_i \sum_{i=0}^{2} _{i+1} \begin{cases} \end{cases} \begin{pmatrix} \end{pmatrix} \text{if} where and
+g(u) g(x) g'( u := -> > (* *) piecewise( O( (2.1) ^2_1 theta dtau tau NDSolve[{ x(0) x_ ... np. @(
 """
 JERK_FIELD = "[y, z, -a*z - b*x + c*y + x*y^2 - x^3]"
 

@@ -122,7 +122,7 @@ def test_a_printed_system_reads_back(seed):
             for place in range(3):
 
                 def point(name, place=place):
-                    return sp.Rational(Random(f"{name} {place}").randint(-150, 150) * 2 + 1, 202)
+                    return sp.Rational(Random(f"{name} {place}").randint(-150_000, 150_000) * 2 + 1, 200_002)
 
                 assert values_of(again, point) == pytest.approx(values_of(field, point), rel=1e-12), (
                     f"{script}\n{printed}"

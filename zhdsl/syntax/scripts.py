@@ -128,7 +128,8 @@ class _Checker:
             if not is_doubtful and not isinstance(error, ValueNeeded):
                 self.errors.append((self._place, error.at(node.span)))
             self.give_up_on(node.span)
-        except RecursionError:
+        except Exception:
+            # Running the statement meets the same fault, and reports it. An editor's check must go on.
             self.give_up_on(node.span)
         else:
             self._lacks_system &= not starts_anew

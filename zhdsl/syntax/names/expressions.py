@@ -312,7 +312,8 @@ class Reader:
     def _chain(self, node: ir.Product) -> ir.Expression:
         first = node.operands[0]
         if isinstance(first, ir.Negative) and " " in node.operators:
-            return ir.Negative(node.span, self._chain(replace(node, operands=(first.operand, *node.operands[1:]))))
+            unsigned = replace(node, operands=(first.operand, *node.operands[1:]))
+            return ir.Negative(node.span, bare(self._chain(unsigned)))
         # A run is a factor after `*` or `/`, with those that stand beside it.
         runs: list[tuple[str, Factors]] = []
         for operator, operand in zip(("*", *node.operators), node.operands, strict=True):

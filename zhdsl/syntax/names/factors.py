@@ -79,9 +79,14 @@ class Juxtaposition:
         for left, right in pairwise(found):
             check_not_a_number(left, right, left.span.to(right.span))
         found = [_ungrouped(factor) for factor in found]
-        for start, end in pairwise([*starts, len(run)]):
-            found += self._applied(run[start], run[start + 1 : end], divisor if end == len(run) else None)
-        return self._with_time_inside(found)
+        after: Factors = []
+        for start, end in reversed(list(pairwise([*starts, len(run)]))):
+            following = run[start + 1 : end]
+            if not following:
+                # In `exp sin x`, one function takes the value of the next.
+                following, after = after, []
+            after = [*self._applied(run[start], following, divisor if end == len(run) else None), *after]
+        return self._with_time_inside([*found, *after])
 
     def _bare_function(self, node: ir.Expression) -> str | None:
         head = node.base if isinstance(node, ir.Power) else node

@@ -20,6 +20,7 @@ from zhdsl.syntax.vocabulary import ALIASES, ELEMENTARY, FUNCTION_SYNONYMS, FUNC
 _LETTER = rf"(?:{'|'.join(sorted([*GREEK, *ALIASES], key=len, reverse=True))}|[A-Za-z])"
 _SYMBOL = re.compile(rf"{_LETTER}(?:bar|hat|tilde)?\d*(?:_(?:\d+|[A-Za-z][A-Za-z0-9]*))*")
 _ATOM = re.compile(rf"{_LETTER}(?:bar|hat|tilde)?(?:_?\d+(?:_\d+)*|_{_LETTER})?'*")
+_FUNCTION_INSIDE = re.compile("|".join([*ELEMENTARY, "sgn"]))
 _FUNCTION_LETTERS = ("f", "g", "h", "F", "G", "H")
 _TIME_LETTERS = ("tau", "theta", "s", "x", "T")
 """In a sine or cosine, one of these is as likely to be the time as a constant."""
@@ -127,7 +128,9 @@ class ParameterSearch:
     def _new_in(self, use: _Use) -> list[str]:
         """Returns the new parameters in one word. A word that is left alone is reported later, as unknown."""
         word = use.name.name
-        if word in ("if", "else") or (word in ("O", "o") and use.argument is not None):
+        if word in ("if", "else", "and", "or", "not", "with", "where") or (
+            word in ("O", "o") and use.argument is not None
+        ):
             return []
         if use.argument is not None:
             functions = sorted((*ELEMENTARY, *self.scope.functions), key=len, reverse=True)
@@ -141,6 +144,11 @@ class ParameterSearch:
 
         if self._is_set_as_one(use):
             return [word]
+        if not self._is_explicit and (
+            inner := _FUNCTION_INSIDE.search(word.split("_")[0] if "_{" in use.name.span.text else word)
+        ):
+            hint = f"set `{inner[0]}` apart by blanks; or, if the word is one name, list the parameters"
+            raise ZhError(f"`{use.name.span.text.strip()[:40]}` has `{inner[0]}` inside it", hint, use.name.span)
         atoms = self._atoms(word, is_old, use)
         new = [atom for atom in atoms if not is_old(atom)]
         self._check_atoms(word, atoms, new, use)

@@ -146,7 +146,7 @@ class Summation:
 
     def _index(self, part: str, at: Mapping[str, int], node: ir.Name) -> str:
         pieces = [part] if part in at else list(part)
-        if part.isdigit() or not all(piece in at or piece.isdigit() for piece in pieces):
+        if not part or part.isdigit() or not all(piece in at or piece.isdigit() for piece in pieces):
             return part
         if len(pieces) == 2 and pieces[0] in "23456789":
             stem, (number, index) = node.name.partition("_")[0], pieces

@@ -70,9 +70,11 @@ def read_system(outer: Scope, node: ir.System) -> tuple[ir.System, list[str]]:
         return replace(node, highest=highest, parameters=found), replace(inner, parameters=tuple(n.name for n in found))
 
     system, inner = settled(may_be_glued=False)
+    is_incomplete = system.parameters or len(system.highest) > len(system.equations)
+    if is_incomplete and not node.has_list and not is_explicit(node):
+        # Where parameters may stand beside the variables, as in kx, the m of mx'' is one too.
+        system, inner = settled(may_be_glued=True)
     if system.parameters and not node.has_list:
-        # Where parameters stand beside the variables, as in kx, the m of mx'' is one too.
-        system, inner = (system, inner) if is_explicit(node) else settled(may_be_glued=True)
         names = [name.name for name in system.parameters]
         notes.append(f"The parameter{' is' if len(names) == 1 else 's are'} {in_words(names)}.")
     notes += _conditions_left_out(node, inner)

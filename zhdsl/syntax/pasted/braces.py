@@ -14,6 +14,7 @@ _SIMPLE_NAME = re.compile(r" *[A-Za-z]\w*'*")
 _LATEX = re.compile(r"\\[A-Za-z]|[\^_]\{")
 _FUNCTION = re.compile(rf"(?:{'|'.join([*ELEMENTARY, *FUNCTION_SYNONYMS])})(?:\^\(?\d\)?)?\Z")
 _INNERMOST = re.compile(r"\([^()]*\)|\[[^][]*\]")
+_ENDS_TERM = re.compile(r"\s*+(?:[-+,;})]|\\\\|\Z)")
 _REACH = 5000
 """How far a brace looks for signs of LaTeX. It bounds the time that a long system with many braces takes."""
 
@@ -60,18 +61,19 @@ def close_group(out: Transcript, end: int) -> None:
     is_sum = re.search(r"[\w)'] *[-+]", re.sub(r"\de[-+]\d", "0", outer)) is not None
     is_argument = _FUNCTION.search(bracket.before) is not None
     is_signed_factor = outer[0] in "+-" and not is_argument and re.search(r"[\w)\]']\Z", bracket.before) is not None
-    is_raised = out.source.text[end : end + 20].lstrip().startswith("^")
+    is_raised = re.match(r"\s*[\^⁰¹²³⁴-⁹⁻]", out.source.text[end : end + 20]) is not None
     if not _is_latex(out, end):
         if is_signed_factor:
             raise _two_readings(span)
         out.pop("}", end)
     elif is_argument and is_sum:
         raise _two_readings(span)
-    elif is_argument or "," in outer or (is_raised and "^" in outer) or (bracket.before[-1:] == "/" and not is_sum):
+    elif is_argument or "," in outer or not (is_sum or is_signed_factor or (is_raised and "^" not in outer)):
+        # As parentheses, these braces mean what the page shows.
         out.pop("}", end)
     else:
-        stands_alone = bracket.before[-1:] in "=+(" and re.match(r"\s*(?:[-+,;})]|\\\\|$)", out.source.text[end:][:20])
-        if (is_sum or is_signed_factor or (is_raised and not re.fullmatch(r"\w*'*", outer))) and not stands_alone:
+        stands_alone = bracket.before[-1:] in "=+(" and _ENDS_TERM.match(out.source.text, end)
+        if not stands_alone and not re.fullmatch(r"\w*'*", outer):
             out.note(f"LaTeX does not show the braces of `{span.text[:40]}`, so they group nothing.")
         out.dissolve(" " if outer[-1] != "'" else "", end)
 

@@ -8,7 +8,7 @@ from zhdsl.syntax.vocabulary import ELEMENTARY
 
 LABEL = r"\((?:[A-Z]\.)?[1-9][0-9]?(?:\.[0-9]{1,3}){0,2}[a-f]?\)(?=[ \t.,]*+(?:\n|\\\\|\}|\#|\\end))"
 """A label is a number, perhaps with an appendix before it or a small letter after it, that ends a line."""
-_SET_OFF = re.compile(r"(?:\s\s|[\t\n,.&]|\\q?quad|\\hfill|\\eqno)\s*\Z")
+_SET_OFF = re.compile(r"(?:\s\s|[\t\n.&]|(?<!\\),|\\q?quad|\\hfill|\\eqno)\s*\Z")
 
 
 def transcribe_label(out: Transcript, end: int) -> bool:

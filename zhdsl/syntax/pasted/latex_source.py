@@ -112,7 +112,7 @@ def argument(out: Transcript, opening: str, closing: str, next_argument: str | N
 
 
 def _fraction(out: Transcript, match: re.Match[str]) -> None:
-    if re.search(r"(?<![\w^.])\d+\Z", out.tail) and _PROPER_FRACTION.match(out.source.text, match.end()):
+    if out.follows_whole_number and _PROPER_FRACTION.match(out.source.text, match.end()):
         raise mixed_number(out.upto(match.end()))
     out.put(UNSEEN, match.end())
     argument(out, "(", ")/", next_argument="))")

@@ -111,7 +111,7 @@ def _transcribe(out: Transcript, match: re.Match[str]) -> None:
         case "remainder" if out.is_in_system or not piece.isascii():
             raise remainder(span)
         case "fraction":
-            if out.source.text[out.at - 1 : out.at].isdecimal():
+            if out.follows_whole_number:
                 raise mixed_number(span)
             out.put(UNSEEN + spell(piece, span)[1:], end)
         case "zone":

@@ -101,6 +101,11 @@ class Transcript:
     def follows_operand(self) -> bool:
         return re.search(r"[\w)\]']\Z", self.tail) is not None and not self.is_continued
 
+    @property
+    def follows_whole_number(self) -> bool:
+        """Whether a number was just written that is no exponent, no index and no decimal."""
+        return re.search(r"(?<![\w^.])\d+\Z", self.tail) is not None
+
     def note(self, message: str) -> None:
         self.notes.append((self.at, message))
 
