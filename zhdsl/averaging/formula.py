@@ -22,7 +22,7 @@ from zhdsl.runtime import limits
 
 
 def integrand(order: int, dimension: int) -> list[Frac]:
-    """The components of y_k', by Faà di Bruno's formula.
+    """Return the components of y_k', by Faà di Bruno's formula.
 
     F2_1_z1z3 is the derivative by z1 and z3 of component 1 of F_2, and y1_3 is component 3 of y_1.
     """

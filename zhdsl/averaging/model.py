@@ -34,7 +34,7 @@ class StatedChange:
 
     names: tuple[str, ...]
     expressions: tuple[sp.Expr, ...]
-    """Each old variable in terms of `names`."""
+    """These give each old variable in terms of `names`."""
 
 
 @dataclass(frozen=True)
@@ -46,16 +46,16 @@ class Model:
     equilibrium: tuple[sp.Expr, ...] | None = None
     coordinates: StatedChange | None = None
     scale: tuple[Fraction, ...] = (Fraction(1),)
-    """The power of eps in each new coordinate; one entry stands for all."""
+    """These are the powers of eps in the new coordinates. A single entry stands for all."""
     title: str = ""
-    """The name as it was typed, with its accents."""
+    """This is the name as it was typed, with its accents."""
     guards: tuple[Guard, ...] = ()
     is_forced: bool = False
-    """Whether t is time."""
+    """This says whether t is time."""
     defaults: tuple[tuple[str, sp.Expr], ...] = ()
-    """The value that a parameter, or eps, has wherever a statement needs a number and none is given."""
+    """This is the value that a parameter, or eps, has wherever a statement needs a number and none is given."""
     initial: tuple[tuple[str, sp.Expr], ...] = ()
-    """The value of each variable at the start of the modeller's own trajectory, as far as it is stated."""
+    """This is the value of each variable at the start of the modeller's own trajectory, as far as it is stated."""
 
     @cached_property
     def is_piecewise(self) -> bool:
@@ -71,7 +71,7 @@ class Model:
         return [self.perturbed(guard.condition) for guard in self.guards]
 
     def check_zones(self, are_met: Sequence[bool], place: str) -> None:
-        """Of the guarded equations for one derivative, just one must hold at each place."""
+        """Check that just one of the guarded equations for each derivative holds at this place."""
         for derivative in dict.fromkeys(guard.derivative for guard in self.guards):
             pairs = zip(self.guards, are_met, strict=True)
             held = [guard for guard, is_met in pairs if is_met and guard.derivative == derivative]
@@ -83,7 +83,7 @@ class Model:
                 raise ZhError(message, "join them with `else if`")
 
     def in_root(self, expression: sp.Expr) -> sp.Expr:
-        """With eps standing for its root, as in every series."""
+        """Return the expression with eps standing for its root, as it does in every series."""
         eps, positive = sp.Symbol(EPS), sp.Dummy(positive=True)
         return expression.xreplace({eps: positive**self.root}).xreplace({positive: eps})
 
@@ -94,11 +94,11 @@ class Model:
 
     @property
     def weights(self) -> tuple[int, ...]:
-        """`scale`, in powers of the root."""
+        """The entries of `scale`, in powers of the root."""
         return tuple(int(power * self.root) for power in self.scale)
 
     def eps_power(self, order: int) -> sp.Expr:
-        """The size of the terms of this order."""
+        """Return the size of the terms of this order."""
         return sp.Symbol(EPS) ** sp.Rational(order, self.root)
 
     @property
@@ -120,7 +120,10 @@ class Model:
 
     @cached_property
     def _expansions(self) -> dict[sp.Symbol, sp.Expr]:
-        """Each perturbed parameter in full. In its own expansion, a name stands for its value at eps = 0."""
+        """The full expansion of each perturbed parameter.
+
+        Within it, the parameter's name stands for its value at eps = 0.
+        """
         stated = {sp.Symbol(name): value for name, value in self.perturbation}
 
         def resolve(symbol: sp.Symbol, path: tuple[sp.Symbol, ...]) -> sp.Expr:
@@ -135,7 +138,7 @@ class Model:
         return expression.xreplace(self._expansions) if self.perturbation else expression
 
     def bare_field(self, order: int | None = None) -> tuple[sp.Expr, ...]:
-        """The right-hand sides. Of a generic family, only the terms that reach `order`."""
+        """Return the right-hand sides. A generic family gives only the terms that reach `order`."""
         if not isinstance(self.equations, Family):
             return self.equations
         symbols = sp.symbols(self.variables)
@@ -153,7 +156,7 @@ class Model:
         return tuple(map(self.perturbed, self.bare_field(order)))
 
     def parameters(self, order: int | None = None) -> frozenset[str]:
-        """The parameters of the perturbed system and of its coordinates."""
+        """Return the parameters of the perturbed system and of its coordinates."""
         others = [*(self.equilibrium or ()), *(self.coordinates.expressions if self.coordinates else ())]
         if isinstance(self.equations, Family):
             own = [sp.Symbol("b"), *(sp.Symbol(name) for name, _, _ in self.equations.terms(self._reach(order)))]
@@ -170,7 +173,7 @@ def scale_statement(model: Model) -> str:
 
 
 def finding_hint(model: Model, advice: str) -> str:
-    """`advice`, with the statement that searches for points if it can search this system."""
+    """Return `advice`, and add the statement that searches for points if it can search this system."""
     if isinstance(model.equations, Family) or any(
         f.free_symbols for s in model.equations for f in s.atoms(sp.Function)
     ):

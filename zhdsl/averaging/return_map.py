@@ -30,14 +30,15 @@ class Arc:
     start: Frac
     end: Frac
     position: list[Frac]
-    """The user's variables, as series whose coefficients are polynomials in theta, cos(theta) and sin(theta)."""
+    """These are the user's variables, as series whose coefficients are polynomials in theta, cos(theta) and sin(theta).
+    """
 
 
 @dataclass(frozen=True)
 class SeriesOrbit:
     arcs: list[Arc]
     period: Frac
-    """In real time; negative if theta runs backwards."""
+    """This is the period in real time. It is negative if theta runs backwards."""
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,7 @@ class ReturnMap(ABC):
 
     @property
     def neutral_rates(self) -> list[Frac]:
-        """For each removed pair on the imaginary axis, a function with the sign of its real part, or 0 if unknown."""
+        """A function for each removed pair on the imaginary axis, with the sign of its real part, or 0 if unknown."""
         return []
 
     @property

@@ -22,11 +22,11 @@ from zhdsl.algebra.classification.domain import Domain
 class Section:
     def __init__(self, unknowns: Sequence[str], positive: Sequence[str] = ()) -> None:
         self.unknowns = list(unknowns)
-        """As the user sees them: R, X3, ..."""
+        """These are the unknowns as the user sees them: R, X3, ..."""
         self.positive = tuple(positive)
         """A zero counts only where these unknowns are positive."""
         self.invariants = list(unknowns)
-        """What is solved for, one for each unknown."""
+        """These are the quantities that are solved for, one for each unknown."""
 
     @property
     def positive_invariants(self) -> list[str]:
@@ -42,7 +42,7 @@ class Section:
         return [Sign(Frac(edge), ">") for edge in self.edges]
 
     def off_the_edges(self, poly: Poly) -> Poly:
-        """Without the factors that vanish only on an edge of the region."""
+        """Return the polynomial without the factors that vanish only on an edge of the region."""
         for name in poly.variables.intersection(self.positive_invariants):
             poly /= Poly.variable(name) ** poly.valuation(name)
         return poly
@@ -51,45 +51,45 @@ class Section:
         return value
 
     def fold_field(self, field: Sequence[Frac]) -> list[Frac]:
-        """The rates of the invariants, given those of the unknowns."""
+        """Return the rates of the invariants, given those of the unknowns."""
         return list(field)
 
     def leading_term(self, component: int, powers: tuple[int, ...]) -> tuple[int, ...] | None:
-        """A monomial of the map in the invariants; None if it cancels wherever all the lower orders vanish."""
+        """Return a monomial of the map in the invariants, or None if it cancels wherever the lower orders vanish."""
         return powers
 
     def fold_condition(self, condition: Sign) -> Formula:
-        """The same condition within the region, on the invariants alone."""
+        """Return the same condition within the region, on the invariants alone."""
         return condition
 
     def sign_changes(self, condition: Sign, reduce: Reduce) -> list[Frac]:
-        """Functions of the invariants that vanish wherever the condition changes its truth."""
+        """Return functions of the invariants that vanish wherever the condition changes its truth."""
         return [reduce(condition.value)]
 
     def jacobian(self, functions: Sequence[Frac], invariants: Sequence[str]) -> Matrix:
-        """Of folded functions, by some of the invariants."""
+        """Return the Jacobian of folded functions by some of the invariants."""
         return matrices.jacobian(functions, invariants)
 
     def unfold(self, value: Frac) -> Frac:
-        """In the unknowns alone."""
+        """Return a folded function in terms of the unknowns alone."""
         return value
 
     def unfold_series(self, state: Mapping[str, Frac], reduce: Reduce, length: int) -> dict[str, Frac]:
-        """Series for the invariants, with those for the unknowns added."""
+        """Add the series of the unknowns to those of the invariants."""
         return dict(state)
 
     def unfold_balls(self, balls: Mapping[str, arb]) -> dict[str, arb]:
-        """Balls for the invariants, with those for the unknowns added."""
+        """Add balls for the unknowns to those for the invariants."""
         return dict(balls)
 
     def unfold_numbers(self, values: Mapping[str, sp.Expr]) -> dict[str, sp.Expr]:
-        """Exact values of the invariants, with those of the unknowns added."""
+        """Add the exact values of the unknowns to those of the invariants."""
         return dict(values)
 
     def unfold_domain(self, domain: Domain) -> Domain:
-        """A domain that has solved for the invariants, with the unknowns solved too."""
+        """Solve for the unknowns too, on a domain that has solved for the invariants."""
         return domain
 
     def formulas(self, domain: Domain) -> dict[str, sp.Expr]:
-        """The unknowns as they are shown, on a domain that has solved for the invariants."""
+        """Return the unknowns as they are shown, on a domain that has solved for the invariants."""
         return {name: to_sympy(domain.solved[name]) for name in self.unknowns}

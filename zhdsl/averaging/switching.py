@@ -32,7 +32,10 @@ Signs = Mapping[sp.Expr, int]
 
 
 class Cases(sp.Piecewise):
-    """With conditions that exclude one another. SymPy would merge them, at a cost that can be exponential."""
+    """These cases have conditions that exclude one another.
+
+    SymPy would merge them, at a cost that can be exponential.
+    """
 
     @classmethod
     def eval(cls, *_: sp.Basic) -> None:
@@ -41,7 +44,10 @@ class Cases(sp.Piecewise):
 
 @lru_cache(maxsize=4096)
 def _factored(expression: sp.Expr) -> tuple[int, tuple[sp.Expr, ...]]:
-    """The sign of its constant, and the factors that change its sign. So h and -2h switch by the same function."""
+    """Return the sign of the constant factor, and the factors that change sign.
+
+    So h and -2h switch by the same function.
+    """
     value = from_sympy(expression)
     constant, factors = (value.num * value.den).factor()
     odd = [poly_to_sympy(factor) for factor, power in factors if power % 2]
@@ -67,7 +73,7 @@ def is_met(condition: sp.Basic, signs: Signs) -> bool:
 
 
 def smooth_piece(expression: sp.Expr, signs: Signs | None) -> sp.Expr:
-    """Where the switching functions have these signs; for None, the piece that is written first."""
+    """Return the piece that holds where the switching functions have these signs, or for None the first one."""
     if not expression.has(*SWITCHES):
         return expression
     if isinstance(expression, sp.Piecewise):
@@ -90,7 +96,7 @@ def smooth_piece(expression: sp.Expr, signs: Signs | None) -> sp.Expr:
 
 
 def _compared(expression: sp.Basic) -> Iterator[sp.Expr]:
-    """Everything in it whose sign is asked for."""
+    """Yield everything in the expression whose sign is asked for."""
     for node in sp.ordered(expression.atoms(sp.Rel, *SWITCHES[:-1])):
         if isinstance(node, sp.Rel):
             yield node.lhs - node.rhs
@@ -101,7 +107,7 @@ def _compared(expression: sp.Basic) -> Iterator[sp.Expr]:
 
 
 def switching_functions(expressions: Iterable[sp.Basic]) -> list[sp.Expr]:
-    """They are smooth: `abs(y) < x` has y, x - y and x + y."""
+    """Return the smooth functions whose signs choose the piece. For `abs(y) < x` they are y, x - y and x + y."""
     found: dict[sp.Expr, None] = {}
     for compared in dict.fromkeys(item for expression in expressions for item in _compared(expression)):
         inner = switching_functions([compared])

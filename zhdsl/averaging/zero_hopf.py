@@ -36,7 +36,7 @@ from zhdsl.words.family import Family
 
 
 def zero_hopf_points(model: Model, parameters: Sequence[str], given: Sequence[Sign] = ()) -> list[PointFamily]:
-    """Every family of equilibria and `parameters` of the bare system with eigenvalues +-ib and otherwise 0.
+    """Return every family of equilibria and `parameters` of the bare system with eigenvalues +-ib and otherwise 0.
 
     Only where the relations `given` hold, and at the model's equilibrium if it has one.
     """

@@ -22,13 +22,17 @@ from zhdsl.problem.vanishing import where_it_vanishes
 from zhdsl.results import facts
 from zhdsl.runtime import limits
 
+# A scale that gives cycles on an open set of parameters is nearly always seen to within this many random points.
 _POINTS = 6
 # Advice must cost less than the answer.
 _MOST_PARAMETERS, _MOST_VARIABLES, _MOST_ZEROS = 30, 4, 9
 
 
 def why_no_cycles(query: Query) -> list[facts.Fact]:
-    """Nothing if the question leaves cycles out, or if other values than the given ones could have some."""
+    """Return the reasons, and what to try.
+
+    There are none if the question leaves cycles out, or if other values than the given ones could have some.
+    """
     if query.kind or query.where_stated is not None or (query.values and query.bound):
         return []
     analysis, problem = query.analysis, query.problem
@@ -45,7 +49,7 @@ def why_no_cycles(query: Query) -> list[facts.Fact]:
 
 
 def _has_zeros_on_axis(query: Query) -> bool:
-    """Whether some values give the deciding function a zero with R = 0, other than the equilibrium itself."""
+    """Return whether some values give the deciding function a zero with R = 0, other than the equilibrium itself."""
     leading = query.analysis.leading
     parameters = free_parameters(query)
     axis = dict.fromkeys(leading.section.positive_invariants, fmpq(0))
@@ -80,7 +84,7 @@ def _is_general(values: dict[str, sp.Expr], query: Query) -> bool:
 
 
 def _first_with_cycles(query: Query, samples: list[dict[str, sp.Expr]]) -> tuple[dict[str, sp.Expr], int, int] | None:
-    """The values, their count, and the order that it takes."""
+    """Return the values, their count, and the order that it takes."""
     for values in samples[:_POINTS]:
         try:
             if not 0 < query.at(values).branches[0].bound <= _MOST_ZEROS:

@@ -31,7 +31,7 @@ class ZerosAtValues:
 
     @cached_property
     def isolated(self) -> list[Zero]:
-        """All that were isolated, simple or not, in a fixed order."""
+        """The zeros that were isolated, simple or not, in a fixed order."""
         triangular = self.analysis.domain.triangular
         found = []
         for bifurcation in self.analysis.bifurcations:
@@ -52,7 +52,7 @@ class ZerosAtValues:
 
     @cached_property
     def _doubt_about_stand_ins(self) -> Verdict | None:
-        """None if the rationals that stand in for constants such as pi are certified to give the true stability."""
+        """The verdict `undecided` with its cause, or None if the stand-ins for constants give the true stability."""
         domain = self.analysis.domain
         declared = self.analysis.highest
         if self.query.free():
@@ -84,12 +84,12 @@ class ZerosAtValues:
 
     @property
     def left_out(self) -> int:
-        """How many cycles may or may not be of the kind that the query asks for."""
+        """This is how many cycles may or may not be of the kind that the query asks for."""
         return len(self.undecided) if self.query.kind else 0
 
     @property
     def deciding_parameters(self) -> list[str]:
-        """Those of the higher orders that have no value, and on which the query's kind depends."""
+        """The parameters of the higher orders that have no value, and on which the query's kind depends."""
         if not self.query.kind:
             return []
         return sorted({name for verdict in self.undecided for name in verdict.depends_on})
@@ -125,7 +125,7 @@ class ZerosAtValues:
         return zero.bifurcation is self.analysis.leading and any(not any(map(zero.point.sign, e)) for e in equations)
 
     def _gaps(self, manifold: Manifold) -> Iterator[Sequence[Poly]]:
-        """The equations of the parts of a reduced manifold that no simple zero accounts for."""
+        """Yield the equations of the parts of a reduced manifold that no simple zero accounts for."""
         equations = equations_of(manifold.branch, manifold.unknowns)
         last = manifold.bifurcations[-1]
         yield from ([*equations, poly] for poly in singular_locus(manifold.branch, manifold.unknowns))
@@ -142,7 +142,7 @@ class ZerosAtValues:
 
 
 def zeros_at_values(query: Query) -> ZerosAtValues | None:
-    """The zeros, if their number depends on no free parameter, nor on any choice that the values leave."""
+    """Return the zeros, if their number depends on no free parameter, nor on any choice that the values leave."""
     if any(branch.free() for branch in query.branches):
         return None
     choices = [
@@ -158,7 +158,7 @@ def zeros_at_values(query: Query) -> ZerosAtValues | None:
 
 
 def zeros_for_listing(query: Query) -> ZerosAtValues | None:
-    """None if the cycles to be listed depend on free parameters."""
+    """Return the zeros, or None if the cycles to be listed depend on free parameters."""
     if query.free(stability=True):
         return None
     zeros = ZerosAtValues(query, query.parameter_point())
@@ -166,7 +166,7 @@ def zeros_for_listing(query: Query) -> ZerosAtValues | None:
 
 
 def numerical_values(query: Query) -> AlgebraicPoint:
-    """The values of everything that the original system and its change of variables hold."""
+    """Return the values of everything that the original system and its change of variables hold."""
     domain, return_map = query.domain, query.return_map
     parameters = sorted(return_map.model.parameters())
     names = variables_of(domain.reduce(Frac.variable(name)) for name in parameters)

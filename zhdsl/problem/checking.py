@@ -26,6 +26,7 @@ from zhdsl.runtime.parallel import parallel_map
 
 Point = dict[str, sp.Expr]
 
+# A sign that is still open at this precision is taken to lie on the border, where a theorem claims nothing.
 _BITS = 512
 # By the greatest number of zeros: how many points with small whole coordinates, and how many in general position.
 _POINTS = {9: (3, 3), 81: (0, 2), 729: (0, 1)}

@@ -27,9 +27,9 @@ from zhdsl.words.sentences import in_words
 class ClosedForm:
     bifurcation: BifurcationEquations
     domain: Domain
-    """Where the zero is real. It has the unknowns among its solved variables."""
+    """This is where the zero is real. It has the unknowns among its solved variables."""
     selected: Formula
-    """Where in `domain` it is a cycle that the query asks for."""
+    """This is where in `domain` it is a cycle that the query asks for."""
     exists_if: tuple[sp.Basic, ...]
 
     @property
@@ -37,14 +37,14 @@ class ClosedForm:
         return self.bifurcation.section.formulas(self.domain)
 
     def reduce(self, value: Frac) -> Frac:
-        """The value at the zero, in folded form."""
+        """Return the value at the zero, in folded form."""
         return self.domain.reduce(self.bifurcation.section.fold(value))
 
 
 @dataclass(frozen=True)
 class SymbolicStability:
     name: str
-    """The verdict if it is the same wherever the zero exists, and otherwise "undecided"."""
+    """This is the verdict if it is the same wherever the zero exists, and otherwise "undecided"."""
     stable_if: tuple[sp.Basic, ...] = ()
     undecided_if: tuple[sp.Basic, ...] = ()
 
@@ -59,7 +59,7 @@ def _branches_of(query: Query, kind: str | None) -> list[tuple[BifurcationEquati
 
 
 def border_of_forms(query: Query, with_stability: bool) -> tuple[sp.Expr, ...]:
-    """Off it, the closed forms are finite and distinct, and they are all the simple zeros that there are."""
+    """Return the polynomials off whose zeros the closed forms are finite and distinct, and are all the simple zeros."""
     kind = query.kind or (STABLE if with_stability else None)
     polys = [poly for _, branch in _branches_of(query, kind) for poly in branch.border()]
     polys += [*query.analysis.higher_order_border(), *query.domain.singular_locus]
@@ -68,7 +68,7 @@ def border_of_forms(query: Query, with_stability: bool) -> tuple[sp.Expr, ...]:
 
 
 def closed_forms(query: Query, kind: str | None) -> list[ClosedForm]:
-    """Each zero once."""
+    """Return each zero once, in closed form."""
     found: list[ClosedForm] = []
     for bifurcation, branch in _branches_of(query, kind):
         if any(relation.degree(name) > 2 for name, relation in branch.levels):
@@ -106,13 +106,13 @@ def _selected(
 
 
 def _relations(choices: list[list[ProductSign]]) -> tuple[sp.Basic, ...]:
-    """An OR of ANDs, as relations that must all hold."""
+    """Return a condition, which is an OR of ANDs, as relations that must all hold."""
     conjunctions = [tuple(atom.relation() for atom in clause) for clause in choices]
     return conjunctions[0] if len(conjunctions) == 1 else (sp.Or(*(sp.And(*parts) for parts in conjunctions)),)
 
 
 def needed_relations(conditions: list[Sign], domain: Domain) -> tuple[sp.Basic, ...]:
-    """What each condition adds to `domain` and to those before it."""
+    """Return what each condition adds to `domain` and to those before it."""
     found: list[Sign] = []
     for condition in conditions:
         domain = domain.adjoin(condition.variables)

@@ -27,7 +27,7 @@ class DirectCount:
 
 
 def free_parameters(query: Query) -> list[str]:
-    """Every parameter that a sample must fix."""
+    """Return every parameter that a sample must fix."""
     problem = query.problem
     names = query.domain.parameters(problem.model.parameters(problem.highest) | query.variables())
     return [name for name in names if not isinstance(name, Auxiliary)]
@@ -61,7 +61,7 @@ def is_allowed(query: Query, values: dict[str, sp.Expr], also: Sequence[Sign] = 
 
 
 def count_directly(query: Query, values: dict[str, sp.Expr]) -> DirectCount:
-    """From the original system with these values put in, sharing no formula with a classification."""
+    """Count in the original system with these values put in, which shares no formula with a classification."""
     fixed = query.at(values)
 
     def compute() -> DirectCount:

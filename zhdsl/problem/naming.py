@@ -17,6 +17,7 @@ from zhdsl.algebra.classification.sign_table import Clauses, ProductSign
 from zhdsl.results import Case
 
 Condition = tuple[tuple[sp.Basic, ...], ...]
+# Two expressions of this many characters still fit on a line of a theorem.
 _LONG = 34
 # A long polynomial is written through the combinations only if it would grow by more than this without them.
 _GROWTH, _ROOM = 2, 200
@@ -37,7 +38,7 @@ class Names:
         return symbol
 
     def spell(self, classifier: Classifier, uses: Mapping[Poly, int]) -> dict[Poly, sp.Expr]:
-        """Each polynomial in brief, given how often it is to be written."""
+        """Return each polynomial in brief, given how often it is to be written."""
         full = {name: _in_parameters(classifier, name) for name in classifier.compounds if name in variables_of(uses)}
         marks = {name: value if _is_simple_product(value) else sp.Dummy(name) for name, value in full.items()}
         meanings = {mark: full[name] for name, mark in marks.items() if mark.is_Dummy}

@@ -19,7 +19,7 @@ Values = tuple[tuple[str, sp.Expr], ...]
 class Problem:
     model: Model
     parameters: tuple[str, ...] = ()
-    """In the order of their declaration."""
+    """The parameters stand in the order of their declaration."""
     assumptions: tuple[Assumption, ...] = ()
     order: int | None = None
 
@@ -40,7 +40,7 @@ class Problem:
         return tuple(shown)
 
     def states(self, relation: sp.Basic) -> bool:
-        """Whether `statements` hold this relation, which is in the form of `relation_to_sympy`."""
+        """Return whether `statements` hold this relation, which is in the form of `relation_to_sympy`."""
         return any(relation in meaning for assumption in self.assumptions for _, meaning in assumption.statements)
 
     def assuming(self, *assumptions: Assumption) -> Problem:

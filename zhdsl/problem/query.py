@@ -32,6 +32,7 @@ from zhdsl.results import Question
 from zhdsl.results.facts import Fact, LowerOrderDecides
 from zhdsl.words.sentences import in_words
 
+# A hint stays on one line with this many values.
 _SHOWN_VALUES = 4
 
 
@@ -44,13 +45,13 @@ class Query:
     where: Formula = TRUE
     where_stated: sp.Basic | None = None
     branch: int | None = None
-    """Which of the ways in which the values and the assumptions can hold together. Mostly there is just one."""
+    """The values and the assumptions may hold together in several ways, and this chooses one of them."""
 
     def at(self, values: Mapping[str, sp.Expr]) -> Query:
         return replace(self, values=frozen(values), branch=None)
 
     def keeping_free(self, names: Sequence[str]) -> Query:
-        """With the assumptions solved for other parameters than these, as far as they can be."""
+        """Return the query with its assumptions solved for other parameters than these, as far as they can be."""
         if self.domain.bound.isdisjoint(names):
             return self
         # The parameters declared first are the last to be solved for.
@@ -90,7 +91,7 @@ class Query:
 
     @cached_property
     def region(self) -> Formula:
-        """`where`, on polynomials and reduced on the domain."""
+        """The condition after `where`, on polynomials and reduced on the domain."""
         return reduced(rewrite(self.where, without_poles), self.domain.reduce)
 
     def counting_problems(self, kind: str | None) -> list[CountingProblem]:
@@ -102,7 +103,7 @@ class Query:
         return names | stability_variables(self.analysis) if stability or self.kind else names
 
     def free(self, stability: bool = False) -> list[str]:
-        """The parameters on which the deciding order still depends."""
+        """Return the parameters on which the deciding order still depends."""
         return self.free_among(self.variables(stability))
 
     def free_among(self, variables: Iterable[str]) -> list[str]:
@@ -116,7 +117,7 @@ class Query:
         return names
 
     def border(self, polys: Iterable[Poly]) -> tuple[sp.Expr, ...]:
-        """The irreducible factors of `polys` in the user's parameters, without those that cannot vanish."""
+        """Return the irreducible factors of `polys` in the user's parameters, without those that cannot vanish."""
         domain = self.domain
         factors = without_radicals(polys, domain)
         return tuple(tidy(poly) for poly in factors if domain.free(poly.variables) and not domain.never_zero(poly))
@@ -139,7 +140,7 @@ class Query:
         return self.analysis.parameter_points(self.analysis.bifurcations, names, self.counting_problems(None))
 
     def parameter_point(self, more: Iterable[str] = ()) -> AlgebraicPoint:
-        """The one set of values for everything that bears on the zeros and their stability."""
+        """Return the one set of values for everything that bears on the zeros and their stability."""
         first, *others = self.parameter_points(True, more)
         if others:
             second = others[0]
@@ -156,7 +157,7 @@ class Query:
 
     @cached_property
     def provisos(self) -> list[Sign]:
-        """What the frame needs, and what makes the radicals in `where` real."""
+        """The conditions that the frame needs, and those that make the radicals in `where` real."""
         found = list(self.return_map.provisos)
         for radicand in self.domain.radicands(variables_of(atoms(self.where))):
             found += self.return_map.domain.adjoin(radicand.variables).simplified(Sign(radicand, ">="))
@@ -164,7 +165,7 @@ class Query:
 
     @cached_property
     def provided(self) -> tuple[sp.Basic, ...]:
-        """Every condition on the free parameters."""
+        """The list of all conditions on the free parameters."""
         triangular = self.domain.triangular
         stated = [condition for given in self.assumed.conditions for condition in _plainly(given)]
         stated += [Sign(Frac(relation), "=") for name, relation in triangular.levels if not isinstance(name, Auxiliary)]
@@ -193,7 +194,7 @@ class Query:
         )
 
     def common(self, *facts: Fact, uses_higher_orders: bool = False) -> dict[str, Any]:
-        """The fields of `Answer`."""
+        """Return the fields that every `Answer` has, with these facts among them."""
         facts += tuple(method_facts(self.workspace, self.problem, self.analysis, has_values=bool(self.values)))
         if uses_higher_orders:
             facts = tuple(fact for fact in facts if not isinstance(fact, LowerOrderDecides))

@@ -28,7 +28,7 @@ _MOST_PIECES, _MOST_TERMS = 30, 300
 @dataclass(frozen=True)
 class SpecialPoints:
     pieces: list[Query]
-    """The same question on each irreducible piece of the special points."""
+    """This is the same question on each irreducible piece of the special points."""
     unreached: list[Poly]
     """Where one of these polynomials vanishes, the question could not be put again."""
 

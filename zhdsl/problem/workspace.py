@@ -19,6 +19,7 @@ from zhdsl.errors import ZhError
 from zhdsl.problem.problem import Problem, Values, spelled
 
 T = TypeVar("T")
+# This is enough for the columns of a plot, and keeps a long session from filling the memory.
 _REMEMBERED = 400
 
 
@@ -44,7 +45,7 @@ class Workspace:
         return self.remember(("domains", problem.parameters, problem.assumptions, values), compute)
 
     def return_maps(self, problem: Problem, values: Values = ()) -> list[ReturnMap]:
-        """One for each way in which `values` and the assumptions can hold together."""
+        """Return one map for each way in which `values` and the assumptions can hold together."""
 
         def compute() -> list[ReturnMap]:
             domains = self.domains(problem, values)
@@ -89,7 +90,7 @@ class Workspace:
 
 
 def only(options: list[Any]) -> Any:
-    """The one return map or analysis that the values allow."""
+    """Return the one return map or analysis that the values allow."""
     if len(options) > 1:
         first, second = (option.domain for option in options[:2])
         choices = (listed(describe_branch(a, b.branch)) for a, b in ((first, second), (second, first)))

@@ -10,7 +10,7 @@ from flint import arb, ctx
 from zhdsl.algebra.arithmetic.balls import endpoints
 from zhdsl.algebra.arithmetic.constants import enclose
 from zhdsl.algebra.arithmetic.series import EPS
-from zhdsl.algebra.arithmetic.trigonometry import COS, LETTERS, SIN
+from zhdsl.algebra.arithmetic.trigonometry import COS, SIN, WAVE_SYMBOLS
 from zhdsl.averaging.return_map import ExactField
 from zhdsl.proofs.fixed_point import Interval
 from zhdsl.proofs.integrator import approximate_path
@@ -30,7 +30,7 @@ class OriginalVariables:
         """Enclose the user's variables at this state and this theta."""
         cos, sin = angle.cos(), angle.sin()
         balls = dict(zip(map(sp.Symbol, self._field.names), self._field.phase.point(state, cos, sin), strict=True))
-        balls |= {sp.Symbol(EPS): eps, LETTERS[COS]: cos, LETTERS[SIN]: sin}
+        balls |= {sp.Symbol(EPS): eps, WAVE_SYMBOLS[COS]: cos, WAVE_SYMBOLS[SIN]: sin}
         return [enclose(entry, ctx.prec, balls) for entry in self._position]
 
     def on_section(self, enclosure: Sequence[Interval], least: arb, greatest: arb) -> list[Interval]:

@@ -1,9 +1,9 @@
 """The standard form of the true field, to be evaluated on balls. Nothing is truncated.
 
-The field is kept as polynomials in the scaled coordinates, eps, and one letter for each function that is not a
+The field is kept as polynomials in the scaled coordinates, eps, and one new variable for each function that is not a
 polynomial. Near eps = 0 the terms that cancel must do so exactly, before any ball is put in. So there a function is its
-first Taylor terms and a letter for the rest: f(a + d) = f(a) + ... + d^m L(d). The k-th Taylor coefficient of L is a
-mean of the (m + k)-th of f between a and a + d.
+first Taylor terms and a new variable for the rest: f(a + d) = f(a) + ... + d^m L(d). The k-th Taylor coefficient of L
+is a mean of the (m + k)-th of f between a and a + d.
 
 >>> from zhdsl.averaging.phase import PolarAngle
 >>> from zhdsl.proofs.jets import REAL, working
@@ -33,7 +33,7 @@ from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.polynomial import Monomial
 from zhdsl.algebra.arithmetic.series import EPS
-from zhdsl.algebra.arithmetic.trigonometry import COS, LETTERS, SIN, on_circle
+from zhdsl.algebra.arithmetic.trigonometry import COS, SIN, WAVE_SYMBOLS, on_circle
 from zhdsl.averaging.return_map import ExactField
 from zhdsl.proofs.jets import Ball, BallSeries, Jet, NotProved, Numbers, coefficient
 
@@ -69,16 +69,18 @@ def _power(exponent: sp.Rational) -> _Function:
     return _Function(lambda s: (s.log() * exponent.p / exponent.q).exp(), lambda x: x.real > 0)
 
 
-Terms = list[tuple[Monomial, Ball]]
+BallPolynomial = list[tuple[Monomial, Ball]]
 
 
 @dataclass(frozen=True)
-class _Letter:
+class _Call:
+    """A function that is not a polynomial, with its argument. The field holds it as the new variable `name`."""
+
     name: str
     function: _Function
-    argument: Terms
+    argument: BallPolynomial
     base: Ball | None
-    """If given, the argument is the distance from it, and the letter is the rest after `skipped` Taylor terms."""
+    """If given, the argument is the distance from it, and the variable is the rest after `skipped` Taylor terms."""
     skipped: int
 
     def at(self, argument: Jet, numbers: Numbers) -> Jet:
@@ -109,8 +111,8 @@ class StandardForm:
         self._names = [*field.names, *([EPS] if eps is None else []), COS, SIN]
         self._eps = eps
         self._skipped = max(field.weights) + 1 if eps is None else 0
-        self._letters: list[_Letter] = []
-        self._known = {letter: Frac.variable(name) for name, letter in LETTERS.items()}
+        self._calls: list[_Call] = []
+        self._known = {symbol: Frac.variable(name) for name, symbol in WAVE_SYMBOLS.items()}
         steady = field.phase.steady_velocity(list(map(sp.Symbol, field.names)), frequency)
         self._rates = [
             self._divided(on_circle(self._convert(speed.xreplace(values) - _EPS**weight * part)), weight)
@@ -147,21 +149,21 @@ class StandardForm:
 
     def _apply(self, function: _Function, exact: Callable[[sp.Expr], sp.Expr], inside: sp.Expr) -> Frac:
         argument = self._convert(inside)
-        name = f"_f{len(self._letters)}"
+        name = f"_f{len(self._calls)}"
         if self._eps is not None:
-            self._letters.append(_Letter(name, function, self._terms(argument), None, 0))
+            self._calls.append(_Call(name, function, self._terms(argument), None, 0))
             return Frac.variable(name)
         head = series.coefficient(argument, 0)
         base, distance, x = to_sympy(head), argument - head, sp.Dummy()
         if base.free_symbols:
             raise NotProved(f"{text(exact(inside))} is not near a constant at this scale")
         ball = self.numbers.ball(enclose(base, ctx.prec))
-        self._letters.append(_Letter(name, function, self._terms(distance), ball, self._skipped))
+        self._calls.append(_Call(name, function, self._terms(distance), ball, self._skipped))
         taylor = [from_sympy(exact(x).diff(x, k).subs(x, base) / factorial(k)) for k in range(self._skipped)]
         return Frac.sum(c * distance**k for k, c in enumerate([*taylor, Frac.variable(name)]))
 
-    def _terms(self, value: Frac) -> Terms:
-        moving = [*self._names, *(letter.name for letter in self._letters)]
+    def _terms(self, value: Frac) -> BallPolynomial:
+        moving = [*self._names, *(call.name for call in self._calls)]
         constants: dict[str, arb] = {
             name: enclose(name.expression, ctx.prec) for name in auxiliaries(value.variables.difference(moving))
         }
@@ -171,7 +173,7 @@ class StandardForm:
             for powers, part in value.num.split(moving).items()
         ]
 
-    def _divided(self, speed: Frac, weight: int) -> Terms:
+    def _divided(self, speed: Frac, weight: int) -> BallPolynomial:
         """Return the terms of a speed, divided by eps^weight."""
         if self._eps is not None:
             return [(monomial, c / self._eps**weight) for monomial, c in self._terms(speed)]
@@ -209,11 +211,11 @@ class StandardForm:
                 known[monomial] = power(((name, exponent - half),)) * power(others)
             return known[monomial]
 
-        def value(terms: Terms) -> Jet:
+        def value(terms: BallPolynomial) -> Jet:
             return sum((power(monomial) * c if monomial else zero + c for monomial, c in terms), zero)
 
-        for letter in self._letters:
-            known[((letter.name, 1),)] = letter.at(value(letter.argument), self.numbers)
+        for call in self._calls:
+            known[((call.name, 1),)] = call.at(value(call.argument), self.numbers)
         return list(map(value, self._rates))
 
     def at(self, angle: Ball, state: Sequence[Ball]) -> list[Ball]:

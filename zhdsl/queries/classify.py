@@ -28,6 +28,7 @@ from zhdsl.runtime import progress
 from zhdsl.runtime.parallel import parallel_map
 from zhdsl.words.sentences import in_words
 
+# A theorem with more clauses than this no longer fits on a page.
 _MANY_CLAUSES = 50
 
 

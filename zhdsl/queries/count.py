@@ -17,7 +17,7 @@ from zhdsl.results import Classification, Count
 
 
 def count_cycles(query: Query) -> Count | Classification:
-    """A number if no free parameter bears on it, and otherwise a theorem."""
+    """Return the number of cycles if no free parameter bears on it, and otherwise a theorem."""
     zeros = zeros_at_values(query)
     if zeros is None:
         return classify(query)
@@ -37,7 +37,7 @@ def count_cycles(query: Query) -> Count | Classification:
 
 
 def _hidden_values(query: Query) -> list[Poly]:
-    """Where a parameter may take a root of its equation that it takes at no general point of the domain.
+    """Return polynomials that vanish where a parameter takes a root of its equation that it takes nowhere nearby.
 
     Under a^2 = 2 and a*b^2 >= 0, the root a < 0 occurs only where b = 0.
     """

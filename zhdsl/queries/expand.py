@@ -29,6 +29,7 @@ from zhdsl.results import Expansion, OrbitPiece, OrbitSeries
 Amplitudes = list[list[dict[Harmonic, Frac]]]
 """For each variable on each arc and then the period, for each power of eps, the Fourier coefficients."""
 
+# A float holds this many digits.
 _DIGITS = 15
 
 
@@ -87,7 +88,7 @@ def _amplitudes(orbit: SeriesOrbit, order: int) -> Amplitudes:
 
 
 def _without_rounding(coarse: Frac, fine: Frac) -> Frac:
-    """The terms on which two precisions agree. The others are only the rounding of the zero."""
+    """Return the terms on which two precisions agree. The others are only the rounding of the zero."""
     rough = dict(coarse.num.terms())
     kept = [(m, c) for m, c in fine.num.terms() if abs(rough.get(m, fmpq(0)) - c) * 10**_DIGITS < abs(c)]
     return Frac(fine.num.ring.build(kept), fine.den)

@@ -79,7 +79,7 @@ def _cycle(zeros: ZerosAtValues, zero: Zero) -> Cycle:
 
 
 def _eigenvalues(zeros: ZerosAtValues, zero: Zero) -> tuple[decimals.Number, ...]:
-    """Of the Jacobian of f[j]; after a reduction, those across the manifold and then those along it."""
+    """Return the eigenvalues of the Jacobian of f[j]. After a reduction, those across the manifold come first."""
     found = []
     for block in zeros.analysis.blocks(zero.bifurcation) or ():
         if not all(zero.point.sign(entry.den) for row in block for entry in row):

@@ -26,6 +26,7 @@ from zhdsl.results.artifacts import ResponsePlot, Stroke
 from zhdsl.runtime import progress
 from zhdsl.runtime.parallel import parallel_map
 
+# The grid gives smooth curves, and the bisections place a fold to within a pixel.
 _GRID = 64
 _BISECTIONS = 8
 _MOST_VALUES = 400
@@ -79,7 +80,7 @@ def _is_signed(return_map: ReturnMap) -> bool:
 
 
 def _amplitude(return_map: ReturnMap, zero: Zero) -> float:
-    """At eps = 0, in the scaled coordinates."""
+    """Return the amplitude of a cycle at eps = 0, in the scaled coordinates."""
     if _is_signed(return_map):
         return float(next(iter(zero.floats.values())))
     weight = return_map.weights[0]
@@ -89,7 +90,7 @@ def _amplitude(return_map: ReturnMap, zero: Zero) -> float:
 
 
 def _columns(query: Query, parameter: str, low: float, high: float) -> list[list[_Point]]:
-    """The cycles at each of many values, in their order."""
+    """Return the cycles at each of many values, in their order."""
     start, width = (sp.Rational(f"{x:.12g}") for x in (low, high - low))
 
     def column(value: sp.Rational) -> list[_Point]:
@@ -118,7 +119,7 @@ def _columns(query: Query, parameter: str, low: float, high: float) -> list[list
 
 
 def _branches(columns: Sequence[list[_Point]]) -> list[list[_Point]]:
-    """Each zero goes on to one at the next value, so that the distances sum to the least."""
+    """Join the points into branches. Each goes on to one at the next value, so that the distances sum to the least."""
     branches: list[list[_Point]] = []
     growing: list[list[_Point]] = []
     for column in columns:
@@ -133,7 +134,7 @@ def _branches(columns: Sequence[list[_Point]]) -> list[list[_Point]]:
 
 
 def _join_folds(branches: list[list[_Point]], columns: Sequence[list[_Point]]) -> Iterator[tuple[float, float]]:
-    """Where two branches end together with no third between them, both are led to their midpoint."""
+    """Lead two branches to their midpoint where they end together with no third between them, and yield that fold."""
     inner = {column[0].value: column for column in columns[1:-1] if column}
     size = np.median([np.linalg.norm(point.zero) for column in inner.values() for point in column] or [0.0])
     for (first, second), end in product(combinations(branches, 2), (0, -1)):

@@ -24,6 +24,7 @@ from zhdsl.queries.classify import advising_to_fix, classifier_of, classify, con
 from zhdsl.results import Samples, facts
 from zhdsl.runtime import progress
 
+# A few samples are shown. Each candidate costs a direct count, and nearly all of them pass it.
 _WANTED, _CANDIDATES = 3, 20
 _FEW_PARAMETERS, _LARGE_FAMILY, _MANY_PARAMETERS = 4, 10, 30
 _RANDOM_POINTS = 200
@@ -87,7 +88,7 @@ def _confirmed(query: Query, points: Iterator[AlgebraicPoint], number: int, want
 
 
 def _has_count(query: Query, point: AlgebraicPoint, number: int) -> bool:
-    """A quick guess, which a direct count must confirm."""
+    """Guess quickly whether a point has this count. A direct count must confirm it."""
     # Stability may hang on any parameter of a higher order.
     names = query.variables().union(free_parameters(query) if query.kind else ())
     names = query.domain.triangular.closure(names)
@@ -106,7 +107,7 @@ def _random(query: Query, parameters: Sequence[str], number: int) -> Iterator[Al
 
 
 def _prescribed(query: Query, parameters: Sequence[str], number: int, bound: int) -> Iterator[AlgebraicPoint]:
-    """With the parameters that the assumptions constrain at one allowed point."""
+    """Yield points with prescribed zeros, at which the parameters under an assumption take one allowed value."""
     domain = query.domain
     bifurcation = query.analysis.leading
     base = dict.fromkeys(parameters, fmpq(0)) | (domain.sample or {})

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 class Curve:
     stability: str
     predicted: Any
-    """An array of points, one in each row."""
+    """This is an array of points, one in each row."""
     numerical: Any | None
 
 
@@ -27,9 +27,9 @@ class OrbitPlot:
     curves: tuple[Curve, ...]
     equilibria: tuple[Sequence[float], ...]
     walls: tuple[Any, ...] = ()
-    """The switching surfaces, each as a grid of points."""
+    """These are the switching surfaces, each as a grid of points."""
     sticking: tuple[Any, ...] = ()
-    """The segments of equilibria within the switching surfaces, each as an array of points."""
+    """These are the segments of equilibria within the switching surfaces, each as an array of points."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class ResponsePlot:
     range: tuple[float, float]
     amplitude_of: str
     is_signed: bool
-    """Whether the value of `amplitude_of` is drawn, and not its greatest modulus."""
+    """This says whether the value of `amplitude_of` is drawn, and not its greatest modulus."""
     strokes: tuple[Stroke, ...]
     folds: tuple[tuple[float, float], ...]
 
@@ -54,10 +54,10 @@ class ResponsePlot:
 class DrawnTorus:
     stability: str
     surface: Any
-    """An array of points, by the angle of the rotation and then along the invariant curve."""
+    """This is an array of points, by the angle of the rotation and then along the invariant curve."""
     cycle: Curve
     section: Any
-    """The invariant curve, in the unknowns."""
+    """This is the invariant curve, in the unknowns."""
     centre: Sequence[float]
 
 
@@ -89,9 +89,9 @@ class ChangeOfVariables:
     equations: tuple[Basic, ...]
     frequency: Expr
     scaled: Mapping[str, Expr]
-    """Each new coordinate, in terms of eps, theta and the unknowns."""
+    """This gives each new coordinate in terms of eps, theta and the unknowns."""
     period: Expr | None = None
-    """Of a forced system."""
+    """This is the period of the solutions, if the system is forced."""
     time: str = "t"
 
 
@@ -101,11 +101,11 @@ class Step:
     unknowns: tuple[str, ...]
     function: Sequence[Any]
     assumptions: tuple[Basic, ...]
-    """Those made since the step before."""
+    """These are the assumptions that were made since the step before."""
     change: ChangeOfVariables | None
-    """None if that of the step before still serves."""
+    """This is the change of variables, or None if that of the step before still serves."""
     vanishes_if: tuple[Basic, ...] = ()
-    """The conditions that were adopted to go on to the next order."""
+    """These are the conditions that were adopted to go on to the next order."""
 
 
 @dataclass(frozen=True)

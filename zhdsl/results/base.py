@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 class Result:
     kind: ClassVar[str]
     line: int = 0
-    """Where its statement starts."""
+    """This is the line on which the result's statement starts."""
 
     def __str__(self) -> str:
         return FORMS["text"](self)
@@ -35,9 +35,9 @@ class Note(Result):
     kind = "note"
     message: str
     path: str | None = None
-    """The file that the statement wrote, if any."""
+    """This is the file that the statement wrote, if any."""
     backup: str | None = None
-    """Where the older content of that file was kept, if it was."""
+    """This is where the older content of that file was kept, if it was."""
     facts: tuple[Fact, ...] = field(default=(), repr=False)
 
 
@@ -47,15 +47,15 @@ class Value(Result):
     content: Any = field(repr=False)
     """The value in whatever form the interpreter holds it."""
     labels: tuple[str, ...] = ()
-    """The name of each component."""
+    """These are the names of the components."""
     caption: str = ""
     expression: str = field(default="", compare=False)
-    """The expression that the statement asked for, as it is quoted beside the value."""
+    """This is the expression that the statement asked for, as it is quoted beside the value."""
     facts: tuple[Fact, ...] = field(default=(), repr=False)
     remarks: tuple[str, ...] = ()
 
     symbols: Mapping[Symbol, Symbol] = field(default_factory=dict, compare=False)
-    """The caller's own symbols, by the plain ones that stand for them in `content`."""
+    """These are the caller's own symbols, by the plain ones that stand for them in `content`."""
 
     @cached_property
     def value(self) -> Any:
@@ -70,11 +70,11 @@ class Value(Result):
 
 @dataclass(frozen=True, kw_only=True)
 class Question:
-    """What was asked, and under which hypotheses."""
+    """A question records what was asked, and under which hypotheses."""
 
     system: str = ""
     title: str = ""
-    """The name of the system as it was typed."""
+    """This is the name of the system as it was typed."""
     stability: str | None = None
     where: Basic | None = None
     values: Mapping[str, Expr] = field(default_factory=dict)
@@ -84,23 +84,23 @@ class Question:
     positive: tuple[str, ...] = ("R",)
     """A zero counts only where these unknowns are positive."""
     period: Expr | None = None
-    """Of the solutions, if the system is forced."""
+    """This is the period of the solutions, if the system is forced."""
     angle: str = "theta"
     time: str = "t"
-    """What the polar angle and the time are called, which depends on the names that the system uses."""
+    """This is what the polar angle and the time are called, which depends on the names that the system uses."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Answer(Result):
     order: int
-    """The order of the averaged function that decides."""
+    """This is the order of the averaged function that decides."""
     question: Question = field(default=Question(), repr=False)
     provided: tuple[Basic, ...] = ()
-    """The conditions on the free parameters under which the answer holds."""
+    """These are the conditions on the free parameters under which the answer holds."""
     provisos: tuple[Basic, ...] = field(default=(), repr=False)
-    """Those of `provided` that the user did not assume."""
+    """These are the conditions in `provided` that the user did not assume."""
     border: tuple[Expr, ...] = ()
     """The answer claims nothing where one of these polynomials in the free parameters vanishes."""
     facts: tuple[Fact, ...] = field(default=(), repr=False)
     remarks: tuple[str, ...] = ()
-    """The facts, in words."""
+    """These are the facts, in words."""

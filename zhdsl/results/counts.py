@@ -19,18 +19,18 @@ class Count(Answer):
     kind = "count"
     count: int
     degenerate: bool
-    """Whether there are also real zeros that are not simple, on which the method is silent."""
+    """This says whether there are also real zeros that are not simple, on which the method is silent."""
     undecided: int = 0
-    """If a kind of cycle was asked for: how many more there are, whose stability is undecided."""
+    """If a kind of cycle was asked for, this many more exist whose stability is undecided."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Case:
     count: int
     condition: Condition
-    """An OR of ANDs, in the user's parameters."""
+    """The condition is an OR of ANDs, in the user's parameters."""
     brief: Condition = field(repr=False)
-    """The same, in the names of the classification's `definitions`."""
+    """This is the same condition, in the names of the classification's `definitions`."""
     sample: Mapping[str, Expr] | None
 
 
@@ -39,19 +39,19 @@ class Classification(Answer):
     kind = "classification"
     cases: tuple[Case, ...]
     undecided: tuple[Case, ...] = ()
-    """If a kind of cycle was asked for: where there are more, whose stability is undecided, and how many."""
+    """If a kind of cycle was asked for, these cases say where there are more, whose stability is undecided."""
     stability_order: int | None = None
-    """The highest order that stability took, if that is above `order`."""
+    """This is the highest order that stability took, if that is above `order`."""
     brief_border: tuple[Expr, ...] = field(default=(), repr=False)
     definitions: Mapping[Symbol, Expr] = field(default_factory=dict)
     parameters: tuple[str, ...] = ()
-    """Those that the answer depends on."""
+    """These are the parameters that the answer depends on."""
     sampled: tuple[str, ...] = field(default=(), repr=False)
-    """Those that a sample must show: `parameters`, and others that the assumptions tie to them in several ways."""
+    """A sample must show these: `parameters`, and others that the assumptions tie to them in several ways."""
     asked: int | None = None
     """The count of `conditions for`."""
     comparison: str = "="
-    """How the counts of the cases compare with `asked`: `=`, `>=` or `<=`."""
+    """The counts of the cases compare with `asked` by this sign: `=`, `>=` or `<=`."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,9 +60,9 @@ class Samples(Answer):
     count: int
     samples: tuple[Mapping[str, Expr], ...]
     comparison: str = "="
-    """`>=` or `<=` if there is no sample, and at least or at most `count` were asked for."""
+    """This is `>=` or `<=` if there is no sample, and at least or at most `count` were asked for."""
     undecided: int = 0
-    """If a kind of cycle was asked for: how many more there may be, whose stability is undecided."""
+    """If a kind of cycle was asked for, this many more may exist whose stability is undecided."""
 
 
 @dataclass(frozen=True, kw_only=True)

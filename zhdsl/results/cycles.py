@@ -17,16 +17,16 @@ if TYPE_CHECKING:
 @dataclass(frozen=True, kw_only=True)
 class Cycle:
     zero: Mapping[str, Any]
-    """Floats; or, where parameters are free, closed forms."""
+    """The unknowns are floats, or closed forms where parameters are free."""
     stability: str
     exact: Mapping[str, Expr] | None = None
     enclosure: Mapping[str, tuple[Fraction, Fraction]] | None = None
     eigenvalues: tuple[complex, ...] = ()
-    """Of the Jacobian of the deciding function."""
+    """These are the eigenvalues of the Jacobian of the deciding function."""
     exists_if: tuple[Basic, ...] = ()
     stable_if: tuple[Basic, ...] = ()
     undecided_if: tuple[Basic, ...] = ()
-    """Where the stability is undecided, if it is so for some values and not for others."""
+    """This is where the stability is undecided, if it is so for some values and not for others."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +35,7 @@ class Cycles(Answer):
     cycles: tuple[Cycle, ...]
     degenerate: bool = False
     undecided: int = 0
-    """If a kind of cycle was asked for: how many more there may be, whose stability is undecided."""
+    """If a kind of cycle was asked for, this many more may exist whose stability is undecided."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,11 +49,11 @@ class OrbitPiece:
 class OrbitSeries:
     zero: Mapping[str, Expr]
     orbit: Mapping[str, Sequence[Expr]]
-    """For each variable, the coefficients of eps^0, eps^1, ..., as functions of theta; of t, if it is forced."""
+    """This gives each variable's coefficients of eps^0, eps^1, ..., as functions of theta, or of t if it is forced."""
     period: Sequence[Expr]
     exists_if: tuple[Basic, ...] = ()
     pieces: tuple[OrbitPiece, ...] = ()
-    """If the field switches: the orbit between each two switches. `orbit` joins them with `heaviside`."""
+    """If the field switches, these give the orbit between each two switches. `orbit` joins them with `heaviside`."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,13 +63,13 @@ class Expansion(Answer):
     root: int = 1
     """The series are in powers of eps^(1/root)."""
     undecided: int = 0
-    """If a kind of cycle was asked for: how many more there may be, whose stability is undecided."""
+    """If a kind of cycle was asked for, this many more may exist whose stability is undecided."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Orbit:
     status: str
-    """`confirmed` or `not found`."""
+    """The status is `confirmed` or `not found`."""
     zero: Mapping[str, float]
     predicted_stability: str
     point: tuple[float, ...] = ()
@@ -77,11 +77,11 @@ class Orbit:
     multipliers: tuple[complex, ...] = ()
     residual: float | None = None
     distance: float | None = None
-    """Between `point` and the point that the series predicts."""
+    """This is the distance between `point` and the point that the series predicts."""
     stability: str = "undecided"
-    """By the multipliers."""
+    """This is the stability that the multipliers show."""
     agrees: bool = True
-    """False when the multipliers contradict the predicted stability."""
+    """This is False when the multipliers contradict the predicted stability."""
     reason: str = ""
 
 

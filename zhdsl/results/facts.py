@@ -22,7 +22,7 @@ class Fact:
 @dataclass(frozen=True)
 class MeaningOfCount(Fact):
     positive: tuple[str, ...]
-    """The unknowns that must be positive."""
+    """These are the unknowns that must be positive."""
     is_forced: bool = False
 
 
@@ -68,7 +68,7 @@ class NegativeFrequency(Fact):
 
 
 class Vanishing(Enum):
-    """Where an averaged function vanishes identically."""
+    """These are the answers to the question of where an averaged function vanishes identically."""
 
     NOWHERE = auto()
     ON_ONE_BRANCH = auto()
@@ -80,7 +80,7 @@ class LowerOrderDecides(Fact):
     order: int
     declared: int
     vanishing: Vanishing | None
-    """None if values were given, which an assumption would contradict."""
+    """This is None if values were given, which an assumption would contradict."""
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,10 @@ class VanishesWhen(Fact):
 class ConstantSolution(Fact):
     zero: Mapping[str, Any] = field(hash=False)
     through: Expr | None
-    """The power of eps through which its series was seen to be constant; None if it is so exactly."""
+    """The series was seen to be constant through this power of eps.
+
+    It is None if the solution is so exactly.
+    """
 
 
 @dataclass(frozen=True)
@@ -108,7 +111,7 @@ class CountsEquilibrium(Fact):
 class TimeShifts(Fact):
     shift: Expr
     groups: tuple[tuple[int, ...], ...] = ()
-    """The numbers of the solutions that are shifts of one another, if they are known."""
+    """These are the numbers of the solutions that are shifts of one another, if they are known."""
 
 
 # Zeros that are not isolated, or not simple

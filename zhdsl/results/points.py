@@ -29,9 +29,9 @@ class PointFamily:
     frequency_squared: Expr
     nilpotent: bool
     hopf: bool = False
-    """Whether there is no zero eigenvalue, which makes it a plain Hopf point."""
+    """This says whether there is no zero eigenvalue, which makes it a plain Hopf point."""
     forgets: bool = False
-    """Whether its `assumptions` take the place of those that it was found under."""
+    """This says whether its `assumptions` take the place of those that it was found under."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +39,6 @@ class Points(Result):
     kind = "points"
     families: tuple[PointFamily, ...]
     equilibrium: tuple[Expr, ...] | None = None
-    """The declared one, to which the search kept."""
+    """This is the declared equilibrium, to which the search kept."""
     assumptions: tuple[Basic, ...] = ()
-    """Those that the search kept to, with the given values."""
+    """These are the assumptions that the search kept to, with the given values."""

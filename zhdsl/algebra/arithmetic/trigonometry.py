@@ -21,7 +21,7 @@ from zhdsl.algebra.arithmetic.triangular import TriangularSet
 THETA = "theta"
 ANGLE = sp.Symbol(THETA)
 COS, SIN = Auxiliary("_cos", sp.cos(ANGLE)), Auxiliary("_sin", sp.sin(ANGLE))
-LETTERS: dict[str, sp.Symbol] = {name: sp.Symbol(str(name)) for name in (COS, SIN)}
+WAVE_SYMBOLS: dict[str, sp.Symbol] = {name: sp.Symbol(str(name)) for name in (COS, SIN)}
 """These plain symbols stand for cos(theta) and sin(theta) in expressions that must stay polynomials in the two."""
 CIRCLE = TriangularSet(((COS, Poly.variable(COS) ** 2 + Poly.variable(SIN) ** 2 - 1),))
 

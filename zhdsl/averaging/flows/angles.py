@@ -22,6 +22,7 @@ from zhdsl.algebra.arithmetic.matrices import Reduce
 from zhdsl.algebra.arithmetic.trigonometry import COS, SIN, THETA
 from zhdsl.averaging.setup.expansion import Expander
 
+# A whole number up to this size is factored at once.
 _LARGEST_NORM = 10**10
 _FINEST_PART = 120
 
@@ -57,7 +58,7 @@ RUNNING = Angle(*map(Frac.variable, (THETA, COS, SIN)))
 
 
 def arctangent(slope: sp.Expr) -> sp.Expr:
-    """Of a positive constant."""
+    """Return the arctangent of a positive constant."""
     if not slope.is_Rational or slope.p**2 + slope.q**2 > _LARGEST_NORM:
         return sp.atan(slope) if slope > 1 else sp.pi / 2 - sp.atan(sp.radsimp(1 / slope))
     total = sp.S.Zero
@@ -73,13 +74,13 @@ def arctangent(slope: sp.Expr) -> sp.Expr:
 
 
 def norm_of(slope: Frac) -> int | None:
-    """p^2 + q^2 for the slope p/q, if that is small enough to factor."""
+    """Return p^2 + q^2 for the slope p/q, if that is small enough to factor."""
     exact = to_sympy(slope)
     return norm if exact.is_Rational and (norm := exact.p**2 + exact.q**2) <= _LARGEST_NORM else None
 
 
 def acute_angle(slope: Frac, expander: Expander) -> Angle:
-    """The one with this positive constant tangent."""
+    """Return the acute angle whose tangent is this positive constant."""
     exact = to_sympy(slope)
     if share := _share_of_half_turn(slope, expander.domain.reduce):
         return Angle.of(sp.pi * share.numerator / share.denominator, expander)

@@ -18,7 +18,7 @@ from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.matrices import Matrix
 from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.algebra.arithmetic.trigonometry import COS, SIN, on_circle
-from zhdsl.averaging.flows.composition import Terms, terms_of
+from zhdsl.averaging.flows.composition import Coefficients, terms_of
 from zhdsl.averaging.model import Model, scale_statement
 from zhdsl.averaging.setup.expansion import Expander
 from zhdsl.errors import ZhError
@@ -55,8 +55,8 @@ class Chart:
         arguments = dict(zip(self.model.variables, position, strict=True)) | {n: Frac.variable(n) for n in (COS, SIN)}
         return list(map(on_circle, self.expander.expand(expressions, arguments, length, self.names)))
 
-    def field(self, sides: Sequence[sp.Expr], order: int) -> list[Terms]:
-        """The rate of each scaled coordinate."""
+    def field(self, sides: Sequence[sp.Expr], order: int) -> list[Coefficients]:
+        """Return the rate of each scaled coordinate."""
         speeds = map(self.reduce, matrices.apply(self.inverse, self.expand(sides, order + max(self.weights) + 1)))
         rates = []
         for speed, weight in zip(speeds, self.weights, strict=True):

@@ -1,6 +1,8 @@
 """Series put into polynomials, one order of eps at a time. Here a series is the list of its coefficients.
 
-No product is made that truncation would throw away, and each is made once.
+In `algebra/arithmetic/series.py` a series is one polynomial in eps, which suits a product of series that are known.
+Here the series are still being found, each term from those before it. With a list, no product is made that truncation
+would throw away, and each is made once.
 
 >>> x, one = Frac.variable("x"), Frac.of(1)
 >>> Composition({"x": [one, one]}, lambda value: value).series([split(one / x**2, ["x"])], 3)
@@ -14,7 +16,7 @@ from zhdsl.algebra.arithmetic import series
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.matrices import Reduce
 
-Terms = list[Frac]
+Coefficients = list[Frac]
 Powers = tuple[int, ...]
 Split = Mapping[Powers, Frac]
 """A function of some names, as the coefficient of each monomial. Powers may be negative."""
@@ -27,12 +29,12 @@ def split(value: Frac, names: Sequence[str]) -> Split:
     return {tuple(map(sub, powers, poles)): Frac(part, den) for powers, part in value.num.split(names).items()}
 
 
-def terms_of(value: Frac, order: int) -> Terms:
+def terms_of(value: Frac, order: int) -> Coefficients:
     return [series.coefficient(value, k) for k in range(order + 1)]
 
 
 class Composition:
-    def __init__(self, arguments: Mapping[str, Terms], reduce: Reduce) -> None:
+    def __init__(self, arguments: Mapping[str, Coefficients], reduce: Reduce) -> None:
         """The series may grow while this is in use. A term that is not there yet counts as 0."""
         self.names = list(arguments)
         self._arguments = list(arguments.values())
@@ -60,19 +62,19 @@ class Composition:
         return self._known[powers, k]
 
     def coefficient(self, function: Sequence[Split], k: int) -> Frac:
-        """Of eps^k, in a function that is itself a series."""
+        """Return the coefficient of eps^k in the composition with a function that is itself a series."""
         terms = enumerate(function[: k + 1])
         return self._reduce(Frac.sum(c * self._monomial(m, k - j) for j, term in terms for m, c in term.items()))
 
-    def series(self, function: Sequence[Split], order: int) -> Terms:
+    def series(self, function: Sequence[Split], order: int) -> Coefficients:
         return [self.coefficient(function, k) for k in range(order + 1)]
 
-    def of(self, function: Terms) -> Terms:
+    def of(self, function: Coefficients) -> Coefficients:
         return self.series([split(term, self.names) for term in function], len(function) - 1)
 
 
-def root_series(residual: Callable[[Terms], Frac], slope: Frac, order: int, reduce: Reduce) -> Terms:
-    """The series that starts with 0 and solves an equation, by the implicit function theorem.
+def root_series(residual: Callable[[Coefficients], Frac], slope: Frac, order: int, reduce: Reduce) -> Coefficients:
+    """Return the series that starts with 0 and solves an equation, by the implicit function theorem.
 
     `residual` gives the next term of the equation from the terms so far, and `slope` is its derivative at eps = 0.
     """

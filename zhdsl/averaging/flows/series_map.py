@@ -6,7 +6,7 @@ from math import factorial
 from zhdsl.algebra.arithmetic import matrices
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.averaging.flows.chart import Chart
-from zhdsl.averaging.flows.composition import Terms
+from zhdsl.averaging.flows.composition import Coefficients
 from zhdsl.averaging.return_map import ReturnMap
 from zhdsl.averaging.setup.lie_series import LieSeries
 from zhdsl.runtime import progress
@@ -17,11 +17,11 @@ class SeriesMap(ReturnMap):
         self.chart = chart
         self.model = chart.model
         self.domain = chart.expander.domain
-        self._image: list[Terms] = [[]]
+        self._image: list[Coefficients] = [[]]
         self._lie_series = LieSeries(self._logarithm, self._derivatives)
 
     @abstractmethod
-    def image(self, order: int) -> list[Terms]:
+    def image(self, order: int) -> list[Coefficients]:
         """Return the unknowns after one period, through this order."""
 
     def term(self, order: int) -> list[Frac]:

@@ -17,7 +17,7 @@ from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.matrices import Matrix, Reduce
 from zhdsl.algebra.arithmetic.trigonometry import SIN, THETA, fourier, harmonic, integrate, turned
 from zhdsl.averaging.flows.angles import Angle
-from zhdsl.averaging.flows.composition import Composition, Terms, split
+from zhdsl.averaging.flows.composition import Coefficients, Composition, split
 
 
 class LinearMotion:
@@ -28,21 +28,25 @@ class LinearMotion:
         self._others = others
         self._inverses: dict[int, Matrix] = {}
         self.forward = _exponential(resonant, frequencies, reduce)
-        """exp(M theta) on the resonant coordinates."""
+        """This is exp(M theta) on the resonant coordinates."""
         self.backward = matrices.mapped(_reflected, self.forward)
 
     def _apply(self, matrix: Matrix, vector: Sequence[Frac]) -> list[Frac]:
         return list(map(self.reduce, matrices.apply(matrix, vector)))
 
     def solve(self, forcing: Sequence[Frac], start: Sequence[Frac], since: Angle) -> list[Frac]:
-        """x' = M x + forcing, with the resonant coordinates at `start` when theta is `since`."""
+        """Solve x' = M x + forcing, with the resonant coordinates at `start` when theta is `since`."""
         gained = [integrate(rate) for rate in self._apply(self.backward, forcing[: self.size])]
         constants = self._apply(matrices.mapped(since.put_into, self.backward), start[: self.size])
         slow = [c + gain - since.put_into(gain) for c, gain in zip(constants, gained, strict=True)]
         return [*self._apply(self.forward, slow), *self._response(list(forcing[self.size :]))]
 
     def _response(self, forcing: list[Frac]) -> list[Frac]:
-        """On a harmonic m, the inverse of D - N is -(N + D)(N^2 + m^2)^-1. Powers of theta leave a rest to solve."""
+        """Return the solution of the other coordinates that has no exponential.
+
+        On a harmonic m, the inverse of D - N is -(N + D)(N^2 + m^2)^-1. Powers of theta leave a rest, which is solved
+        for in turn.
+        """
         total = [Frac.of(0)] * len(forcing)
         while any(forcing):
             amplitudes = [fourier(entry) for entry in forcing]
@@ -64,13 +68,16 @@ class LinearMotion:
 
 
 def _reflected(value: Frac) -> Frac:
-    """At -theta. A reduced polynomial may hold any power of the sine."""
+    """Return the value at -theta. A reduced polynomial may hold any power of the sine."""
     parts = value.num.coefficients(SIN).items()
     return Frac.sum(Frac(part, value.den) * (-Frac.variable(SIN)) ** power for power, part in parts)
 
 
 def _exponential(matrix: Matrix, frequencies: Collection[int], reduce: Reduce) -> Matrix:
-    """By Sylvester's formula: on the space of the frequency k it is cos(k theta) + M sin(k theta) / k."""
+    """Return exp(M theta), by Sylvester's formula.
+
+    On the space of the frequency k it is cos(k theta) + M sin(k theta) / k.
+    """
     total = matrices.mapped(lambda entry: entry * 0, matrix)
     for k in frequencies:
         part = matrices.polynomial_of(matrix, [Frac(harmonic(k, True)) / (k or 1), Frac(harmonic(k, False))], reduce)
@@ -81,9 +88,11 @@ def _exponential(matrix: Matrix, frequencies: Collection[int], reduce: Reduce) -
     return total
 
 
-def solution(motion: LinearMotion, field: Mapping[str, Terms], start: Sequence[Terms], since: Angle) -> list[Terms]:
-    """`field` has X_0, X_1, ... for each coordinate. The solution has as many terms."""
-    state: dict[str, Terms] = {name: [] for name in field}
+def solution(
+    motion: LinearMotion, field: Mapping[str, Coefficients], start: Sequence[Coefficients], since: Angle
+) -> list[Coefficients]:
+    """Return the solution, with as many terms as `field`, which has X_0, X_1, ... for each coordinate."""
+    state: dict[str, Coefficients] = {name: [] for name in field}
     along = Composition(state, motion.reduce)
     rates = [[split(term, along.names) for term in rate] for rate in field.values()]
     for k in range(len(rates[0])):

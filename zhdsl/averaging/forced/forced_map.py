@@ -23,11 +23,11 @@ from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.polynomial import Ring, variables_of
 from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.algebra.arithmetic.signs import Sign
-from zhdsl.algebra.arithmetic.trigonometry import ANGLE, COS, LETTERS, SIN, THETA, integrate, on_circle, turned
+from zhdsl.algebra.arithmetic.trigonometry import ANGLE, COS, SIN, THETA, WAVE_SYMBOLS, integrate, on_circle, turned
 from zhdsl.algebra.classification.domain import Domain
 from zhdsl.averaging.coordinates import Coordinates
 from zhdsl.averaging.flows.angles import Angle
-from zhdsl.averaging.flows.composition import Composition, Terms, terms_of
+from zhdsl.averaging.flows.composition import Coefficients, Composition, terms_of
 from zhdsl.averaging.flows.series_map import SeriesMap
 from zhdsl.averaging.flows.solution import LinearMotion, solution
 from zhdsl.averaging.forced.setting import find_setting
@@ -62,7 +62,7 @@ class ForcedReturnMap(SeriesMap):
         self._in_phase = in_phase
         rest = _block(in_phase, self._size, len(self.removed))
         self._motion = LinearMotion(_block(in_phase, 0, self._size), setting.harmonics, rest, chart.reduce)
-        self._solutions: dict[int, list[list[Terms]]] = {}
+        self._solutions: dict[int, list[list[Coefficients]]] = {}
         self._check_unperturbed()
 
     @property
@@ -109,16 +109,16 @@ class ForcedReturnMap(SeriesMap):
             names=tuple(chart.names),
         )
 
-    def _fields(self, order: int) -> Iterator[list[Terms]]:
-        """On each stretch, with theta as time and without the linear part."""
+    def _fields(self, order: int) -> Iterator[list[Coefficients]]:
+        """Yield the field on each stretch, with theta as time and without its linear part."""
         chart = self.chart
         linear = matrices.apply(self._in_phase, [Frac.variable(name) for name in chart.names])
         for stretch in self._setting.stretches:
             rates = chart.field([side / self._setting.forcing.rate for side in stretch.sides], order)
             yield [[chart.reduce(rate[0] - part), *rate[1:]] for rate, part in zip(rates, linear, strict=True)]
 
-    def _solution(self, order: int) -> list[list[Terms]]:
-        """On each stretch, from the unknowns at theta = 0."""
+    def _solution(self, order: int) -> list[list[Coefficients]]:
+        """Return the solution on each stretch that starts from the unknowns at theta = 0."""
         if order not in self._solutions:
             state, found = [[Frac.variable(name)] for name in self.unknowns], []
             for field, (since, until) in zip(self._fields(order), pairwise(self._cuts), strict=True):
@@ -132,7 +132,7 @@ class ForcedReturnMap(SeriesMap):
             self._solutions[order] = found
         return self._solutions[order]
 
-    def _at(self, state: list[Terms], angle: Angle) -> list[Terms]:
+    def _at(self, state: list[Coefficients], angle: Angle) -> list[Coefficients]:
         return [[self.chart.reduce(angle.put_into(term)) for term in entry] for entry in state[: self._size]]
 
     def _check_unperturbed(self) -> None:
@@ -150,7 +150,7 @@ class ForcedReturnMap(SeriesMap):
         if order > highest and self.removed and len(self._setting.stretches) > 1:
             raise _only_first_order()
 
-    def image(self, order: int) -> list[Terms]:
+    def image(self, order: int) -> list[Coefficients]:
         self._check_order(order, 1)
         return self._at(self._solution(order)[-1], self._cuts[-1])
 
@@ -218,7 +218,7 @@ class ForcedReturnMap(SeriesMap):
             return None
 
         def written(rows: Matrix) -> sp.Matrix:
-            return sp.Matrix(matrices.mapped(lambda entry: to_sympy(entry, LETTERS), rows))
+            return sp.Matrix(matrices.mapped(lambda entry: to_sympy(entry, WAVE_SYMBOLS), rows))
 
         unperturbed = [entry[0] for entry in self._solution(0)[0][:size]]
         point = list(written([[entry] for entry in (*unperturbed, *map(Frac.variable, self.removed))]))

@@ -16,7 +16,7 @@ import sympy as sp
 
 from zhdsl.algebra.arithmetic.conversion import poly_to_sympy
 from zhdsl.algebra.arithmetic.notation import text
-from zhdsl.algebra.arithmetic.trigonometry import ANGLE, LETTERS, harmonic
+from zhdsl.algebra.arithmetic.trigonometry import ANGLE, WAVE_SYMBOLS, harmonic
 from zhdsl.averaging.model import TIME
 from zhdsl.errors import ZhError
 
@@ -31,7 +31,7 @@ class Forcing:
     """theta is this times t. It may move with eps."""
 
     def slowed(self, times: int) -> Forcing:
-        """With a phase that runs this many times slower; backwards, if that is negative."""
+        """Return the forcing with a phase that runs this many times slower, and backwards if that is negative."""
         return Forcing(tuple(side.xreplace({ANGLE: times * ANGLE}) for side in self.sides), self.rate / times)
 
     @property
@@ -44,7 +44,7 @@ class Forcing:
 
     @property
     def repeats(self) -> int:
-        """How often the field repeats in one turn of theta. Squares and absolute values halve a period."""
+        """This is how often the field repeats in one turn of theta. Squares and absolute values halve a period."""
         count = int(reduce(sp.gcd, self.multiples))
         while count < 2**10 and all(_repeats_after(side, sp.pi / count) for side in self.sides):
             count *= 2
@@ -131,11 +131,11 @@ def _ratio(frequency: sp.Expr, first: sp.Expr) -> sp.Rational:
 
 
 def as_polynomials(side: sp.Expr) -> sp.Expr:
-    """With each wave written in two symbols, for cos(theta) and sin(theta)."""
+    """Return the expression with each wave written in two symbols, for cos(theta) and sin(theta)."""
     written = {}
     for wave in waves_in(side):
         multiple, offset = int(wave.args[0].diff(ANGLE)), wave.args[0].subs(ANGLE, 0)
-        cos, sin = (poly_to_sympy(harmonic(abs(multiple), is_sine), LETTERS) for is_sine in (False, True))
+        cos, sin = (poly_to_sympy(harmonic(abs(multiple), is_sine), WAVE_SYMBOLS) for is_sine in (False, True))
         sin *= sp.sign(multiple)
         if isinstance(wave, sp.cos):
             written[wave] = cos * sp.cos(offset) - sin * sp.sin(offset)

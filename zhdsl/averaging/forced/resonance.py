@@ -30,13 +30,13 @@ from zhdsl.errors import ZhError
 @dataclass(frozen=True)
 class Resonance:
     ratios: list[Fraction]
-    """Of each resonant frequency to the forcing's."""
+    """These are the ratios of the resonant frequencies to that of the forcing."""
     basis: Matrix
     inverse: Matrix
     sizes: list[int]
-    """Of the blocks in the basis: the resonant one, one for each other frequency, and last the hyperbolic one."""
+    """These are the sizes of the blocks: the resonant one, one for each other frequency, and the hyperbolic one."""
     are_apart: bool
-    """Whether those other frequencies are simple, and in no resonance among themselves."""
+    """This says whether those other frequencies are simple, and in no resonance among themselves."""
 
 
 def split_by_resonance(
@@ -91,7 +91,7 @@ def split_by_resonance(
 
 
 def _kept(inherited: Matrix, basis: Matrix, sizes: list[int], expander: Expander) -> Matrix | None:
-    """The inherited basis, if it is regular here and its blocks span the same spaces."""
+    """Return the inherited basis, if it is regular here and its blocks span the same spaces."""
     domain = expander.domain.adjoin(variables_of(entry for row in inherited for entry in row))
     try:
         kept = matrices.mapped(domain.reduce, inherited)

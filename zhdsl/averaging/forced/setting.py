@@ -28,15 +28,15 @@ from zhdsl.runtime import limits
 class Setting:
     forcing: Forcing
     frequency: Frac
-    """The rate of theta at eps = 0. It is positive."""
+    """This is the rate of theta at eps = 0. It is positive."""
     stretches: list[Stretch]
     """They make up one period."""
     chart: Chart
     linear: Matrix
-    """In the chart, and in real time."""
+    """This is the linear part, in the chart and in real time."""
     resonance: Resonance
     harmonics: list[int]
-    """The resonant frequencies, with theta as time."""
+    """These are the resonant frequencies, with theta as time."""
 
 
 def find_setting(model: Model, assumed: Domain, inherited: Matrix | None) -> Setting:
@@ -84,7 +84,7 @@ def _check_harmonics(forcing: Forcing) -> None:
 
 
 def _plain_chart(model: Model, expander: Expander) -> Chart:
-    """The user's own variables. Those that are scaled are taken from the equilibrium."""
+    """Return the chart of the user's own variables. Those that are scaled are taken from the equilibrium."""
     size = len(model.variables)
     if model.coordinates:
         raise ZhError("a forced system takes no `coordinates`", "its unknowns are its own variables at t = 0")

@@ -43,7 +43,10 @@ def _arccosine(value: sp.Expr) -> sp.Expr:
 
 
 def _zeros(function: sp.Expr) -> list[sp.Expr] | None:
-    """In one turn, if it is a polynomial in one wave, or is linear in the sine and the cosine of one argument."""
+    """Return the zeros within one turn, or None if they have no closed form.
+
+    They have one if the function is a polynomial in one wave, or is linear in the sine and the cosine of one argument.
+    """
     (argument, *others), cos, sin = {wave.args[0] for wave in waves_in(function)}, sp.Dummy(), sp.Dummy()
     poly = function.xreplace({sp.cos(argument): cos, sp.sin(argument): sin}).as_poly(cos, sin)
     if others or poly is None:
@@ -62,7 +65,7 @@ def _zeros(function: sp.Expr) -> list[sp.Expr] | None:
 
 
 def _fixed_sign(function: sp.Expr, model: Model, expander: Expander) -> int | None:
-    """Of a function that holds no time, if it has one sign for small eps > 0."""
+    """Return the sign of a function that holds no time, if it has one sign for all small eps > 0."""
     if function.has(*map(sp.Symbol, model.variables)):
         return None
     (value,) = expander.expand([function], {}, limits.ORDER)
@@ -72,7 +75,10 @@ def _fixed_sign(function: sp.Expr, model: Model, expander: Expander) -> int | No
 
 
 def stretches(forcing: Forcing, end: sp.Expr, model: Model, expander: Expander) -> list[Stretch]:
-    """From theta = 0 to `end`. After the field's sides, the forcing has the conditions of the model's zones."""
+    """Return the smooth stretches from theta = 0 to `end`.
+
+    After the field's sides, the forcing has the conditions of the model's zones.
+    """
     solved = {sp.Symbol(name): to_sympy(value) for name, value in expander.domain.solved.items()}
     cuts, fixed, moving = {sp.S.Zero, end}, {}, {}
     for function in switching_functions(forcing.sides):

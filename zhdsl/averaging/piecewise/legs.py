@@ -14,7 +14,7 @@ from zhdsl.algebra.arithmetic.matrices import Reduce
 from zhdsl.algebra.arithmetic.polynomial import Ring
 from zhdsl.algebra.arithmetic.trigonometry import COS, SIN, THETA, turned
 from zhdsl.averaging.flows.angles import RUNNING, Angle
-from zhdsl.averaging.flows.composition import Composition, Split, Terms, split
+from zhdsl.averaging.flows.composition import Coefficients, Composition, Split, split
 from zhdsl.averaging.flows.solution import LinearMotion, solution
 from zhdsl.averaging.piecewise.zones import Sector
 
@@ -23,7 +23,7 @@ class Leg:
     """Everything is a function of the entry point, which is given by R and the slow coordinates."""
 
     def __init__(self, sector: Sector, names: Sequence[str], ring: Ring, reduce: Reduce) -> None:
-        """Within one `ring`, long polynomials are never converted."""
+        """All the work is done within one `ring`, so that long polynomials are never converted."""
         self.sector = sector
         self._names = names
         self._reduce = reduce
@@ -32,8 +32,8 @@ class Leg:
         self._flow = solution(LinearMotion(sector.zone.linear, (0, 1), [], reduce), field, start, Angle.quarters(0))
         self._order = len(self._flow[0]) - 1
 
-    def _taylor(self, entry: Terms, angle: Angle) -> list[Split]:
-        """One coordinate near this phase, in powers of the delay."""
+    def _taylor(self, entry: Coefficients, angle: Angle) -> list[Split]:
+        """Return one coordinate near this phase, in powers of the delay."""
         found: list[Split] = []
         for k, term in enumerate(entry):
             parts: dict[tuple[int, ...], Frac] = {}
@@ -43,8 +43,8 @@ class Leg:
             found.append(parts)
         return found
 
-    def _arrival(self, angle: Angle, level: Terms) -> tuple[list[Terms], Terms]:
-        """The point at which `level` vanishes near this phase, and the delay."""
+    def _arrival(self, angle: Angle, level: Coefficients) -> tuple[list[Coefficients], Coefficients]:
+        """Return the point at which `level` vanishes near this phase, and the delay."""
         taylor = [self._taylor(entry, angle) for entry in self._flow]
         splits = [split(term, self._names) for term in level]
         delay = [Frac.of(0)]
@@ -64,22 +64,22 @@ class Leg:
         return list(point.values()), delay
 
     @cached_property
-    def _at_exit(self) -> tuple[list[Terms], Terms]:
+    def _at_exit(self) -> tuple[list[Coefficients], Coefficients]:
         return self._arrival(self.sector.angle, self.sector.exit.level)
 
     @cached_property
-    def image(self) -> list[Terms]:
+    def image(self) -> list[Coefficients]:
         """R and the slow coordinates on the next wall."""
         (first, second, *slow), (a, b) = self._at_exit[0], self.sector.exit.ray
         return [[self._reduce((u * a + v * b) / (a * a + b * b)) for u, v in zip(first, second, strict=True)], *slow]
 
     @property
-    def time(self) -> Terms:
+    def time(self) -> Coefficients:
         phases = [self.sector.angle.value, *self._at_exit[1][1:]]
         return [self._reduce(phase / self.sector.zone.speed) for phase in phases]
 
-    def path(self, since: Angle) -> list[Terms]:
-        """The scaled coordinates on the ray that the unperturbed orbit has reached at the phase theta - since."""
+    def path(self, since: Angle) -> list[Coefficients]:
+        """Return the scaled coordinates on the ray that the unperturbed orbit reaches at the phase theta - since."""
         u, v = (entry[0].derivative(self._names[0]) for entry in self._flow[:2])
         point, _ = self._arrival(RUNNING, [Frac.variable(self._names[1]) * u - Frac.variable(self._names[0]) * v])
         phase = RUNNING.plus(since, self._reduce, -1)

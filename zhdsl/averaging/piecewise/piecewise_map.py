@@ -26,7 +26,7 @@ from zhdsl.algebra.classification.domain import Domain
 from zhdsl.averaging.coordinates import Coordinates
 from zhdsl.averaging.flows.angles import Angle
 from zhdsl.averaging.flows.chart import Chart
-from zhdsl.averaging.flows.composition import Composition, Terms, terms_of
+from zhdsl.averaging.flows.composition import Coefficients, Composition, terms_of
 from zhdsl.averaging.flows.series_map import SeriesMap
 from zhdsl.averaging.model import Model
 from zhdsl.averaging.phase import PolarAngle
@@ -42,6 +42,7 @@ from zhdsl.averaging.switching import smooth_piece
 from zhdsl.errors import ZhError
 from zhdsl.runtime import progress
 
+# The terms after this order move a wall by less than a picture shows.
 _DRAWN_ORDER = 3
 
 
@@ -101,7 +102,7 @@ class PiecewiseReturnMap(SeriesMap):
             self._legs[order] = [Leg(sector, names, ring, self.chart.reduce) for sector in found]
         return self._legs[order]
 
-    def image(self, order: int) -> list[Terms]:
+    def image(self, order: int) -> list[Coefficients]:
         state = [[Frac.variable(name)] for name in self.unknowns]
         legs = self._legs_through(order)
         for i, leg in enumerate(legs, 1):

@@ -24,7 +24,7 @@ from zhdsl.algebra.arithmetic.number_fields import real_roots
 from zhdsl.algebra.arithmetic.polynomial import Poly, variables_of
 from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.averaging.flows.chart import Chart
-from zhdsl.averaging.flows.composition import Composition, Terms, root_series, split, terms_of
+from zhdsl.averaging.flows.composition import Coefficients, Composition, root_series, split, terms_of
 from zhdsl.averaging.model import scale_statement
 from zhdsl.averaging.setup.polar import HEIGHT, RADIUS
 from zhdsl.errors import ZhError
@@ -33,41 +33,42 @@ Ray = tuple[Frac, Frac]
 """A direction in the rotating plane. The first entry that is not 0 is 1 or -1."""
 
 _R, _ZERO, _ONE = Frac.variable(RADIUS), Frac.of(0), Frac.of(1)
+# A switching function is expanded to these lengths in turn, since its first term that is not 0 mostly comes early.
 _LENGTHS = (4, 16, 64)
 
 
 @dataclass(frozen=True)
 class Wall:
     ray: Ray
-    level: Terms
-    """A function of the scaled coordinates that vanishes on it."""
-    offset: Terms
-    """How far it is ahead of its half-plane, at R times the ray."""
+    level: Coefficients
+    """This is a function of the scaled coordinates that vanishes on it."""
+    offset: Coefficients
+    """This is how far it is ahead of its half-plane, at R times the ray."""
     functions: tuple[sp.Expr, ...] = ()
-    """The switching functions that change their sign at it."""
+    """These are the switching functions that change their sign at it."""
 
     @cached_property
     def place(self) -> fmpq:
-        """Its angle, closely enough to sort by; the half-plane theta = 0 comes last."""
+        """The wall's angle, closely enough to sort by. The half-plane theta = 0 comes last."""
         with ctx.workprec(4 * BITS):
             u, v = (enclose(to_sympy(entry), 4 * BITS) for entry in self.ray)
             angle = arb.atan2(v, u)
             return to_rational((angle if angle > 0 else angle + 2 * arb.pi()).mid())
 
-    def point(self, slow: Sequence[str]) -> list[Terms]:
-        """The scaled coordinates of its point over R times the ray."""
+    def point(self, slow: Sequence[str]) -> list[Coefficients]:
+        """Return the scaled coordinates of its point over R times the ray."""
         a, b = self.ray
         rest = [[Frac.variable(name)] for name in slow]
         return [[_R * a, *(-s * b for s in self.offset[1:])], [_R * b, *(s * a for s in self.offset[1:])], *rest]
 
 
 def section(order: int) -> Wall:
-    """The half-plane theta = 0, which does not move. It comes before every wall."""
+    """Return the half-plane theta = 0, which does not move. It comes before every wall."""
     return Wall((_ONE, _ZERO), [Frac.variable(HEIGHT)], [_ZERO] * (order + 1))
 
 
 def known_sign(value: Frac, chart: Chart, subject: str) -> int:
-    """Of an expression in the parameters. That it does not vanish becomes a proviso."""
+    """Return the sign of an expression in the parameters. That it does not vanish becomes a proviso."""
     sign = chart.expander.domain.sign(value)
     if sign is None:
         shown = text(to_sympy(Frac((value.num * value.den).primitive())))
@@ -77,7 +78,7 @@ def known_sign(value: Frac, chart: Chart, subject: str) -> int:
     return sign
 
 
-def _level(function: sp.Expr, chart: Chart, size: int, order: int) -> Terms:
+def _level(function: sp.Expr, chart: Chart, size: int, order: int) -> Coefficients:
     """Divided by its first power of eps, on the first `size` coordinates."""
     removed = dict.fromkeys(chart.names[size:], _ZERO)
     for length in _LENGTHS:
@@ -100,7 +101,7 @@ def _off_the_axis(function: sp.Expr, chart: Chart) -> ZhError:
 
 
 def _lines(factor: Poly, function: sp.Expr, chart: Chart) -> Iterator[Ray]:
-    """A direction of each line on which an irreducible form vanishes."""
+    """Yield a direction of each line on which an irreducible form vanishes."""
     expander, parts = chart.expander, factor.split([RADIUS, HEIGHT])
     if free := expander.domain.free(variables_of(parts.values())):
         raise ZhError(
@@ -118,7 +119,7 @@ def _lines(factor: Poly, function: sp.Expr, chart: Chart) -> Iterator[Ray]:
         raise ZhError(f"the planes in {text(function)} = 0 cannot be told apart", "give each its own condition")
 
 
-def _walls_of(function: sp.Expr, level: Terms, chart: Chart, slow: Sequence[str]) -> Iterator[Wall]:
+def _walls_of(function: sp.Expr, level: Coefficients, chart: Chart, slow: Sequence[str]) -> Iterator[Wall]:
     head = level[0].num
     if len(set(map(sum, head.split([RADIUS, HEIGHT])))) > 1 or not head.variables.isdisjoint(slow):
         raise _off_the_axis(function, chart)
@@ -133,7 +134,7 @@ def _walls_of(function: sp.Expr, level: Terms, chart: Chart, slow: Sequence[str]
                 )
             wall = Wall(ray, level, [], (function,))
 
-            def residual(offset: Terms, wall: Wall = wall) -> Frac:
+            def residual(offset: Coefficients, wall: Wall = wall) -> Frac:
                 point = dict(zip([RADIUS, HEIGHT, *slow], replace(wall, offset=offset).point(slow), strict=True))
                 return Composition(point, chart.reduce).coefficient(splits, len(offset))
 
@@ -151,7 +152,7 @@ def _along(form: Frac, ray: Ray) -> Frac:
 def find_walls(
     functions: Sequence[sp.Expr], chart: Chart, size: int, order: int
 ) -> tuple[dict[sp.Expr, int], list[Wall]]:
-    """The sign of each function just after theta = 0, and the walls in the order in which theta meets them."""
+    """Return the sign of each function just after theta = 0, and the walls in the order in which theta meets them."""
     slow, first = chart.names[2:size], section(order).ray
     signs, walls = {}, []
     for function in functions:
@@ -170,7 +171,7 @@ def find_walls(
 
 
 def _is_positive(function: sp.Expr) -> bool:
-    """Whether it plainly switches nowhere, as a factor such as 1 + x^2."""
+    """Return whether it plainly switches nowhere, as a factor such as 1 + x^2."""
     return bool(function.xreplace({s: sp.Dummy(real=True) for s in function.free_symbols}).is_nonnegative)
 
 

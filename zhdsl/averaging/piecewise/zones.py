@@ -12,7 +12,7 @@ from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.polynomial import variables_of
 from zhdsl.averaging.flows.angles import Angle, acute_angle, norm_of
 from zhdsl.averaging.flows.chart import Chart
-from zhdsl.averaging.flows.composition import Terms
+from zhdsl.averaging.flows.composition import Coefficients
 from zhdsl.averaging.piecewise.walls import Wall, find_walls, known_sign, section
 from zhdsl.averaging.setup.frame import Frame
 from zhdsl.averaging.switching import Signs, is_met, smooth_piece, switching_functions
@@ -27,13 +27,13 @@ _SMALL = "at eps = 0 each zone must be a linear centre; multiply what else there
 
 @dataclass(frozen=True)
 class Zone:
-    """With its own phase as time, in which it turns once in 2 pi."""
+    """A zone's field is kept with its own phase as time, in which it turns once in 2 pi."""
 
     linear: Matrix
-    field: list[Terms]
-    """Without the linear part."""
+    field: list[Coefficients]
+    """This is the field without its linear part."""
     speed: Frac
-    """Of its phase, in real time."""
+    """This is the rate of the zone's phase, in real time."""
 
 
 @dataclass(frozen=True)
@@ -42,11 +42,11 @@ class Sector:
     entry: Wall
     exit: Wall
     angle: Angle
-    """The phase that passes in it at eps = 0."""
+    """This is the phase that passes in it at eps = 0."""
 
 
 def sectors(chart: Chart, frame: Frame, order: int) -> list[Sector]:
-    """From the section, once around, back to it."""
+    """Return the sectors in order, from the section once around and back to it."""
     model = chart.model
     sides = model.field(order)
     functions = switching_functions([*sides, *model.conditions])
@@ -115,7 +115,7 @@ def _zone(piece: Sequence[sp.Expr], chart: Chart, frame: Frame, order: int, name
 
 
 def _strays(linear: Matrix, frame: Frame, chart: Chart) -> Iterator[Frac]:
-    """The entries by which it differs from the frame's. Only the action of the rotating pair is free."""
+    """Yield the entries by which it differs from the frame's. Only the action of the rotating pair is free."""
     for i, row in enumerate(linear):
         for j, entry in enumerate(row):
             if j >= 2 or i >= frame.dimension:
@@ -123,7 +123,10 @@ def _strays(linear: Matrix, frame: Frame, chart: Chart) -> Iterator[Frac]:
 
 
 def _phase(zone: Zone, wall: Wall, chart: Chart) -> Angle:
-    """That which passes from the section to the wall, whose ray is a multiple of cos * e + sin * M e for e = (1, 0)."""
+    """Return the phase that passes from the section to the wall.
+
+    The wall's ray is a multiple of cos * e + sin * M e, for e = (1, 0).
+    """
     (p, q), c, d = wall.ray, zone.linear[0][0], zone.linear[1][0]
     # Their common denominator is positive, since the zone turns forward.
     cos, sin = chart.reduce(p * d - q * c), q

@@ -21,7 +21,7 @@ from zhdsl.averaging.setup.rotation import Rotation
 
 
 def _turn(value: Frac) -> Frac:
-    """The derivative along the rotation."""
+    """Return the derivative along the rotation."""
     return Frac.variable(RADIUS) * value.derivative(HEIGHT) - Frac.variable(HEIGHT) * value.derivative(RADIUS)
 
 
@@ -33,7 +33,7 @@ def _mode(value: Frac, mode: int) -> Frac:
 
 
 def cancel_forcing(forcing: Sequence[Frac], block: Matrix, frequency: Frac, reduce: Reduce) -> list[Frac]:
-    """The polynomial w with (B - b L) w + forcing = 0, for a hyperbolic block B and L the rotation's derivative.
+    """Return the polynomial w with (B - b L) w + forcing = 0, for a hyperbolic block B and L the rotation's derivative.
 
     On the terms of frequency m, L^2 = -m^2, so the inverse of B - b L is (B + b L)(B^2 + m^2 b^2)^-1.
     """

@@ -31,6 +31,7 @@ from zhdsl.averaging.setup.polar import HEIGHT, RADIUS, slow_names
 from zhdsl.errors import ZhError
 
 _EPS = sp.Symbol(EPS)
+# Arithmetic in a number field of degree 4 is still quick, and each further root doubles the degree.
 _MOST_ROOTS = 2
 # SymPy writes tan(x + pi/2) as -cot(x).
 _ANALYTIC = (sp.sin, sp.cos, sp.tan, sp.cot, sp.exp, sp.log, sp.tanh, sp.atan)
@@ -71,7 +72,7 @@ class Expander:
         return True
 
     def constant(self, expression: sp.Expr) -> Frac:
-        """An expression in the parameters alone."""
+        """Return the exact value of an expression in the parameters alone."""
         for power in sorted(expression.atoms(sp.Pow), key=sp.default_sort_key):
             if power.exp.is_Rational and power.exp.q > 1 and power.free_symbols:
                 self.require(self.constant(power.base), ">=")
@@ -90,7 +91,7 @@ class Expander:
             self.loose_roots[name] = Poly.variable(name) ** 2 - prime
 
     def whole_root(self, number: int) -> Frac:
-        """The square root, in those of primes."""
+        """Return the square root of a whole number, in terms of the square roots of primes."""
         root = Frac.of(1)
         for prime, power in sp.factorint(number).items():
             root *= prime ** (power // 2)
@@ -102,7 +103,7 @@ class Expander:
     def expand(
         self, expressions: Sequence[sp.Expr], arguments: Mapping[str, Frac], length: int, scaled: Sequence[str] = ()
     ) -> list[Frac]:
-        """`length` terms of each expression, with the series `arguments` put for variables.
+        """Return `length` terms of each expression, with the series `arguments` put in for its variables.
 
         `scaled` are the coordinates in those, if they are not the ones around a rotating pair.
         """
@@ -173,13 +174,17 @@ class _Evaluation:
         )
 
     def _product(self, factors: Sequence[sp.Expr]) -> Frac:
-        """Most terms of a long field vanish to this length, which their powers of eps and of the variables show."""
-        plain = [factor for factor in factors if (factor.is_Rational or factor.is_Symbol) and factor not in self.moving]
-        # All the others are evaluated, since any of them may be refused or may add a proviso.
-        others = [self.value(factor) for factor in factors if not any(factor is known for known in plain)]
-        if not all(others):
+        """Return the series of a product. Most terms of a long field vanish to this length and need no product."""
+        coefficients: list[sp.Expr] = []
+        others: list[sp.Expr] = []
+        for factor in factors:
+            is_coefficient = (factor.is_Rational or factor.is_Symbol) and factor not in self.moving
+            (coefficients if is_coefficient else others).append(factor)
+        # Each of the others is evaluated even if one is 0, since it may be refused or may add a proviso.
+        values = list(map(self.value, others))
+        if not all(values):
             return Frac.of(0)
-        total, *rest = [*map(self.value, plain), *others]
+        total, *rest = [*map(self.value, coefficients), *values]
         for factor in rest:
             total = series.product(total, factor, self.length)
         return total
@@ -196,7 +201,7 @@ class _Evaluation:
         return series.power(Frac.variable(EPS), int(power), self.length)
 
     def _head(self, whole: sp.Expr, argument: sp.Expr, operator: str | None) -> Frac:
-        """The value of `argument` at eps = 0, which must meet `operator` for `whole` to be analytic."""
+        """Return the value of `argument` at eps = 0, which must meet `operator` for `whole` to be analytic."""
         head = self.owner.domain.reduce(series.coefficient(self.value(argument), 0))
         if not head.variables.isdisjoint([COS, SIN]):
             shown = text(whole.xreplace({sp.Symbol(name): name.expression for name in (COS, SIN)}))

@@ -38,18 +38,18 @@ _AT_ZERO = {EPS: Frac.of(0)}
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """x = centre + basis * (rotating pair, slow coordinates, hyperbolic coordinates)."""
+    """In a frame, x = centre + basis * (rotating pair, slow coordinates, hyperbolic coordinates)."""
 
     domain: Domain
     provisos: tuple[Sign, ...]
-    """What the parameters must satisfy, beyond the assumptions, for the frame to exist."""
+    """This is what the parameters must satisfy, beyond the assumptions, for the frame to exist."""
     centre: tuple[sp.Expr, ...]
     """It may move with eps."""
     basis: Matrix
     inverse: Matrix
     jordan: Matrix
     dimension: int
-    """Of the centre manifold: the rotating pair and the zeros."""
+    """This is the dimension of the centre manifold, which holds the rotating pair and the zero eigenvalues."""
 
     @property
     def frequency(self) -> Frac:
@@ -65,7 +65,7 @@ class Frame:
 
 
 def stated_provisos(domain: Domain, provisos: Iterable[Sign]) -> list[Sign]:
-    """The provisos that bear on free parameters, with radicals taken out where they only must not vanish."""
+    """Return the provisos that bear on free parameters, with radicals taken out where they only must not vanish."""
     found: dict[Sign, None] = {}
     for proviso in provisos:
         if proviso.operator == "!=":
@@ -83,7 +83,7 @@ def stated_provisos(domain: Domain, provisos: Iterable[Sign]) -> list[Sign]:
 
 @lru_cache(maxsize=8)
 def stated_change(model: Model) -> tuple[list[sp.Expr], list[list[sp.Expr]]]:
-    """The constant part and the matrix of the user's coordinates."""
+    """Return the constant part and the matrix of the user's coordinates."""
     assert model.coordinates
     names = model.coordinates.names
     offset = []
@@ -115,7 +115,7 @@ def _centre(model: Model, expander: Expander) -> list[sp.Expr]:
 
 
 def linear_part(model: Model, centre: list[sp.Expr], expander: Expander) -> Matrix:
-    """The Jacobian at eps = 0, after checking that `centre` is an equilibrium there."""
+    """Return the Jacobian at eps = 0, after checking that `centre` is an equilibrium there."""
     point = expander.expand(centre, _AT_ZERO, 1)
     directions = [f"_d{i}" for i in range(len(centre))]
     nearby = [entry + series.shift(Frac.variable(name), 1) for entry, name in zip(point, directions, strict=True)]
@@ -131,7 +131,10 @@ def linear_part(model: Model, centre: list[sp.Expr], expander: Expander) -> Matr
 
 
 def find_frame(model: Model, domain: Domain, inherited: Matrix | None = None) -> Frame:
-    """The frame on `domain`. An `inherited` basis is kept where it serves, so that R, X3, ... keep their meaning."""
+    """Return the frame on `domain`.
+
+    An `inherited` basis is kept where it serves, so that R, X3, ... keep their meaning.
+    """
     expander = Expander(domain)
     centre = _centre(model, expander)
     linear = linear_part(model, centre, expander)
@@ -162,7 +165,7 @@ def _kernel(matrix: Matrix, expander: Expander) -> Matrix:
 
 
 def invariant_space(linear: Matrix, coefficients: list[Frac], expander: Expander) -> Matrix:
-    """The vectors that this polynomial of the matrix takes to 0."""
+    """Return the vectors that this polynomial of the matrix takes to 0."""
     return _kernel(matrices.polynomial_of(linear, coefficients, expander.domain.reduce), expander)
 
 

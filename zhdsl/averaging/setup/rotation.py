@@ -30,7 +30,10 @@ Parts = dict[tuple[int, int], fmpq_mpoly]
 
 @cache
 def _derivation(degree: int, planar: bool) -> fmpq_mat:
-    """d/dtheta on forms of one degree, in the basis u^(degree - b) v^b; for a pair of them, the Lie bracket."""
+    """Return the matrix of d/dtheta on forms of one degree, in the basis u^(degree - b) v^b.
+
+    For a pair of forms it is the Lie bracket with the rotation.
+    """
     size = degree + 1
     matrix = fmpq_mat(size * (1 + planar), size * (1 + planar))
     for offset in range(0, matrix.nrows(), size):
@@ -45,7 +48,7 @@ def _derivation(degree: int, planar: bool) -> fmpq_mat:
 
 @cache
 def _mode_projector(degree: int, planar: bool, mode: int) -> fmpq_mat:
-    """The projector onto the terms that turn with frequency `mode`, where the derivation squares to -mode^2."""
+    """Return the projector onto the terms that turn with frequency `mode`, where the derivation squares to -mode^2."""
     derivation = _derivation(degree, planar)
     size = derivation.nrows()
     unit = fmpq_mat(size, size, [int(i == j) for i in range(size) for j in range(size)])
@@ -60,7 +63,7 @@ def _mode_projector(degree: int, planar: bool, mode: int) -> fmpq_mat:
 
 @cache
 def _inverse(degree: int, planar: bool) -> fmpq_mat:
-    """Inverts the derivation off its kernel, and is zero on it."""
+    """Return the matrix that inverts the derivation off its kernel, and is zero on it."""
     mean = _mode_projector(degree, planar, 0)
     return (_derivation(degree, planar) + mean).inv() - mean
 
@@ -85,7 +88,7 @@ class Rotation:
         }
 
     def images(self, mode: int | None, degree: int, planar: bool, on_section: bool) -> list[list[fmpq_mpoly]]:
-        """For each basis element, the components of its image: under a mode's projector, or for None the inverse."""
+        """Return the image of each basis element under a mode's projector, or for None under the inverse."""
         key = mode, degree, planar, on_section
         if key not in self._images:
             matrix = _inverse(degree, planar) if mode is None else _mode_projector(degree, planar, mode)
@@ -100,7 +103,10 @@ class Rotation:
         return self._images[key]
 
     def apply(self, mode: int | None, components: Sequence[Parts], on_section: bool = False) -> Components:
-        """The operator on one polynomial, or on the (u, v) components of a field; with `on_section`, at v = 0."""
+        """Apply the operator to one polynomial, or to the (u, v) components of a field.
+
+        With `on_section`, the result is taken at v = 0.
+        """
         terms: list[list[fmpq_mpoly]] = [[self.zero] for _ in components]
         for i, parts in enumerate(components):
             for (a, b), part in parts.items():
@@ -115,7 +121,7 @@ class Rotation:
         return [c for group in groups for c in self.apply(mode, list(map(self.split, group)), on_section)]
 
     def mean(self, field: Components, on_section: bool = False) -> Components:
-        """The part of the field that commutes with the rotation."""
+        """Return the part of the field that commutes with the rotation."""
         return self._on_field(0, field, on_section)
 
     def integral(self, field: Components, on_section: bool = False) -> Components:

@@ -35,6 +35,7 @@ from zhdsl.averaging.setup.polar import HEIGHT, RADIUS, slow_names
 from zhdsl.errors import ZhError
 from zhdsl.runtime import progress
 
+# These are in the order in which papers use them.
 _SUGGESTED_POWERS = (1, 2, 3, 0)
 _HALF = Fraction(1, 2)
 # The powers of eps in the rotating pair and in the slow coordinates.
@@ -71,7 +72,7 @@ class ScaledSystem:
                 self._correct(power)
 
     def _centre_moves(self) -> bool:
-        """Whether the perturbation pushes the centre by as much as the size of the cycles."""
+        """Return whether the perturbation pushes the centre by as much as the size of the cycles."""
         at_centre = dict(zip(self.model.variables, self._centre, strict=True))
         return any(self._expander.expand(self.model.field(0), at_centre, self.weights[0] + 1))
 
@@ -93,12 +94,12 @@ class ScaledSystem:
 
     @property
     def shift(self) -> list[Frac]:
-        """How far the centre of the rotation has moved along each axis of the frame, as series."""
+        """This is how far the centre of the rotation has moved along each axis of the frame, as series."""
         origin = dict.fromkeys(self.names, Frac.of(0))
         return [entry.substitute(origin) for entry in self.local]
 
     def _velocity(self, field: Sequence[sp.Expr], length: int) -> list[Frac]:
-        """The time derivatives of the frame's coordinates, before they are divided by their scale."""
+        """Return the time derivatives of the frame's coordinates, before they are divided by their scale."""
         speeds = self._expander.expand(field, dict(zip(self.model.variables, self.position, strict=True)), length)
         velocity = self._unmix(speeds)
         bend = [[entry - series.coefficient(entry, 0) for entry in row] for row in self._basis]
@@ -138,13 +139,13 @@ class ScaledSystem:
         return [self._reduce(first + v), self._reduce(second - u), *rest]
 
     def _too_large(self) -> list[tuple[int, Poly]]:
-        """The components with terms that the scale does not make small, and those terms."""
+        """Return the components with terms that the scale does not make small, and those terms."""
         pairs = zip(self._perturbation, self.weights, strict=True)
         return [(i, low) for i, (speed, weight) in enumerate(pairs) if (low := speed.num.truncate(EPS, weight + 1))]
 
     @cached_property
     def terms(self) -> list[list[Frac]]:
-        """X_1, ..., X_order."""
+        """The terms X_1, ..., X_order of the perturbation."""
         progress.report(f"expanding the field to order {self.order}")
         if self._too_large():
             raise self._scale_error()
@@ -169,7 +170,7 @@ class ScaledSystem:
         return ZhError(f"with `{scale_statement(self.model)}`, {source} leaves {size}", self._suggest_scale())
 
     def _source_of(self, component: int, powers: tuple[int, ...]) -> str:
-        """The user's term that gives this monomial in eps and the scaled coordinates."""
+        """Return the user's term that gives this monomial in eps and the scaled coordinates."""
         for i, (name, side) in enumerate(zip(self.model.variables, self._field, strict=True)):
             for term in sp.Add.make_args(sp.expand_mul(side)):
                 alone = [term if j == i else sp.S.Zero for j in range(len(self._field))]

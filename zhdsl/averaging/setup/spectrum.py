@@ -43,10 +43,10 @@ _X = "_x"
 @dataclass(frozen=True)
 class Spectrum:
     square: Frac
-    """The square of the frequency."""
+    """This is the square of the frequency."""
     zeros: int
     hyperbolic: list[Frac]
-    """The monic polynomial of the other eigenvalues, highest coefficient first."""
+    """This is the monic polynomial of the other eigenvalues, highest coefficient first."""
 
 
 def _polynomial(coefficients: Sequence[Frac]) -> Poly:
@@ -76,7 +76,7 @@ def analyse_spectrum(model: Model, linear: Matrix, expander: Expander) -> Spectr
 
 
 def without_pair(coefficients: list[Frac], square: Frac, expander: Expander) -> list[Frac]:
-    """The quotient by x^2 + square."""
+    """Return the quotient by x^2 + square."""
     quotient: list[Frac] = []
     for i, coefficient in enumerate(coefficients[:-2]):
         quotient.append(expander.domain.reduce(coefficient - square * quotient[i - 2] if i > 1 else coefficient))
@@ -116,7 +116,7 @@ def _several_pairs(squares: list[Frac], characteristic: list[Frac], domain: Doma
 
 
 def squared_frequencies(coefficients: list[Frac], expander: Expander) -> list[Frac]:
-    """Each w that can be positive and for which x^2 + w divides the polynomial."""
+    """Return each w that can be positive and for which x^2 + w divides the polynomial."""
     domain = expander.domain
     lowest_first = coefficients[::-1]
     even, odd = (_polynomial(lowest_first[parity::2][::-1]) for parity in (0, 1))

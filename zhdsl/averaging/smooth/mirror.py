@@ -33,7 +33,7 @@ def _by_parity(poly: Poly) -> tuple[Poly, Poly]:
 
 
 def _even_and_odd(value: Frac) -> tuple[Frac, Frac]:
-    """p and q, free of R, with value = p + q R."""
+    """Return p and q, free of R, for which the value is p + q R."""
     num = value.num
     den, odd_den = _by_parity(value.den)
     if odd_den and not den:
@@ -62,7 +62,9 @@ class MirrorSection(Section):
         return [self.fold(rate) for rate in (radial * R * 2, *slow)]
 
     def leading_term(self, component: int, powers: tuple[int, ...]) -> tuple[int, ...] | None:
-        """The first term that does not vanish is that of the normal form: a polynomial with the mirror's symmetry."""
+        """Return the first term that does not vanish is that of the normal form: a polynomial with the mirror's
+        symmetry.
+        """
         radial = powers[0] - 1 if component == 0 else powers[0]
         return (radial // 2, *powers[1:]) if radial >= 0 and radial % 2 == 0 else None
 
@@ -118,7 +120,7 @@ class MirrorSection(Section):
 
 
 def _positive_root(square: Frac, domain: Domain) -> sp.Expr:
-    """Without a radical, if it is a perfect square whose root has one sign."""
+    """Return the positive square root, with no radical if the value is a perfect square whose root has one sign."""
     domain, root = domain.square_root(square)
     _, factors = (square.num * square.den).factor()
     if all(power % 2 == 0 for _, power in factors) and (sign := domain.sign(root)):

@@ -27,13 +27,16 @@ from zhdsl.runtime import progress
 
 
 def cartesian(scaled: ScaledSystem, state: Sequence[Frac]) -> dict[str, Frac]:
-    """The scaled coordinates of the polar state (R, X3, ...)."""
+    """Return the scaled coordinates of the polar state (R, X3, ...)."""
     values = [state[0] * Frac.variable(COS), state[0] * Frac.variable(SIN), *state[1:]]
     return dict(zip(scaled.names, values, strict=True))
 
 
 def rates(scaled: ScaledSystem, state: Sequence[Frac], length: int, reduce: Reduce) -> list[Frac]:
-    """d/dtheta of (R, X3, ...) at a state given by series; and last, of time multiplied by the frequency."""
+    """Return the derivatives by theta of R, X3, ..., and last that of the time multiplied by the frequency.
+
+    The state is given by series.
+    """
     cos = Frac.variable(COS)
     sin = Frac.variable(SIN)
     at = cartesian(scaled, state)
@@ -49,7 +52,7 @@ def rates(scaled: ScaledSystem, state: Sequence[Frac], length: int, reduce: Redu
 
 
 def solution(scaled: ScaledSystem, start: Sequence[Frac], order: int, reduce: Reduce) -> list[Frac]:
-    """The solution from `start` at theta = 0 through eps^order, followed by the time times the frequency."""
+    """Return the solution from `start` at theta = 0 through eps^order, followed by the time times the frequency."""
     state = [*start, integrate(Frac.of(1))]
     for power in range(1, order + 1):
         progress.report(f"integrating, order {power} of {order}")
