@@ -52,7 +52,7 @@ def test_reports_compile_and_fit_the_page(script):
     Path("b.tex").write_text(document.replace("[a4paper,11pt]{article}", "{amsart}"))
     compile_latex("b.tex")
     assert "hangindent" not in document and "makebox" not in document
-    assert all(title in document for title in ("The system", "The change of variables", "The averaged functions"))
+    assert all(title in document for title in ("The system", "The return map", "The averaged functions"))
 
 
 @needs("pdflatex")
@@ -91,7 +91,7 @@ def test_a_report_shows_each_step_under_its_own_assumptions():
     system = "system s(w, a) { x' = -w*y + eps*(w - 2)*x - x^3 + eps^2*a*x; y' = w*x }; average to order 2\n"
     last(system + 'assume w > 0; assume f[1] = 0; assume a > 0; report to "a.tex"')
     document = Path("a.tex").read_text()
-    parts = ["Assume $w > 0$", "frequency $w$", "f_{1,1}", "when $w = 2$", "Assume $a > 0$", "f_{2,1}"]
+    parts = ["Assume that $w > 0$", "frequency $w$", "f_{1} &=", "when $w = 2$", "Assume that $a > 0$", "f_{2} &="]
     places = [" ".join(document.split()).index(part) for part in parts]
     assert places == sorted(places)
 

@@ -82,7 +82,7 @@ def as_latex(script):
     state = session(script)._interpreter.context.state
     model = state.problem.model
     equations = dict(zip(model.variables, model.field(), strict=True))
-    report = Report(name="s", equations=equations, perturbation={}, results=(), is_forced=model.is_forced)
+    report = Report(name="s", equations=equations, parameters=(), perturbation={}, is_forced=model.is_forced)
     return re.search(
         r"\\begin\{(align|equation)\*?\}.*\\end\{\1\*?\}", render_setting(outward(report, state.renaming)), re.S
     )[0]

@@ -189,7 +189,7 @@ class Interpreter:
         if not isinstance(result, Note):
             context.update(last=shown)
         if not isinstance(result, Note | Value):
-            context.update(answers=(*context.state.answers, shown))
+            context.update(answers=(*context.state.answers, (shown, context.state.problem)))
         if isinstance(result, Count | Classification | Cycles) and not context.state.explained:
             context.update(explained=True)
             meaning = MeaningOfCount(result.question.positive, result.question.period is not None)

@@ -21,6 +21,7 @@ from zhdsl.interpreter.defaults import with_defaults
 from zhdsl.interpreter.evaluator import Evaluator
 from zhdsl.interpreter.method import allowed_order
 from zhdsl.interpreter.relations import formula_of, relation
+from zhdsl.interpreter.reporting import deliver_plot
 from zhdsl.interpreter.state import Context
 from zhdsl.interpreter.values import exact, whole
 from zhdsl.problem.problem import frozen
@@ -149,10 +150,10 @@ def ask(context: Context, node: ir.Query) -> Result:
     answer = _answer_to(node.verb)
     if node.verb == "regions":
         axes = node.axes[0].name.name, node.axes[1].name.name
-        return context.output.deliver(answer(query, axes, [_range(axis, context) for axis in node.axes]), node.path)
+        return deliver_plot(context, answer(query, axes, [_range(axis, context) for axis in node.axes]), node.path)
     if node.verb == "response":
         (axis,) = node.axes
-        return context.output.deliver(answer(query, axis.name.name, _range(axis, context)), node.path)
+        return deliver_plot(context, answer(query, axis.name.name, _range(axis, context)), node.path)
     if node.verb == "prove":
         if eps is not None:
             _eps(node, eps)
@@ -161,7 +162,7 @@ def ask(context: Context, node: ir.Query) -> Result:
     if node.verb.startswith(("verify", "plot")):
         named = [_torus_parameters(context, node, query)] if node.verb.endswith("tori") else []
         found = _at_eps(answer(query, _eps(node, eps), *named), eps)
-        return found if isinstance(found, Result) else context.output.deliver(found, node.path)
+        return found if isinstance(found, Result) else deliver_plot(context, found, node.path)
     arguments: list[Any] = [axis.name.name for axis in node.axes]
     if node.number:
         arguments += [evaluate.checked(node.number, whole, "the number of cycles", 0, _MOST_CYCLES), node.comparison]
@@ -176,7 +177,7 @@ def _at_eps(found: Any, eps: sp.Expr) -> Any:
 
 def _torus_parameters(context: Context, node: ir.Query, query: Query) -> list[str]:
     """Those that may be the one in which the torus is born."""
-    earlier = [answer.parameter for answer in reversed(context.state.answers) if isinstance(answer, Tori)]
+    earlier = [answer.parameter for answer, _ in reversed(context.state.answers) if isinstance(answer, Tori)]
     return [axis.name.name for axis in node.axes] or earlier[:1] or [name for name, _ in query.values]
 
 

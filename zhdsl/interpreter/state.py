@@ -9,7 +9,7 @@ from typing import Any, Protocol
 from zhdsl.problem.problem import Problem
 from zhdsl.problem.workspace import Workspace
 from zhdsl.results import Note, Result
-from zhdsl.results.artifacts import Artifact
+from zhdsl.results.artifacts import Artifact, Plot
 from zhdsl.results.facts import Fact
 from zhdsl.syntax.names.places import no_system
 from zhdsl.syntax.names.scope import Scope
@@ -25,8 +25,8 @@ class State:
     bindings: Mapping[str, Any] = field(default_factory=dict)
     last: Result | None = None
     """What `_` stands for."""
-    answers: tuple[Result, ...] = ()
-    """The answers about the current problem, which its report will hold."""
+    answers: tuple[tuple[Result | Plot, Problem | None], ...] = ()
+    """The answers and plots about the current system, for its report, each with the problem as it then stood."""
     script: tuple[str, ...] = ()
     """The successful statements."""
     explained: bool = False

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import os
 import pickle
+import re
 import subprocess
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain, count
 from pathlib import Path
 
@@ -20,7 +22,7 @@ from zhdsl.results.artifacts import Artifact, OrbitPlot, Plot, RegionPlot, Repor
 from zhdsl.results.facts import Fact
 from zhdsl.runtime.processes import python_module
 from zhdsl.runtime.writing import write_whole
-from zhdsl.words.sentences import counted
+from zhdsl.words.sentences import counted, in_words
 
 _IMAGES = ("png", "svg", "pdf")
 
@@ -42,7 +44,7 @@ class FileOutput:
         if isinstance(artifact, Report):
             if not path or not path.lower().endswith(".tex"):
                 raise ZhError(f'"{path}" is not the name of a LaTeX file', 'end it in ".tex"')
-            return self.write(path, render_report(artifact).encode(), f"Wrote {path}.")
+            return self._write_report(artifact, path)
         if path is None:
             if shown := self.show(artifact):
                 return shown
@@ -53,6 +55,20 @@ class FileOutput:
         from zhdsl.render.plots.figure import image
 
         return self.write(path, image(artifact, form), f"Wrote {path}.{what_is_missing(artifact)}")
+
+    def _write_report(self, report: Report, path: str) -> Note:
+        """The figures are drawn anew beside the report, since a plot may have had no file, or one that TeX refuses."""
+        stem = re.sub(r"[^A-Za-z0-9]+", "-", Path(path).stem).strip("-") or "report"
+        names = [f"{stem}-figure-{number}.pdf" for number in range(1, len(report.plots) + 1)]
+        figures = f", with the figure{'s' * (len(names) > 1)} {in_words(names)} beside it" if names else ""
+        note = self.write(path, render_report(report, names).encode(), f"Wrote {path}{figures}.")
+        for plot, name in zip(report.plots, names, strict=True):
+            from zhdsl.render.plots.figure import image
+
+            written = self.write(str(Path(path).with_name(name)), image(_untitled(plot), "pdf"), "")
+            if written.backup:
+                note = replace(note, message=f"{note.message} What {name} held before is kept in {written.backup}.")
+        return note
 
     def write(self, path: str, content: bytes, message: str) -> Note:
         backup = write_whole(path, content)
@@ -92,6 +108,14 @@ def what_is_missing(plot: Plot) -> str:
         return " There was nothing to draw: averaging detects no cycle at these values."
     missing = sum(curve.numerical is None for curve in plot.curves)
     return f" {missing} of the cycles could not be found, and only the prediction is drawn." if missing else ""
+
+
+def _untitled(plot: Plot) -> Plot:
+    """Returns the plot without the title that a figure's caption would repeat."""
+    question = replace(plot.question, title="", values={})
+    if isinstance(plot, RegionPlot):
+        return replace(plot, classification=replace(plot.classification, question=question))
+    return replace(plot, question=question)
 
 
 def _unused_name(plot: Plot) -> str:

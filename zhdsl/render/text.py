@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import textwrap
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.render.wording.naming import named_lines
@@ -72,6 +72,8 @@ def _part(part: Part, style: TextStyle) -> str:
             formula = f"{part.name} = {text(part.value)}"
         case Series():
             formula = _series(part)
+    if isinstance(part, Math | Equation) and part.about:
+        return f"{_part(replace(part, about=''), style)} (about{_GLUE}{part.about})"
     # A line may end after an operator, where the language continues it, but not around a relation's sign.
     formula = re.sub(r" ([<>!]?=|[<>]) ", rf"{_GLUE}\1{_GLUE}", re.sub(r" ([-+]) ", rf"{_GLUE}\1 ", formula))
     if len(formula) < 40:

@@ -92,6 +92,11 @@ class ChangeOfVariables:
     """This gives each new coordinate in terms of eps, theta and the unknowns."""
     period: Expr | None = None
     """This is the period of the solutions, if the system is forced."""
+    angle: str = "theta"
+    names: tuple[str, ...] = ()
+    """These are the names of the new coordinates."""
+    positive: tuple[str, ...] = ()
+    """A zero counts only where these unknowns are positive."""
     time: str = "t"
 
 
@@ -108,16 +113,43 @@ class Step:
     """These are the conditions that were adopted to go on to the next order."""
 
 
+Plot = OrbitPlot | TorusPlot | RegionPlot | ResponsePlot
+
+
+@dataclass(frozen=True)
+class AveragedFunction:
+    order: int
+    unknowns: tuple[str, ...]
+    components: Sequence[Any]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """An answer or a plot, as it stands in a report."""
+
+    content: Result | Plot
+    functions: tuple[AveragedFunction, ...] = ()
+    """These are the functions on which it rests, at its own values and under its own assumptions."""
+
+
 @dataclass(frozen=True)
 class Report:
     name: str
     equations: Mapping[str, Expr]
+    parameters: tuple[str, ...]
     perturbation: Mapping[str, Expr]
-    results: tuple[Result, ...]
+    findings: tuple[Finding, ...] = ()
     steps: tuple[Step, ...] = ()
     is_forced: bool = False
+    is_truncated: bool = False
+    """Whether the system is a generic family, of which `equations` hold only the terms that matter."""
+    root: int = 1
+    """The series are in powers of eps^(1/root)."""
     time: str = "t"
 
+    @property
+    def plots(self) -> list[Plot]:
+        return [finding.content for finding in self.findings if not isinstance(finding.content, Result)]
 
-Plot = OrbitPlot | TorusPlot | RegionPlot | ResponsePlot
+
 Artifact = Plot | Report

@@ -10,7 +10,7 @@ from zhdsl.render.json_lines import render_json
 from zhdsl.render.latex.answers import render_latex
 from zhdsl.render.latex.report import render_setting
 from zhdsl.render.text import TextStyle, render_text
-from zhdsl.results import Answer, Result
+from zhdsl.results import Answer, Result, Value
 from zhdsl.shell.events import Style
 
 
@@ -23,7 +23,8 @@ class Printer:
     def render(self, result: Result, style: Style, statement_count: int) -> str:
         """Render the next result of a script. In LaTeX, the first answer about a problem comes after its setting."""
         # The answer to a lone statement stands right under it.
-        style = replace(style, names_expressions=style.names_expressions and statement_count > 1)
+        if isinstance(result, Value) and not result.labels and statement_count <= 1:
+            result = replace(result, expression="")
         parts = []
         if style.form == "latex" and isinstance(result, Answer) and self._context.problem != self._typeset:
             is_new = self._typeset is None or self._typeset.model != self._context.problem.model

@@ -8,6 +8,7 @@ from zhdsl.render.latex.formulas import formula_latex, latex_of, symbol_latex
 from zhdsl.render.latex.prose import escape, prose, typewriter
 from zhdsl.render.latex.rows import WIDTH, estimated_width, rows
 from zhdsl.render.wording.document import describe
+from zhdsl.render.wording.numbers import with_decimals
 from zhdsl.render.wording.parts import Code, Line, Math, Table
 from zhdsl.results import Result, Value
 
@@ -16,17 +17,18 @@ _MOST_TERMS = 3000
 _TOO_LONG = f"more than {_MOST_TERMS} terms: too long to set"
 # Past this width, a formula within a line leaves too few places to break it for straight margins.
 _WIDE = 25
+# A display of more rows may be broken between pages, or it would leave a large gap before it.
 _ROWS_ON_A_PAGE = 12
 _DECLARE_THEOREM = r"\ifdefined\theorem\else\newtheorem{theorem}{Theorem}\fi"
 
 
 def render_latex(result: Result) -> str:
-    """For a document that has the environment `theorem`."""
-    return set_lines(describe(result))
+    """Returns the result for a document that has declared the environment `theorem`."""
+    return set_lines(with_decimals(describe(result)))
 
 
 def latex_fragment(result: Result) -> str:
-    """What `latex(...)` gives: a bare formula for a value, and otherwise text for any document."""
+    """Returns what `latex(...)` gives: a bare formula for a value, and otherwise text for any document."""
     if isinstance(result, Value):
         return result.content if isinstance(result.content, str) else latex_of(result.content)
     body = render_latex(result)
@@ -40,12 +42,18 @@ def notebook_latex(result: Result) -> str:
 
 
 def set_lines(described: Iterable[Line]) -> str:
+    """Returns the lines in LaTeX, as a theorem if the first of them has a title."""
     lines = list(described)
     if not lines or not lines[0].title:
         return _blocks(lines) + "\n"
+    return set_theorem(lines, name=lines[0].title.replace("_", " ").strip())
+
+
+def set_theorem(lines: Sequence[Line], name: str = "", grounds: Sequence[Line] = ()) -> str:
+    """Returns a theorem that holds the lines up to the first remark. The remarks and its `grounds` follow it."""
     statement = list(takewhile(lambda line: line.role != "remark", lines))
-    theorem = _environment("theorem", _blocks(statement), f"[{escape(lines[0].title)}]")
-    return "\n\n".join(filter(None, [theorem, _blocks(lines[len(statement) :])])) + "\n"
+    theorem = _environment("theorem", _blocks(statement), f"[{escape(name)}]" if name else "")
+    return "\n\n".join(filter(None, [theorem, _blocks([*lines[len(statement) :], *grounds])])) + "\n"
 
 
 def _environment(name: str, body: str, option: str = "") -> str:
@@ -65,7 +73,7 @@ def _blocks(lines: Sequence[Line]) -> str:
     for kind, group in groupby(lines, _kind):
         if kind == "paragraph":
             for line in group:
-                goes_on = _inline(line)[:1].islower() and pieces and pieces[-1].endswith("}")
+                goes_on = inline(line)[:1].islower() and pieces and pieces[-1].endswith("}")
                 pieces += [_paragraph(line)] if goes_on or not pieces else ["", _paragraph(line)]
         else:
             pieces.append({"code": _code, "display": _display, "list": _list}[kind](list(group)))
@@ -76,7 +84,7 @@ def _is_too_long(formula: str) -> bool:
     return formula.count(" + ") + formula.count(" - ") > _MOST_TERMS
 
 
-def _inline(line: Line) -> str:
+def inline(line: Line) -> str:
     pieces = []
     for part in line.parts:
         if isinstance(part, str):
@@ -96,7 +104,7 @@ def _is_wide(lines: Sequence[Line]) -> bool:
 
 
 def _paragraph(line: Line) -> str:
-    words = " ".join(filter(None, [escape(line.label), _inline(line)]))
+    words = " ".join(filter(None, [escape(line.label), inline(line)]))
     return rf"{{\raggedright {words}\par}}" if _is_wide([line]) else words
 
 
@@ -108,7 +116,8 @@ def _code(lines: Sequence[Line]) -> str:
 def _display(lines: Sequence[Line]) -> str:
     found = []
     for line in lines:
-        (part,) = line.parts
+        # Only the punctuation of the sentence may follow a displayed formula.
+        part, *marks = line.parts
         assert not isinstance(part, str | Code)
         if isinstance(part, Table):
             return _environment("equation*", formula_latex(part))
@@ -120,7 +129,7 @@ def _display(lines: Sequence[Line]) -> str:
             formula = formula_latex(part, equals="&=")
         if _is_too_long(formula):
             formula = formula.partition("&")[0] + rf"&\quad\text{{({_TOO_LONG})}}"
-        first, *others = rows(formula, WIDTH - 3 * line.indent)
+        first, *others = rows(formula + "".join(map(str, marks)), WIDTH - 3 * line.indent)
         found += [first, *(rf"&\quad {row}" for row in others)]
     display = _environment("align*", " \\\\\n".join(found))
     return display if len(found) <= _ROWS_ON_A_PAGE else f"{{\\allowdisplaybreaks\n{display}}}"
@@ -137,12 +146,14 @@ def _list(lines: Sequence[Line]) -> str:
             continue
         for line in group:
             label = "" if re.fullmatch(r"\d+\.", line.label) else " ".join(line.label.split())
-            words = " ".join(filter(None, [escape(label).replace("e.g.", "e.g.\\"), _inline(line)]))
+            words = " ".join(filter(None, [escape(label).replace("e.g.", "e.g.\\"), inline(line)]))
             if line.role == "branch":
-                pieces.append(rf"\item[{escape(line.label)}] {_inline(line)}")
+                pieces.append(rf"\item[{escape(line.label)}] {inline(line)}")
             elif line.role == "item":
                 pieces.append(rf"\item {words}")
             else:
-                pieces[-1] += r"\newline" if line.role != "example" else ";"
+                # A sentence, or a display, needs no new line to end it.
+                if not pieces[-1].rstrip("}").endswith((".", r"\end{align*")):
+                    pieces[-1] += r"\newline" if line.role != "example" else ";"
                 pieces.append(words)
     return _environment("enumerate", "\n".join(pieces))

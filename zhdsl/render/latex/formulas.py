@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from string import ascii_letters
 from typing import Any
 
@@ -17,6 +18,10 @@ from zhdsl.syntax.vocabulary import GREEK
 _UNBROKEN = 55
 """The longest formula, in characters of plain text, that may be one box."""
 _RELATIONS = {"==": "=", "!=": r"\neq", "<=": r"\leq", ">=": r"\geq"}
+
+
+class Typeset(sp.Symbol):
+    """A term that is set already. Its name is its LaTeX, and it comes last in a sum."""
 
 
 def symbol_latex(name: str) -> str:
@@ -47,14 +52,16 @@ def _letter(stem: str) -> str:
 
 
 def _rising(total: sp.Expr) -> list[sp.Expr]:
-    """The terms of a sum, with the higher powers of eps last."""
+    """Returns the terms of a sum, with the higher powers of eps last."""
 
     def power(term: sp.Expr) -> sp.Expr:
+        if isinstance(term, Typeset):
+            return sp.oo
         exponent = sp.Add(*(f.as_base_exp()[1] for f in sp.Mul.make_args(term) if f.as_base_exp()[0] == EPS))
         return exponent if exponent.is_Rational else sp.S.Zero
 
     terms = total.as_ordered_terms()
-    return sorted(terms, key=power) if total.has(EPS) else terms
+    return sorted(terms, key=power) if total.has(EPS, Typeset) else terms
 
 
 class _Printer(LatexPrinter):
@@ -63,11 +70,14 @@ class _Printer(LatexPrinter):
         # TeX takes a prime for a superscript, and refuses a second one.
         return f"{{{name}}}" if name.endswith("'") else name
 
+    def _print_Typeset(self, term: Typeset) -> str:
+        return str(term.name)
+
     def _as_ordered_terms(self, total: sp.Expr, order: Any = None) -> list[sp.Expr]:
         return _rising(total)
 
     def _print_Mul(self, product: sp.Expr) -> str:
-        """With the power of eps in front, as a series has it."""
+        """The power of eps is put in front, as a series has it."""
         number, rest = product.as_coeff_Mul()
         others, small = rest.as_independent(EPS, as_Add=False)
         base, power = small.as_base_exp()
@@ -112,6 +122,7 @@ def _factor(factor: sp.Expr) -> str:
 
 
 def _product(expression: sp.Expr) -> str:
+    """Returns a long product or quotient with places at which TeX may break it, which a \\frac would not have."""
     factors = expression.as_ordered_factors()
     if factors[0].is_Number and factors[0] < 0:
         return "-" + _product(sp.Mul(-factors[0], *factors[1:], evaluate=False))
@@ -170,6 +181,8 @@ def formula_latex(part: Math | Equation | Series | Table, equals: str = "=") -> 
         head, *rows = (" & ".join(rf"\text{{{cell}}}" for cell in row) for row in part.rows)
         body = rf"{head} \\ \hline " + r" \\ ".join(rows)
         return rf"\begin{{array}}{{l|{'r' * (len(part.rows[0]) - 1)}}} {body} \end{{array}}"
+    if isinstance(part, Math | Equation) and part.about:
+        return rf"{formula_latex(replace(part, about=''), equals)} \approx {latex_of(part.about)}"
     if isinstance(part, Math):
         return latex_of(part.value)
     name = r"\mathrm{period}" if isinstance(part, Series) and part.name == "period" else symbol_latex(part.name)

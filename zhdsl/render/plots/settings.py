@@ -3,6 +3,7 @@
 A figure is the same whatever those settings are, and the user's own figures in this process still follow them.
 """
 
+import logging
 import os
 import sys
 from collections.abc import Iterator
@@ -49,6 +50,8 @@ def own_settings() -> Iterator[None]:
     """Use Matplotlib's defaults and zhdsl's style inside the block, and put the user's settings back after it."""
     import matplotlib
 
+    # When Matplotlib's own fonts go into a PDF file, this library complains of their dates.
+    logging.getLogger("fontTools.ttLib.tables._h_e_a_d").setLevel(logging.ERROR)
     # The backend only decides which kind of window opens, and Matplotlib would not put it back.
     defaults = {name: value for name, value in matplotlib.rcParamsDefault.items() if not name.startswith("backend")}
     with _LOCK, matplotlib.rc_context(defaults | _STYLE):

@@ -12,6 +12,7 @@ import sympy as sp
 from zhdsl import results
 from zhdsl.algebra.arithmetic.notation import listed, text
 from zhdsl.render.wording.maximum import describe_maximum
+from zhdsl.render.wording.numbers import is_long
 from zhdsl.render.wording.parts import (
     EPS,
     POSITIVE_EPS,
@@ -41,7 +42,7 @@ from zhdsl.render.wording.remarks import words
 from zhdsl.render.wording.tori import describe_tori, describe_torus_verification
 from zhdsl.words.sentences import counted
 
-_LIMITS = {"=": "", ">=": "at least ", "<=": "at most "}
+LIMITS = {"=": "", ">=": "at least ", "<=": "at most "}
 
 
 @singledispatch
@@ -125,7 +126,7 @@ def _classification(theorem: results.Classification) -> Iterator[Line]:
     if theorem.stability_order and not theorem.undecided:
         subject.append(f", with their stability judged through order {theorem.stability_order},")
     opening = [*hypotheses(theorem, with_values=True), "For small ", POSITIVE_EPS, ", the number of "]
-    asked = f"{_LIMITS[theorem.comparison]}{theorem.asked}"
+    asked = f"{LIMITS[theorem.comparison]}{theorem.asked}"
     ending = " is" if theorem.comparison == "=" else f" is {asked} in just these cases:"
     if not theorem.cases:
         ending = f" is never {asked}."
@@ -145,7 +146,7 @@ def _classification(theorem: results.Classification) -> Iterator[Line]:
 
 @describe.register
 def _samples(samples: results.Samples) -> Iterator[Line]:
-    cycles = [_LIMITS[samples.comparison], *cycles_phrase(samples.count, samples.question, samples.undecided)]
+    cycles = [LIMITS[samples.comparison], *cycles_phrase(samples.count, samples.question, samples.undecided)]
     claim = [
         *averaging_phrase(samples),
         " detects ",
@@ -161,7 +162,8 @@ def _samples(samples: results.Samples) -> Iterator[Line]:
     yield from closing(samples)
 
 
-def _error_bound(cycle: results.Cycle) -> str:
+def error_bound(cycle: results.Cycle) -> str:
+    """Returns the least power of ten that bounds the error of the 15 digits which are shown of the zero."""
     assert cycle.enclosure
     errors = (abs(Fraction(decimal(cycle.zero[n], 15)) - end) for n, ends in cycle.enclosure.items() for end in ends)
     error = max(errors)
@@ -178,13 +180,13 @@ def _listing(listing: results.Cycles) -> Iterator[Line]:
     undecided = undecided_phrase(listing.undecided, listing.question, up_to=bool(listing.border))
     yield detects(listing, subject, ":" if listing.cycles else ".", undecided)
     for i, cycle in enumerate(listing.cycles, 1):
-        zero = assignments(cycle.exact) if cycle.exact else decimal_values(cycle.zero, 15)
-        yield Line(
-            [*zero, *([] if cycle.stable_if or cycle.undecided_if else [f": {cycle.stability}"])], 1, f"{i}.", "item"
-        )
-        if cycle.enclosure and not (cycle.exact and all(value.is_Integer for value in cycle.exact.values())):
-            decimals = [*decimal_values(cycle.zero, 15), ", "] if cycle.exact else []
-            yield Line([*decimals, f"certified to within {_error_bound(cycle)}"], 3)
+        exact = None if cycle.enclosure and any(map(is_long, (cycle.exact or {}).values())) else cycle.exact
+        zero = assignments(exact) if exact else decimal_values(cycle.zero, 15)
+        verdict = [] if cycle.stable_if or cycle.undecided_if else [f": {cycle.stability}"]
+        yield Line([*zero, *verdict], 1, f"{i}.", "item", has_decimals=bool(cycle.enclosure))
+        if cycle.enclosure and not (exact and all(value.is_Integer for value in exact.values())):
+            decimals = [*decimal_values(cycle.zero, 15), ", "] if exact else []
+            yield Line([*decimals, f"certified to within {error_bound(cycle)}"], 3)
         if cycle.eigenvalues:
             yield Line(relations(decimal(z, 6) for z in cycle.eigenvalues), 3, "eigenvalues")
         if cycle.exists_if:
@@ -270,7 +272,7 @@ def _base_first(value: sp.Expr) -> str:
 
 
 def declarations(family: results.PointFamily) -> list[str]:
-    """The lines that state one family of zero-Hopf points."""
+    """Returns the lines that state one family of zero-Hopf points."""
     lines = ["forget"] if family.forgets else []
     if family.parameters:
         lines.append(f"parameters {listed(family.parameters)}")

@@ -12,7 +12,7 @@ from zhdsl.results.maximum import MaximumByBranch
 
 def describe_maximum(maximum: results.Maximum) -> Iterator[Line]:
     opening: list[Part] = [*hypotheses(maximum, with_values=True), "For small ", POSITIVE_EPS]
-    subject = [*cycles_phrase(None, maximum.question), " that averaging at scale ", *scale_phrase(maximum), " detects"]
+    subject = [*cycles_phrase(None, maximum.question), " that averaging", *scale_phrase(maximum), " detects"]
     counted = ", as simple zeros of the first function that does not vanish, is"
     yield Line([*opening, ", the greatest number of ", *subject, CAVEAT, counted], title=maximum.question.title)
     yield Line([_table(maximum)], 1, role="table")

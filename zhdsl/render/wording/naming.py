@@ -8,6 +8,7 @@ from sympy.logic.boolalg import Boolean
 
 from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.render.wording.document import describe
+from zhdsl.render.wording.numbers import with_decimals
 from zhdsl.render.wording.parts import Line
 from zhdsl.results import Result, Value
 
@@ -18,9 +19,10 @@ _LONGEST_BESIDE = 32
 def named_lines(result: Result, names_expressions: bool = False) -> Iterator[Line]:
     """Yield the lines of a result, with the components of a function named in full, as in `f[1].R = ...`.
 
-    Any other value is named only if `names_expressions`, since a program may be reading it.
+    Any other value is named, and given its decimal, only if `names_expressions`, since a program may be reading it.
     """
-    lines = list(describe(result))
+    is_bare = isinstance(result, Value) and not (result.labels or names_expressions)
+    lines = list(describe(result) if is_bare else with_decimals(describe(result)))
     if not (isinstance(result, Value) and result.expression and (result.labels or names_expressions)):
         yield from lines
         return

@@ -15,17 +15,21 @@ EPS = sp.Symbol("eps")
 @dataclass(frozen=True)
 class Math:
     value: Any
+    about: str = ""
+    """The decimal that is shown beside an exact number."""
 
 
 @dataclass(frozen=True)
 class Equation:
     name: str
     value: Any
+    about: str = ""
+    """The decimal that is shown beside an exact number."""
 
 
 @dataclass(frozen=True)
 class Series:
-    """name = terms[0] + step*terms[1] + ... + O(step^n)."""
+    """The statement name = terms[0] + step*terms[1] + ... + O(step^n)."""
 
     name: str
     terms: Sequence[Any]
@@ -55,11 +59,16 @@ class Line:
     indent: int = 0
     label: str = ""
     role: str = "prose"
-    """`prose` or `remark`; a `formula` alone; a `definition`, which names its formula; an `item` of a list, or the
-    `example` for one; a `branch` of a tree, under its own label;
-    `verbatim` text, which may be wrapped but not set; `source`, which is left whole."""
+    """The role says how the line is set.
+
+    Sentences are `prose`, or a `remark` on an answer. A `formula` stands alone, and a `definition` names its formula.
+    A list has an `item` for each entry, perhaps with an `example`, and a tree has a `branch` under each label.
+    `verbatim` text may be wrapped but is not typeset, and `source` is left whole so that it can be pasted.
+    """
     title: str = ""
     """The name of the theorem that this line opens."""
+    has_decimals: bool = False
+    """Whether another line gives the decimals of this line's exact numbers already."""
 
     @property
     def heading(self) -> str:
@@ -84,12 +93,17 @@ def relations(items: Iterable[Any], separator: str = ", ") -> list[Part]:
     return joined(map(Math, items), separator)
 
 
+def enumerated(items: Sequence[Any]) -> list[Part]:
+    """Returns the formulas as a sentence lists them: a, b and c."""
+    return [*relations(items[:-1]), " and ", Math(items[-1])] if len(items) > 1 else relations(items)
+
+
 def assignments(values: Mapping[str, Any]) -> list[Part]:
     return joined(Equation(name, value) for name, value in values.items())
 
 
 def decimal(value: Any, digits: int = 10) -> str:
-    """A real or complex number, Python's or mpmath's."""
+    """Returns the text of a real or complex number, which may be Python's or mpmath's."""
 
     def real(part: Any) -> str:
         return mpmath.nstr(part, digits) if isinstance(part, mpmath.mpf) else f"{part:.{digits}g}"

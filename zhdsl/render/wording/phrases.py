@@ -9,8 +9,10 @@ from zhdsl.render.wording.parts import POSITIVE_EPS, Equation, Line, Math, Part,
 from zhdsl.render.wording.remarks import words
 from zhdsl.words.sentences import counted
 
+# More values than this would fill several lines, and bury the sentence that they stand in.
 LONG_SAMPLE = 16
 CAVEAT = " (others may exist)"
+OFF_THE_BORDER = "Suppose that the border polynomials below do not vanish. "
 
 
 def decimal_values(values: Mapping[str, float], digits: int = 6) -> list[Part]:
@@ -26,7 +28,7 @@ def period_phrase(question: results.Question) -> list[Part]:
 
 
 def cycles_phrase(count: int | None, question: results.Question, undecided: int = 0) -> list[Part]:
-    """With `undecided` cycles about, only those known to be of the kind are counted."""
+    """Returns words such as "2 stable limit cycles". If some are `undecided`, the others are "known to be" stable."""
     noun = (
         f"{question.stability} {cycle_noun(question)}" if question.stability and not undecided else cycle_noun(question)
     )
@@ -42,12 +44,15 @@ def undecided_phrase(count: int, question: results.Question, up_to: bool = False
 
 
 def scale_phrase(answer: results.Answer) -> list[Part]:
+    """Returns words such as " at scale eps", or none if the answer is shown without its scale."""
     sizes = relations(answer.question.scale)
-    return sizes if len(sizes) == 1 else ["(", *sizes, ")"]
+    if not sizes:
+        return []
+    return [" at scale ", *sizes] if len(sizes) == 1 else [" at scale (", *sizes, ")"]
 
 
 def averaging_phrase(answer: results.Answer) -> list[Part]:
-    return [f"averaging of order {answer.order} at scale ", *scale_phrase(answer)]
+    return [f"averaging of order {answer.order}", *scale_phrase(answer)]
 
 
 def values_phrase(answer: results.Answer) -> list[Part]:
@@ -58,14 +63,14 @@ def values_phrase(answer: results.Answer) -> list[Part]:
 
 
 def hypotheses(answer: results.Answer, with_values: bool = False) -> list[Part]:
-    """What a statement needs to be true on its own. The values settle an assumption on them alone."""
+    """Returns the sentences that make a statement true on its own. An assumption that the values settle is left out."""
     values = answer.question.values
     open_assumptions = [a for a in answer.question.assumptions if not {s.name for s in a.free_symbols} <= values.keys()]
     stated: list[Part] = [*map(Math, (*open_assumptions, *answer.provisos))]
     if with_values:
         stated += [Equation(*item) for item in values.items()]
     opening: list[Part] = ["Assume ", *joined(stated), ". "] if stated else []
-    return [*opening, "Suppose that the border polynomials below do not vanish. "] if answer.border else opening
+    return [*opening, OFF_THE_BORDER] if answer.border else opening
 
 
 def detects(answer: results.Answer, what: list[Part], end: str, more: Sequence[Part] = ()) -> Line:

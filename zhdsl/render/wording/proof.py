@@ -63,23 +63,25 @@ def _theorem(proof: results.Proof, proved: list[results.ProvedCycle]) -> Iterato
         assert cycle.box and cycle.period and cycle.point
         box = {name: (Fraction(low.p, low.q), Fraction(high.p, high.q)) for name, (low, high) in cycle.box.items()}
         verdict = "stability not proved" if cycle.stability == "undecided" else cycle.stability
-        yield Line([*_ranges(box), f": {verdict}"], 1, f"{i}.", "item")
+        yield Line([*ranges(box), f": {verdict}"], 1, f"{i}.", "item")
         if any(side != sp.Symbol(name) for name, side in proof.section.items()):
-            yield Line(_ranges({name: _rounded(ends) for name, ends in cycle.point.items()}), 3, "through    ")
+            yield Line(ranges({name: rounded_outward(ends) for name, ends in cycle.point.items()}), 3, "through    ")
         if proof.question.period is None:
-            yield Line([_interval(*_rounded(cycle.period))], 3, "period in  ")
-        yield Line(["moduli in ", *joined(_interval(*_rounded(ends)) for ends in cycle.multipliers)], 3, "multipliers")
+            yield Line([interval(*rounded_outward(cycle.period))], 3, "period in  ")
+        yield Line(
+            ["moduli in ", *joined(interval(*rounded_outward(ends)) for ends in cycle.multipliers)], 3, "multipliers"
+        )
 
 
-def _ranges(intervals: Mapping[str, tuple[Fraction, Fraction]]) -> list[Part]:
+def ranges(intervals: Mapping[str, tuple[Fraction, Fraction]]) -> list[Part]:
     parts: list[Part] = []
     for name, (low, high) in intervals.items():
-        shown: list[Part] = [Math(sp.Symbol(name)), " in ", _interval(low, high)]
+        shown: list[Part] = [Math(sp.Symbol(name)), " in ", interval(low, high)]
         parts += [*([", "] if parts else []), *([Equation(name, sp.S.Zero)] if low == high == 0 else shown)]
     return parts
 
 
-def _rounded(ends: tuple[Fraction, Fraction]) -> tuple[Fraction, Fraction]:
+def rounded_outward(ends: tuple[Fraction, Fraction]) -> tuple[Fraction, Fraction]:
     """Round an interval outward, to about a tenth of its width or else to the digits that are shown."""
     low, high = ends
     finest = max(high - low, max(abs(low), abs(high)) / 10 ** (_DIGITS - 2))
@@ -89,7 +91,7 @@ def _rounded(ends: tuple[Fraction, Fraction]) -> tuple[Fraction, Fraction]:
     return floor(low / unit) * unit, ceil(high / unit) * unit
 
 
-def _interval(low: Fraction, high: Fraction) -> Math:
+def interval(low: Fraction, high: Fraction) -> Math:
     """The ends are decimals. They are written in full, with an exponent only if they are very small."""
     with localcontext(prec=200):
         ends = [(Decimal(end.numerator) / end.denominator).normalize() for end in (low, high)]

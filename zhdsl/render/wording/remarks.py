@@ -17,6 +17,7 @@ from zhdsl.render.wording.parts import (
     Part,
     assignments,
     decimal,
+    enumerated,
     function,
     joined,
     relations,
@@ -29,16 +30,12 @@ def words(fact: facts.Fact) -> list[Part]:
     return _WORDING[type(fact)](fact)
 
 
-def _enumerated(items: Sequence[Any]) -> list[Part]:
-    return [*relations(items[:-1]), " and ", Math(items[-1])] if len(items) > 1 else relations(items)
-
-
 def _zero_set(zeros: facts.ZeroSet) -> list[Part]:
     return [f"the {zeros.shape} ", *relations(sp.Eq(side, 0, evaluate=False) for side in zeros.equations)]
 
 
 def _in_region(positive: Sequence[str]) -> list[Part]:
-    return [" with ", *_enumerated([sp.Gt(sp.Symbol(name), 0) for name in positive])] if positive else []
+    return [" with ", *enumerated([sp.Gt(sp.Symbol(name), 0) for name in positive])] if positive else []
 
 
 def _meaning(fact: facts.MeaningOfCount) -> list[Part]:
@@ -56,7 +53,7 @@ def _centre_manifold(fact: facts.CentreManifold) -> list[Part]:
 def _non_resonant(fact: facts.NonResonant) -> list[Part]:
     removed = counted(fact.directions, "non-resonant direction")
     verb = "takes" if fact.directions == 1 else "take"
-    names = _enumerated([sp.Symbol(name) for name in fact.unknowns])
+    names = enumerated([sp.Symbol(name) for name in fact.unknowns])
     opening = f"Lyapunov-Schmidt reduction removed {removed}, which {verb} part in the stability verdict. "
     return [opening, Code("change_of_variables()"), " defines ", *names, "."]
 
@@ -181,7 +178,7 @@ _WORDING: dict[type, Callable[[Any], list[Part]]] = {
         "The equilibrium is a constant solution, and counts where it is a simple zero."
     ],
     facts.TimeShifts: _time_shifts,
-    facts.Scaled: lambda fact: ["The coordinates were scaled by ", *_enumerated(fact.sizes), "."],
+    facts.Scaled: lambda fact: ["The coordinates were scaled by ", *enumerated(fact.sizes), "."],
     facts.NegativeFrequency: lambda fact: [
         "The frequency is negative, so ",
         Math(sp.Symbol(fact.angle)),

@@ -1,6 +1,6 @@
 """The wording of `find tori` and `verify tori`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 
 import sympy as sp
 
@@ -32,9 +32,11 @@ def describe_tori(answer: results.Tori) -> Iterator[Line]:
     yield Line([*opening, claim, " in ", parameter, CAVEAT, ":"], title=answer.question.title)
     step = EPS ** sp.Rational(1, answer.root)
     for i, torus in enumerate(answer.tori, 1):
-        condition: list[Part] = [", when ", *relations(torus.exists_if, " and ")] if torus.exists_if else []
+        condition: list[Part] = []
+        if torus.exists_if:
+            condition = [", which exists when ", *relations(torus.exists_if, " and "), ","]
         yield Line(
-            ["The cycle ", *assignments(torus.zero), *condition, ", has a pair of imaginary exponents at"],
+            ["The cycle with ", *assignments(torus.zero), *condition, " has a pair of imaginary exponents at"],
             1,
             f"{i}.",
             "item",
@@ -51,7 +53,7 @@ def describe_tori(answer: results.Tori) -> Iterator[Line]:
 
 
 def _averaging(answer: results.Answer) -> list[Part]:
-    return [f"averaging through order {answer.question.declared_order} at scale ", *scale_phrase(answer)]
+    return [f"averaging through order {answer.question.declared_order}", *scale_phrase(answer)]
 
 
 def _has_removed(answer: results.Tori) -> bool:
@@ -65,10 +67,19 @@ def _torus(torus: results.Torus, parameter: Math, has_other_exponents: bool) -> 
     kind = "an invariant" if torus.stability == "undecided" else f"a {torus.stability} invariant"
     side = f"just {torus.side}" if torus.side else "just on one side of"
     yield Line([f"It sheds {kind} torus, which exists for ", parameter, f" {side} that value."], 3)
-    for name, conditions in (*torus.side_if.items(), *torus.stability_if.items()):
-        yield Line(relations(conditions, " and "), 3, f"{name} when")
-    if torus.stability_if and (len(torus.stability_if) == 1 or has_other_exponents):
-        yield Line(["a saddle otherwise"], 3)
+    if torus.side_if:
+        yield Line(["The torus exists ", *_alternatives(torus.side_if), "."], 3)
+    if torus.stability_if:
+        can_be_saddle = len(torus.stability_if) == 1 or has_other_exponents
+        ending = "; otherwise it is a saddle." if can_be_saddle else "."
+        yield Line(["It is ", *_alternatives(torus.stability_if), ending], 3)
+
+
+def _alternatives(conditions: Mapping[str, Sequence[sp.Basic]]) -> list[Part]:
+    parts: list[Part] = []
+    for name, needed in conditions.items():
+        parts += [", and " if parts else "", f"{name} when ", *relations(needed, " and ")]
+    return parts
 
 
 def describe_torus_verification(answer: results.TorusVerification) -> Iterator[Line]:
