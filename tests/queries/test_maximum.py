@@ -10,6 +10,7 @@ import sympy as sp
 from support import JERK_SYSTEM, cli, error_of, last, session, with_values
 
 import zhdsl
+from zhdsl.algebra.classification import strata
 from zhdsl.cycles import greatest
 from zhdsl.problem import special_points
 from zhdsl.render.json_lines import render_json
@@ -111,6 +112,7 @@ scale 1; average to order 2
         (planar(["exp(a) - b", "r^2 - b*r + 1"], "a, b", 2), [0, 2]),
         (planar(["r^2 + b*r + 1", "log(a)"], "a, b", 2), [2, 2]),
         (planar(["sqrt(c) - 1", "r - a"], "a, b, c", 2) + "assume a*c = b^2", [0, 1]),
+        ("system s(a, b) { x' = y; y' = -exp(a)*x + eps*y*(b - y^2) }; scale 1", [1]),
         (QUADRANT, [0, 2]),
     ],
 )
@@ -230,6 +232,12 @@ def test_a_branch_that_is_too_large_leaves_a_gap_and_says_so(monkeypatch):
     answer = last(perturbed(2, 2) + "maximize cycles")
     assert (answer.orders[1].reached, answer.orders[1].bound) == (0, 1)
     assert "at least  0  0\n  at most   0  1" in str(answer) and "too large" in answer.remarks[0]
+
+
+def test_an_assumed_equation_that_is_too_long_leaves_a_gap(monkeypatch):
+    monkeypatch.setattr(strata, "_MOST_RELATION_TERMS", 0)
+    answer = last(planar(["r^2 + 3*a*r + b"], "a, b", 1) + "assume a^2 + b^2 = 1; maximize cycles")
+    assert (answer.orders[0].reached, answer.orders[0].bound) == (0, 2) and "too large" in answer.remarks[0]
 
 
 def test_the_settled_orders_are_shown_when_time_runs_out():

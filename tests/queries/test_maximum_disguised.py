@@ -10,9 +10,10 @@ from random import Random
 
 import pytest
 import sympy as sp
-from support import cases, last, session, with_values
+from support import cases, last, session
 
 import zhdsl
+from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.results import facts
 
 NAMES = ("a", "b", "c")
@@ -63,6 +64,11 @@ def random_script(kind, random):
     relation = random.choice(RELATIONS).format(*random.sample(NAMES, 3))
     declared = f"system s({', '.join(random.sample(NAMES, 3))}) {{ {body} }}; scale 1; average to order 2"
     return f"{declared}; assume {relation}" if relation else declared
+
+
+def with_values(values):
+    """Return the values as an answer prints them, which for an algebraic number is not SymPy's own spelling."""
+    return "with " + ", ".join(f"{name} = {text(value)}" for name, value in values.items())
 
 
 def unless_refused(statement, within):

@@ -40,7 +40,7 @@ from zhdsl.averaging.return_map import ReturnMap
 from zhdsl.runtime import progress
 from zhdsl.words.sentences import counted
 
-# The quadratic centre needs a few hundred strata at order 6. A tree past this size would take many minutes.
+# The quadratic centre needs 14 strata through order 6. A tree a hundred times that size is unlikely ever to end.
 _MOST_NODES = 1500
 # A direct count runs the whole method again, and nearly always confirms the first candidate.
 _CONFIRMATIONS = 5
@@ -128,15 +128,15 @@ class BranchAndBound:
     def _bound(self, node: Node, order: int) -> int:
         """Return the best bound known so far for this order on the node, which at first comes from the terms alone."""
         if order not in node.bounds:
+            is_positive = [name in self._section.positive for name in self._section.unknowns]
+            every = self._terms[order]
             try:
-                supports = [
-                    [m for m, c in terms.items() if not node.stratum.vanishes(c)] for terms in self._terms[order]
-                ]
-                is_positive = [name in self._section.positive for name in self._section.unknowns]
+                supports = [[m for m, c in terms.items() if not node.stratum.vanishes(c)] for terms in every]
                 node.bounds[order] = bound_by_supports(supports, is_positive)
             except TooLarge:
-                assert node.parent, "nothing is put into the functions at the root"
-                node.bounds[order] = self._bound(node.parent, order)
+                # It is not known which terms vanish here, so all those that may occur higher up are allowed.
+                above = self._bound(node.parent, order) if node.parent else bound_by_supports(every, is_positive)
+                node.bounds[order] = above
         return node.bounds[order]
 
     def _explore(self, node: Node, order: int) -> int:

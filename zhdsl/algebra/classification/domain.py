@@ -202,7 +202,8 @@ class Domain:
         inside = sorted(symbols_inside(filter(is_transcendental_function, values)) - self.bound)
         random = Random(0)
         for attempt in range(_GUESSES if inside else 0):
-            size = 2 + attempt // 4
+            # The first guess is 0, at which most functions have a rational value.
+            size = (attempt + 3) // 4
             moved = values | {name: fmpq(random.randint(-size, size), 1 + attempt % 3) for name in inside}
             if points := self.points_over(moved):
                 return {name: points[0].rational[name] for name in moved}
