@@ -96,6 +96,7 @@ scale 1; average to order 2
 """
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("script", "expected"),
     [
@@ -142,6 +143,7 @@ def test_a_branch_is_stated_in_the_users_own_terms(script, condition):
     assert f"1: f[1] = 0 when {condition};" in str(last(script + "maximize cycles by branch"))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("assumption", "holds"),
     [
