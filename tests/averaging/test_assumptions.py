@@ -3,7 +3,7 @@ import sympy as sp
 from support import JERK, JERK_SYSTEM, ROOT, THREE_CYCLES, error_of, last, session
 
 import zhdsl
-from zhdsl.algebra.arithmetic.notation import listed, text
+from zhdsl.algebra.notation import listed, text
 
 
 def with_coefficient(coefficient, second="0"):

@@ -10,7 +10,7 @@ import sympy as sp
 from families import audit, family, question
 from support import JERK, THREE_CYCLES, cases, counts_at, error_of, holds, last, session
 
-from zhdsl.algebra.arithmetic.notation import text
+from zhdsl.algebra.notation import text
 from zhdsl.render.json_lines import render_json
 from zhdsl.render.text import render_text
 

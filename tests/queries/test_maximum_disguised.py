@@ -13,7 +13,7 @@ import sympy as sp
 from support import cases, last, session
 
 import zhdsl
-from zhdsl.algebra.arithmetic.notation import text
+from zhdsl.algebra.notation import text
 from zhdsl.results import facts
 
 NAMES = ("a", "b", "c")

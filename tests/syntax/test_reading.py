@@ -8,7 +8,7 @@ import sympy as sp
 from support import JERK, error_of, last, session
 
 import zhdsl
-from zhdsl.algebra.arithmetic.notation import text
+from zhdsl.algebra.notation import text
 from zhdsl.errors import Source
 from zhdsl.render.errors import error_text
 from zhdsl.syntax.scripts import check_script

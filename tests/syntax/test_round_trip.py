@@ -7,7 +7,7 @@ import pytest
 import sympy as sp
 from support import cases, holds, last, session
 
-from zhdsl.algebra.arithmetic.notation import text
+from zhdsl.algebra.notation import text
 from zhdsl.interpreter.renaming import outward
 from zhdsl.render.latex.report import render_setting
 from zhdsl.results.artifacts import Report

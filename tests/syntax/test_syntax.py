@@ -9,7 +9,7 @@ from pygments.token import Error, Keyword, Name, Operator, Text
 from support import EXAMPLES, JERK, error_of, last, session
 
 import zhdsl
-from zhdsl.algebra.arithmetic.notation import text
+from zhdsl.algebra.notation import text
 from zhdsl.errors import Source
 from zhdsl.interpreter import functions, method
 from zhdsl.render.text import unicode_math

@@ -10,8 +10,8 @@ from math import lcm
 
 import sympy as sp
 
-from zhdsl.algebra.arithmetic.notation import listed, text
 from zhdsl.algebra.arithmetic.series import EPS
+from zhdsl.algebra.notation import listed, text
 from zhdsl.averaging.switching import SWITCHES
 from zhdsl.errors import ZhError
 from zhdsl.words.family import Family, Reach

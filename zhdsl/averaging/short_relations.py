@@ -14,11 +14,11 @@ import sympy as sp
 from zhdsl.algebra.arithmetic.auxiliary import Auxiliary
 from zhdsl.algebra.arithmetic.conversion import poly_to_sympy, relation_to_sympy, to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.polynomial import Poly, distinct_factors
 from zhdsl.algebra.arithmetic.signs import Sign
 from zhdsl.algebra.classification.domain import Domain
 from zhdsl.algebra.classification.strata import Stratum
+from zhdsl.algebra.notation import text
 
 # A relation of this many characters still fits on a line after its name and a few words.
 LONG = 70

@@ -17,8 +17,8 @@ import sympy as sp
 from zhdsl.algebra.arithmetic.balls import BITS, ball_sign
 from zhdsl.algebra.arithmetic.constants import enclose
 from zhdsl.algebra.arithmetic.conversion import from_sympy, poly_to_sympy
-from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.signs import SIGNS
+from zhdsl.algebra.notation import text
 from zhdsl.errors import ZhError
 
 SWITCHES = (sp.Abs, sp.sign, sp.Heaviside, sp.Max, sp.Min, sp.Piecewise)

@@ -20,11 +20,11 @@ from zhdsl.algebra.arithmetic import matrices
 from zhdsl.algebra.arithmetic.auxiliary import auxiliaries, plain_names
 from zhdsl.algebra.arithmetic.conversion import from_sympy, relation_to_sympy, to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.polynomial import name_order, variables_of
 from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.algebra.arithmetic.signs import Sign
 from zhdsl.algebra.classification.domain import EVERYTHING, Domain
+from zhdsl.algebra.notation import text
 from zhdsl.algebra.solving.closure import in_description
 from zhdsl.algebra.solving.decomposition import Branch
 from zhdsl.averaging.assumptions import describe_branch

@@ -10,9 +10,9 @@ from typing import Any
 
 import sympy as sp
 
-from zhdsl.algebra.arithmetic.notation import listed, text
 from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.algebra.arithmetic.signs import Sign, clauses
+from zhdsl.algebra.notation import listed, text
 from zhdsl.averaging.assumptions import Assumption
 from zhdsl.averaging.model import Model, StatedChange
 from zhdsl.errors import ZhError

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import sympy as sp
 
-from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.series import EPS
+from zhdsl.algebra.notation import text
 from zhdsl.averaging.assumptions import domains_of
 from zhdsl.errors import ZhError
 from zhdsl.interpreter.declarations import check_not_perturbed, in_parameters

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from textwrap import fill
 
-from zhdsl.algebra.arithmetic.notation import text
+from zhdsl.algebra.notation import text
 from zhdsl.errors import ZhError
 from zhdsl.interpreter.state import State
 from zhdsl.syntax.names.scope import is_slow_coordinate, nearest

@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from zhdsl.algebra.arithmetic.notation import indicator
+from zhdsl.algebra.notation import indicator
 from zhdsl.averaging.switching import Cases
 from zhdsl.errors import ZhError
 from zhdsl.interpreter.functions import FUNCTIONS

@@ -10,7 +10,7 @@ import sympy as sp
 
 from zhdsl.algebra.arithmetic.auxiliary import Auxiliary, symbols_inside
 from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.algebra.arithmetic.notation import text
+from zhdsl.algebra.notation import text
 from zhdsl.errors import MissingLibrary, Source, Span, ZhError
 from zhdsl.interpreter import declarations, queries, reporting, systems
 from zhdsl.interpreter.defaults import defaults

@@ -10,10 +10,10 @@ import sympy as sp
 
 from zhdsl.algebra.arithmetic.auxiliary import auxiliaries, symbols_inside
 from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.polynomial import variables_of
 from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.algebra.arithmetic.signs import TRUE, Formula, Sign, atoms
+from zhdsl.algebra.notation import text
 from zhdsl.averaging.zero_hopf import zero_hopf_points
 from zhdsl.errors import ZhError
 from zhdsl.interpreter.declarations import check_not_perturbed, in_parameters

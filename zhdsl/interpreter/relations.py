@@ -7,10 +7,10 @@ from typing import Any
 import sympy as sp
 
 from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.signs import FALSE, TRUE, All, AnyOf, Formula, Sign, clauses, negate
 from zhdsl.algebra.arithmetic.trigonometry import CIRCLE
 from zhdsl.algebra.classification.domain import Domain
+from zhdsl.algebra.notation import text
 from zhdsl.errors import ZhError
 from zhdsl.interpreter.values import Vector, exact, scalar
 

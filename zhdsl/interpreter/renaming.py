@@ -11,7 +11,7 @@ import sympy as sp
 
 from zhdsl.algebra.arithmetic.auxiliary import symbols_inside
 from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.algebra.arithmetic.notation import collected
+from zhdsl.algebra.notation import collected
 from zhdsl.errors import ZhError
 from zhdsl.interpreter.values import Vector
 from zhdsl.results import Note, Result

@@ -10,8 +10,8 @@ import sympy as sp
 from zhdsl import results
 from zhdsl.algebra.arithmetic.conversion import from_sympy, to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.polynomial import name_order
+from zhdsl.algebra.notation import text
 from zhdsl.errors import ZhError
 from zhdsl.interpreter.sizes import check_expansion
 

@@ -16,9 +16,9 @@ import sympy as sp
 from zhdsl.algebra.arithmetic.balls import to_rational
 from zhdsl.algebra.arithmetic.conversion import to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.algebra.classification.domain import Domain
+from zhdsl.algebra.notation import text
 from zhdsl.algebra.solving.points import AlgebraicPoint
 from zhdsl.averaging.model import TIME
 from zhdsl.averaging.phase import Phase

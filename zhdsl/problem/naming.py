@@ -10,10 +10,10 @@ import sympy as sp
 
 from zhdsl.algebra.arithmetic.conversion import to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.algebra.arithmetic.notation import text, tidy
 from zhdsl.algebra.arithmetic.polynomial import Poly, variables_of
 from zhdsl.algebra.classification.classifier import Classifier
 from zhdsl.algebra.classification.sign_table import Clauses, ProductSign
+from zhdsl.algebra.notation import text, tidy
 from zhdsl.results import Case
 
 Condition = tuple[tuple[sp.Basic, ...], ...]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from zhdsl.algebra.arithmetic.notation import text
+from zhdsl.algebra.notation import text
 from zhdsl.averaging.assumptions import Assumption
 from zhdsl.averaging.model import Model
 from zhdsl.words.sentences import in_words

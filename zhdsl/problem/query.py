@@ -13,12 +13,12 @@ from flint import fmpq
 from zhdsl.algebra.arithmetic.auxiliary import Auxiliary, auxiliaries, plain_names
 from zhdsl.algebra.arithmetic.conversion import relation_to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.algebra.arithmetic.notation import text, tidy
 from zhdsl.algebra.arithmetic.polynomial import Poly, variables_of
 from zhdsl.algebra.arithmetic.signs import TRUE, Formula, Sign, atoms, reduced, rewrite, without_poles
 from zhdsl.algebra.classification.branches import CountingProblem
 from zhdsl.algebra.classification.domain import EVERYTHING, Domain
 from zhdsl.algebra.classification.sign_table import without_radicals
+from zhdsl.algebra.notation import text, tidy
 from zhdsl.algebra.solving.points import AlgebraicPoint
 from zhdsl.averaging.return_map import ReturnMap
 from zhdsl.cycles.analysis import Analysis

@@ -12,10 +12,10 @@ import sympy as sp
 from zhdsl.algebra.arithmetic.auxiliary import PI, plain_names
 from zhdsl.algebra.arithmetic.conversion import relation_to_sympy, to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.polynomial import ONE, Poly, name_order, variables_of
 from zhdsl.algebra.arithmetic.signs import Sign
 from zhdsl.algebra.classification.domain import Domain
+from zhdsl.algebra.notation import text
 from zhdsl.averaging.assumptions import Assumption, describe_branch
 from zhdsl.averaging.classes import return_map_of
 from zhdsl.averaging.return_map import ReturnMap

@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 
 from zhdsl.algebra.arithmetic.conversion import from_sympy
 from zhdsl.algebra.arithmetic.matrices import Matrix
-from zhdsl.algebra.arithmetic.notation import listed, text
 from zhdsl.algebra.classification.domain import Domain
+from zhdsl.algebra.notation import listed, text
 from zhdsl.averaging.assumptions import describe_branch, domains_of
 from zhdsl.averaging.classes import return_map_of
 from zhdsl.averaging.return_map import ReturnMap

@@ -30,10 +30,10 @@ from zhdsl.algebra.arithmetic.balls import ball_at
 from zhdsl.algebra.arithmetic.constants import enclose
 from zhdsl.algebra.arithmetic.conversion import from_sympy, to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.polynomial import Monomial
 from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.algebra.arithmetic.trigonometry import COS, SIN, WAVE_SYMBOLS, on_circle
+from zhdsl.algebra.notation import text
 from zhdsl.averaging.return_map import ExactField
 from zhdsl.proofs.jets import Ball, BallSeries, Jet, NotProved, Numbers, coefficient
 

@@ -12,7 +12,7 @@ from typing import Any
 import mpmath
 
 from zhdsl import results
-from zhdsl.algebra.arithmetic.notation import text
+from zhdsl.algebra.notation import text
 from zhdsl.render.wording.document import declarations
 
 _FOR_DISPLAY = {

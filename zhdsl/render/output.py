@@ -12,7 +12,7 @@ from dataclasses import replace
 from itertools import chain, count
 from pathlib import Path
 
-from zhdsl.algebra.arithmetic.notation import text
+from zhdsl.algebra.notation import text
 from zhdsl.errors import ZhError
 from zhdsl.render.latex.answers import latex_fragment
 from zhdsl.render.latex.report import render_report

@@ -6,7 +6,7 @@ import re
 import textwrap
 from dataclasses import dataclass, replace
 
-from zhdsl.algebra.arithmetic.notation import text
+from zhdsl.algebra.notation import text
 from zhdsl.render.wording.naming import named_lines
 from zhdsl.render.wording.parts import Code, Equation, Line, Math, Part, Series, Table
 from zhdsl.render.wording.remarks import words

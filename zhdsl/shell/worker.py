@@ -14,7 +14,7 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 
-from zhdsl.algebra.arithmetic.notation import listed
+from zhdsl.algebra.notation import listed
 from zhdsl.errors import ZhError
 from zhdsl.interpreter.interpreter import Interpreter
 from zhdsl.render.errors import cannot_be_shown

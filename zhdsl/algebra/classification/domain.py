@@ -33,11 +33,11 @@ from zhdsl.algebra.arithmetic.auxiliary import (
 from zhdsl.algebra.arithmetic.conversion import from_sympy, to_sympy
 from zhdsl.algebra.arithmetic.effort import TooLarge
 from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.polynomial import ONE, Poly, distinct_factors, name_order, variables_of
 from zhdsl.algebra.arithmetic.signs import Sign, evident_sign, holds, polynomials_of, variable_signs
 from zhdsl.algebra.arithmetic.triangular import TriangularSet
 from zhdsl.algebra.classification.cells import Cells, linked, stand_ins
+from zhdsl.algebra.notation import text
 from zhdsl.algebra.solving.closure import in_closure
 from zhdsl.algebra.solving.decomposition import Branch, decompose
 from zhdsl.algebra.solving.points import ORIGIN, AlgebraicPoint

@@ -19,12 +19,12 @@ from zhdsl.algebra.arithmetic import matrices, series
 from zhdsl.algebra.arithmetic.conversion import from_sympy, to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.matrices import Matrix, Reduce
-from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.polynomial import Ring, variables_of
 from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.algebra.arithmetic.signs import Sign
 from zhdsl.algebra.arithmetic.trigonometry import ANGLE, COS, SIN, THETA, WAVE_SYMBOLS, integrate, on_circle, turned
 from zhdsl.algebra.classification.domain import Domain
+from zhdsl.algebra.notation import text
 from zhdsl.averaging.coordinates import Coordinates
 from zhdsl.averaging.flows.angles import Angle
 from zhdsl.averaging.flows.composition import Coefficients, Composition, terms_of

@@ -15,8 +15,8 @@ from functools import reduce
 import sympy as sp
 
 from zhdsl.algebra.arithmetic.conversion import poly_to_sympy
-from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.trigonometry import ANGLE, WAVE_SYMBOLS, harmonic
+from zhdsl.algebra.notation import text
 from zhdsl.averaging.model import TIME
 from zhdsl.errors import ZhError
 

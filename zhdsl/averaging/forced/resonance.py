@@ -19,8 +19,8 @@ from zhdsl.algebra.arithmetic import matrices
 from zhdsl.algebra.arithmetic.conversion import to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.matrices import Matrix
-from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.polynomial import distinct_factors, variables_of
+from zhdsl.algebra.notation import text
 from zhdsl.averaging.setup.expansion import Expander
 from zhdsl.averaging.setup.frame import invariant_space
 from zhdsl.averaging.setup.spectrum import eigenvalues_in_words, require_hyperbolic, squared_frequencies, without_pair

@@ -10,10 +10,10 @@ from zhdsl.algebra.arithmetic import matrices
 from zhdsl.algebra.arithmetic.conversion import to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.matrices import Matrix
-from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.polynomial import variables_of
 from zhdsl.algebra.arithmetic.trigonometry import COS, SIN
 from zhdsl.algebra.classification.domain import Domain
+from zhdsl.algebra.notation import text
 from zhdsl.averaging.flows.chart import Chart
 from zhdsl.averaging.forced.forcing import Forcing, read_forcing
 from zhdsl.averaging.forced.resonance import Resonance, split_by_resonance

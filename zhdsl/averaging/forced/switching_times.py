@@ -14,9 +14,9 @@ from zhdsl.algebra.arithmetic import series
 from zhdsl.algebra.arithmetic.balls import BITS, ball_sign
 from zhdsl.algebra.arithmetic.constants import enclose
 from zhdsl.algebra.arithmetic.conversion import to_sympy
-from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.algebra.arithmetic.trigonometry import ANGLE
+from zhdsl.algebra.notation import text
 from zhdsl.averaging.forced.forcing import Forcing, as_polynomials, waves_in
 from zhdsl.averaging.model import TIME, Model
 from zhdsl.averaging.setup.expansion import Expander

@@ -17,12 +17,12 @@ from zhdsl.algebra.arithmetic import series
 from zhdsl.algebra.arithmetic.auxiliary import PI
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.matrices import Matrix, Reduce
-from zhdsl.algebra.arithmetic.notation import listed
 from zhdsl.algebra.arithmetic.polynomial import Ring, variables_of
 from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.algebra.arithmetic.signs import Sign
 from zhdsl.algebra.arithmetic.trigonometry import COS, SIN, THETA, on_circle
 from zhdsl.algebra.classification.domain import Domain
+from zhdsl.algebra.notation import listed
 from zhdsl.averaging.coordinates import Coordinates
 from zhdsl.averaging.flows.angles import Angle
 from zhdsl.averaging.flows.chart import Chart

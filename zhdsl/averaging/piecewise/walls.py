@@ -19,10 +19,10 @@ from zhdsl.algebra.arithmetic.balls import BITS, to_rational
 from zhdsl.algebra.arithmetic.constants import enclose
 from zhdsl.algebra.arithmetic.conversion import from_sympy, real_root_to_sympy, to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.number_fields import real_roots
 from zhdsl.algebra.arithmetic.polynomial import Poly, variables_of
 from zhdsl.algebra.arithmetic.series import EPS
+from zhdsl.algebra.notation import text
 from zhdsl.averaging.flows.chart import Chart
 from zhdsl.averaging.flows.composition import Coefficients, Composition, root_series, split, terms_of
 from zhdsl.averaging.model import scale_statement

@@ -8,8 +8,8 @@ import sympy as sp
 from zhdsl.algebra.arithmetic import matrices
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.matrices import Matrix
-from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.polynomial import variables_of
+from zhdsl.algebra.notation import text
 from zhdsl.averaging.flows.angles import Angle, acute_angle, norm_of
 from zhdsl.averaging.flows.chart import Chart
 from zhdsl.averaging.flows.composition import Coefficients

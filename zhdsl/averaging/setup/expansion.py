@@ -21,12 +21,12 @@ from zhdsl.algebra.arithmetic import series
 from zhdsl.algebra.arithmetic.auxiliary import Auxiliary
 from zhdsl.algebra.arithmetic.conversion import from_sympy, to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.polynomial import Poly, Ring, variables_of
 from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.algebra.arithmetic.signs import Sign
 from zhdsl.algebra.arithmetic.trigonometry import COS, SIN
 from zhdsl.algebra.classification.domain import Domain
+from zhdsl.algebra.notation import text
 from zhdsl.averaging.setup.polar import HEIGHT, RADIUS, slow_names
 from zhdsl.errors import ZhError
 

@@ -22,11 +22,11 @@ from zhdsl.algebra.arithmetic.auxiliary import symbols_inside
 from zhdsl.algebra.arithmetic.conversion import from_sympy, to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.matrices import Matrix
-from zhdsl.algebra.arithmetic.notation import listed, text
 from zhdsl.algebra.arithmetic.polynomial import distinct_factors, variables_of
 from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.algebra.arithmetic.signs import Sign
 from zhdsl.algebra.classification.domain import Domain
+from zhdsl.algebra.notation import listed, text
 from zhdsl.averaging.model import Model, finding_hint
 from zhdsl.averaging.setup.expansion import Expander
 from zhdsl.averaging.setup.spectrum import Spectrum, analyse_spectrum

@@ -23,9 +23,9 @@ import sympy as sp
 from zhdsl.algebra.arithmetic import matrices, series
 from zhdsl.algebra.arithmetic.conversion import to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.algebra.arithmetic.polynomial import Poly
 from zhdsl.algebra.arithmetic.series import EPS
+from zhdsl.algebra.notation import text
 from zhdsl.averaging.coordinates import Coordinates
 from zhdsl.averaging.model import Model, scale_statement
 from zhdsl.averaging.setup.centre_manifold import cancel_forcing

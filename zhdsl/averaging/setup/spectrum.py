@@ -27,11 +27,11 @@ from zhdsl.algebra.arithmetic.conversion import (
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.hurwitz import hurwitz_minors
 from zhdsl.algebra.arithmetic.matrices import Matrix
-from zhdsl.algebra.arithmetic.notation import listed, text
 from zhdsl.algebra.arithmetic.number_fields import real_roots
 from zhdsl.algebra.arithmetic.polynomial import Poly
 from zhdsl.algebra.arithmetic.signs import Sign
 from zhdsl.algebra.classification.domain import Domain
+from zhdsl.algebra.notation import listed, text
 from zhdsl.averaging.model import Model, finding_hint
 from zhdsl.averaging.setup.expansion import Expander
 from zhdsl.errors import ZhError

@@ -11,7 +11,7 @@ import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
 from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.algebra.arithmetic.notation import collected, text
+from zhdsl.algebra.notation import collected, text
 from zhdsl.render.wording.parts import EPS, Equation, Math, Series, Table
 from zhdsl.syntax.vocabulary import GREEK
 

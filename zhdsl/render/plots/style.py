@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from zhdsl.algebra.arithmetic.notation import text
+from zhdsl.algebra.notation import text
 from zhdsl.render.latex.formulas import symbol_latex
 from zhdsl.render.text import unicode_math
 from zhdsl.results import Question

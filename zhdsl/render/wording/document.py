@@ -10,7 +10,7 @@ from functools import singledispatch
 import sympy as sp
 
 from zhdsl import results
-from zhdsl.algebra.arithmetic.notation import listed, text
+from zhdsl.algebra.notation import listed, text
 from zhdsl.render.wording.maximum import describe_maximum
 from zhdsl.render.wording.numbers import is_long
 from zhdsl.render.wording.parts import (

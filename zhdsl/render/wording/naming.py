@@ -6,7 +6,7 @@ from dataclasses import replace
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from zhdsl.algebra.arithmetic.notation import text
+from zhdsl.algebra.notation import text
 from zhdsl.render.wording.document import describe
 from zhdsl.render.wording.numbers import with_decimals
 from zhdsl.render.wording.parts import Line

@@ -21,7 +21,7 @@ import sympy as sp
 
 from zhdsl.algebra.arithmetic.conversion import to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.algebra.arithmetic.notation import text
+from zhdsl.algebra.notation import text
 from zhdsl.render.wording.parts import Equation, Line, Math, Part, Series, decimal, joined
 
 # In characters. The size of 3*sqrt(2)/16 is seen at a glance, and a number longer than a line is read by nobody.

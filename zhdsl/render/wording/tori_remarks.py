@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy as sp
 
-from zhdsl.algebra.arithmetic.notation import text
+from zhdsl.algebra.notation import text
 from zhdsl.render.wording.parts import Code, Equation, Math, Part, relations
 from zhdsl.results import tori
 
