@@ -84,3 +84,10 @@ def test_plots_become_figures_beside_the_report():
     assert re.findall(r"\\includegraphics\[.*?\]\{(.*?)\}", document) == ["50-done-figure-1.pdf"]
     assert Path("my paper/50-done-figure-1.pdf").read_bytes().startswith(b"%PDF") and "figure-1.pdf" in note.message
     assert r"\caption[]{The limit cycles of the system at $" in document
+
+
+def test_a_report_keeps_the_user_s_own_names_and_says_its_method_once():
+    system = "system s(mu) { theta'(tau) = -R + eps*theta*(mu - theta^2); R'(tau) = theta; w'(tau) = -w }; scale 1\n"
+    document = report(system + "count cycles; list cycles with mu = 1")
+    assert r"\theta' &=" in document and r"\theta &= r \cos{\left(\phi" in document and "own" not in document
+    assert document.count("centre-manifold") == 1

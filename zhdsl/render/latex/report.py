@@ -6,6 +6,7 @@ from typing import Any
 import sympy as sp
 
 from zhdsl import results
+from zhdsl.algebra.arithmetic.notation import text
 from zhdsl.render.latex.answers import inline, set_lines, set_theorem
 from zhdsl.render.latex.frame import ENDING, PREAMBLE
 from zhdsl.render.latex.prose import escape
@@ -24,21 +25,24 @@ from zhdsl.render.wording.parts import (
     relations,
 )
 from zhdsl.results.artifacts import AveragedFunction, ChangeOfVariables, Finding, Plot, Report, Step, TorusPlot
+from zhdsl.results.facts import Fact
 from zhdsl.syntax.names.scope import is_slow_coordinate
 
 # A longer list of parameters is not read, and the equations show them anyway.
 _MOST_NAMED_PARAMETERS = 12
-# A function of more terms would fill pages between two theorems.
-_MOST_TERMS_BESIDE_A_THEOREM = 150
+# In characters of plain text. Longer functions would put more than a page between two theorems.
+_LONGEST_BESIDE_A_THEOREM = 1500
 
 
 def render_report(report: Report, figure_files: Sequence[str] = ()) -> str:
     """Returns the whole document. `figure_files` are the names of the files of `report.plots`, safe for TeX."""
     files, blocks = iter(figure_files), []
     shown = [AveragedFunction(step.order, step.unknowns, step.function) for step in report.steps]
+    said: list[Fact] = []
     for finding in report.findings:
         if isinstance(finding.content, results.Result):
-            blocks.append(_result(finding, finding.content, shown))
+            blocks.append(_result(finding, finding.content, paper_lines(finding.content, said), shown))
+            said += finding.content.facts if isinstance(finding.content, results.Answer) else ()
         elif name := next(files, None):
             blocks.append(_figure(finding.content, name))
     body = "\n".join(blocks) or "Nothing has been asked yet."
@@ -205,9 +209,8 @@ def _function_lines(step: Step) -> Iterator[Line]:
         yield Line(["It vanishes identically when ", *enumerated(step.vanishes_if), ", as we now assume."])
 
 
-def _result(finding: Finding, result: results.Result, shown: list[AveragedFunction]) -> str:
+def _result(finding: Finding, result: results.Result, lines: list[Line], shown: list[AveragedFunction]) -> str:
     """Returns a result with the functions on which it rests. Those that are displayed are added to `shown`."""
-    lines = paper_lines(result)
     if not is_theorem(result):
         return "\\medskip\n" + set_lines(lines)
     return set_theorem(lines, grounds=list(_grounds(finding, result, shown)))
@@ -231,7 +234,7 @@ def _grounds(finding: Finding, result: results.Result, shown: list[AveragedFunct
     if not new:
         has_values = isinstance(result, results.Answer) and result.question.values
         yield Line([*parts, ", as given above for these values." if has_values else ", as given above."])
-    elif sum(len(entry.num) for averaged in new for entry in averaged.components) > _MOST_TERMS_BESIDE_A_THEOREM:
+    elif sum(len(text(averaged.components)) for averaged in new) > _LONGEST_BESIDE_A_THEOREM:
         yield Line([*parts, ". The formulas are too long to print here."])
     else:
         yield Line([*parts, ". Under its hypotheses,"])

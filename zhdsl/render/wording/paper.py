@@ -35,9 +35,11 @@ from zhdsl.results.artifacts import OrbitPlot, Plot, RegionPlot, ResponsePlot
 
 # The report's own sections say these things, or they concern only the next statement to type.
 _UNWANTED = (facts.MeaningOfCount, facts.LowerOrderDecides, facts.Scaled, facts.LongTheorem, facts.NextOrder)
+# These concern the method and not one answer.
+_SAID_ONCE = (facts.CentreManifold, facts.NonResonant, facts.TaylorExpanded, facts.NegativeFrequency)
 _THEOREMS = (
     *(results.Count, results.Bound, results.Classification, results.Cycles),
-    *(results.Expansion, results.Maximum, results.Proof, results.Tori),
+    *(results.Expansion, results.Maximum),
 )
 _CLAUSE_END = re.compile(r"(?<=[.;:]) (?=\S|$)")
 # More values than this would not fit two lines under a figure.
@@ -63,14 +65,18 @@ def is_theorem(result: results.Result) -> bool:
     """Returns whether the result is an exact statement, as against an example or a numerical check."""
     if isinstance(result, results.Proof):
         return any(cycle.status == "proved" for cycle in result.cycles)
+    if isinstance(result, results.Tori):
+        return bool(result.tori) or result.is_complete
     return isinstance(result, _THEOREMS)
 
 
-def paper_lines(result: results.Result) -> list[Line]:
+def paper_lines(result: results.Result, said: Sequence[facts.Fact] = ()) -> list[Line]:
+    """Returns the result for a report, in which earlier results have stated the facts `said`."""
     border: Sequence[sp.Expr] = ()
     if isinstance(result, results.Answer):
+        repeated = [fact for fact in said if isinstance(fact, _SAID_ONCE)]
+        kept = tuple(fact for fact in result.facts if not isinstance(fact, _UNWANTED) and fact not in repeated)
         # The scale is that of the report's change of variables, and needs no name.
-        kept = tuple(fact for fact in result.facts if not isinstance(fact, _UNWANTED))
         result = replace(result, facts=kept, question=replace(result.question, scale=()))
         border = (result.brief_border if isinstance(result, results.Classification) else ()) or result.border
     lines = list(in_sentences(result))

@@ -212,6 +212,7 @@ def _points(points: results.Points) -> Iterator[Line]:
     yield Line([f"The system has {counted(len(points.families), 'family', 'families')} of {name}", *within, "."])
     for i, family in enumerate(points.families, 1):
         limits = {name: value.subs("eps", 0) for name, value in family.perturbation.items()}
+        limits = {name: value for name, value in limits.items() if value != sp.Symbol(name)}
         conditions = [*(sp.Eq(sp.Symbol(name), x, evaluate=False) for name, x in limits.items()), *family.assumptions]
         opening: list[Part] = ["When ", *enumerated(conditions), ", the"] if conditions else ["The"]
         parts: list[Part] = [*opening, " equilibrium (", *relations(family.equilibrium), ") has the squared frequency "]
