@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from zhdsl import results
-from zhdsl.algebra.arithmetic.notation import text
+from zhdsl.algebra.notation import text
 from zhdsl.render.latex.answers import inline, set_lines, set_theorem
 from zhdsl.render.latex.frame import ENDING, PREAMBLE
 from zhdsl.render.latex.prose import escape
