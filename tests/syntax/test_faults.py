@@ -10,7 +10,7 @@ from support import error_of, last
 
 from zhdsl.errors import Source
 from zhdsl.render.errors import error_json, error_text
-from zhdsl.syntax.scripts import script_errors
+from zhdsl.syntax.faults import script_errors
 
 SCRIPT = """system s(a) {
     x' = y +* 2

@@ -11,7 +11,7 @@ import zhdsl
 from zhdsl.errors import Source
 from zhdsl.render.errors import error_text
 from zhdsl.syntax.expected import what_follows
-from zhdsl.syntax.scripts import script_errors
+from zhdsl.syntax.faults import script_errors
 
 
 def field(script):

@@ -11,7 +11,7 @@ import zhdsl
 from zhdsl.algebra.notation import text
 from zhdsl.errors import Source
 from zhdsl.render.errors import error_text
-from zhdsl.syntax.scripts import check_script
+from zhdsl.syntax.faults import check_script
 
 PIECES = r"""
 x y z a b t e d dx dt xy ax 2 1/2 0.5 ' '' ( ) [ ] { } ^ _ = == , . ; + - * / | & $ % : ˙ ¨ ² ẋ ẍ ε √ sin

@@ -15,8 +15,8 @@ from zhdsl.interpreter import functions, method
 from zhdsl.render.text import unicode_math
 from zhdsl.runtime import limits
 from zhdsl.syntax import vocabulary
+from zhdsl.syntax.faults import check_script
 from zhdsl.syntax.parser import grammar, lark_parser
-from zhdsl.syntax.scripts import check_script
 
 
 def test_the_grammar_has_no_conflict():

@@ -12,7 +12,7 @@ from zhdsl.interpreter.values import exact
 def solve_for_derivatives(
     sides: Sequence[tuple[sp.Expr, sp.Expr]], highest: Sequence[str], places: Sequence[Span]
 ) -> dict[str, sp.Expr]:
-    """By Gaussian elimination, since the equations must be linear in them.
+    """Returns each highest derivative, found by Gaussian elimination. The equations must be linear in them.
 
     >>> x, a, acceleration = sp.symbols("x a x''")
     >>> solve_for_derivatives([(a * acceleration + x, sp.S.Zero)], ["x''"], [None])
@@ -41,7 +41,7 @@ def solve_for_derivatives(
 
 
 def _row(left: sp.Expr, right: sp.Expr, unknowns: list[sp.Symbol], place: Span) -> list[sp.Expr]:
-    """The coefficient of each unknown, and last what their sum must be."""
+    """Returns the coefficient of each unknown, followed by the right-hand side."""
     coefficients = []
     for unknown in unknowns:
         coefficient = sp.Add(*(term.diff(unknown) for term in sp.Add.make_args(left - right) if term.has(unknown)))
@@ -53,6 +53,6 @@ def _row(left: sp.Expr, right: sp.Expr, unknowns: list[sp.Symbol], place: Span) 
 
 
 def _tidy(value: sp.Expr, is_combined: bool = True) -> sp.Expr:
-    """In lowest terms, so that elimination leaves no pole that cancels."""
+    """Returns the value in lowest terms, so that elimination leaves no pole that cancels."""
     has_pole = any(power.exp.is_negative and power.free_symbols for power in value.atoms(sp.Pow))
     return to_sympy(exact(value)) if is_combined and has_pole else value

@@ -1,4 +1,4 @@
-"""Expressions to values."""
+"""Evaluates the expressions of the IR."""
 
 from __future__ import annotations
 
@@ -49,7 +49,7 @@ class Evaluator:
             raise error.at(node.span) from None
 
     def checked(self, node: ir.Expression, convert: Callable[..., Any], *arguments: Any) -> Any:
-        """The value, converted; a fault in the conversion is placed at `node`."""
+        """Returns the value of `node` after `convert`. A fault in the conversion is placed at `node`."""
         try:
             return convert(self(node), *arguments)
         except ZhError as error:
@@ -163,7 +163,7 @@ class Evaluator:
         return each(substitution, self(node.target))
 
     def _settled(self, values: dict[str, sp.Expr]) -> dict[str, sp.Expr]:
-        """The parameters that the assumptions determine, given these values."""
+        """Returns the parameters that the assumptions determine once these values are given."""
         problem = self.context.state.problem
         workspace = self.context.workspace
         tied = variables_of(r for a in problem.assumptions for r in a.relations if r.operator == "=") if problem else ()
@@ -256,7 +256,7 @@ class _Substitution:
         return self._rebuild(value) if isinstance(value, sp.Basic) else value
 
     def _rebuild(self, node: sp.Basic) -> sp.Basic:
-        """As `xreplace`, but with the checks that typing the result would meet."""
+        """Substitutes as `xreplace` does, but with the checks that typing the result would meet."""
         if node.is_Atom or isinstance(node, sp.CRootOf):
             return self.symbols.get(node, node)
         arguments = [self._rebuild(argument) for argument in node.args]

@@ -30,7 +30,7 @@ _CANCELLED_DIGITS = 2000
 
 
 def _entrywise(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Extend a function of one expression to lists, and to both sides of a relation."""
+    """Extends a function of one expression to lists, and to both sides of a relation."""
 
     def extended(value: Any, *rest: Any) -> Any:
         def one(item: Any) -> Any:
@@ -48,7 +48,7 @@ def _elementary(function: Callable[..., sp.Expr]) -> Callable[..., Any]:
 
 
 def _is_rational(value: Any) -> bool:
-    """Whether FLINT can take it, which is far faster."""
+    """Says whether the value is a rational function, which FLINT handles far faster than SymPy."""
     if isinstance(value, Frac):
         return True
     expression = scalar(value)

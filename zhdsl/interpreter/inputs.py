@@ -116,7 +116,7 @@ def _is_function_of_time(node: sp.Basic) -> bool:
 
 
 def _decimal(number: Decimal) -> sp.Rational:
-    """As in a script, 0.1 is 1/10."""
+    """Returns the exact value of a decimal. As in a script, 0.1 is 1/10."""
     if not number.is_finite() or abs(number.adjusted()) > limits.NUMBER_DIGITS:
         raise ZhError(f"{number} is not a number that can be used", "give a finite one, of at most 100,000 digits")
     return sp.Rational(*number.as_integer_ratio())

@@ -1,4 +1,4 @@
-"""Statements to results."""
+"""Runs statements one by one, and hands each to its handler."""
 
 from __future__ import annotations
 
@@ -8,30 +8,27 @@ from typing import Any
 
 import sympy as sp
 
-from zhdsl.algebra.arithmetic.auxiliary import Auxiliary, symbols_inside
-from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.notation import text
 from zhdsl.errors import MissingLibrary, Source, Span, ZhError
 from zhdsl.interpreter import declarations, queries, reporting, systems
+from zhdsl.interpreter.bindings import enter_scope, hidden_inputs, store
 from zhdsl.interpreter.defaults import defaults
 from zhdsl.interpreter.evaluator import Evaluator, division_by_zero
 from zhdsl.interpreter.helping import help_text
-from zhdsl.interpreter.relations import follows, relation
 from zhdsl.interpreter.renaming import RenamingOutput, error_outward, new_names, outward, renamed, statement_inward
-from zhdsl.interpreter.sizes import check_stored
-from zhdsl.interpreter.spelling import spelling
+from zhdsl.interpreter.showing import check_assertion, show
 from zhdsl.interpreter.state import Context, Output, State
-from zhdsl.interpreter.values import each, value_of, whole
+from zhdsl.interpreter.values import whole
 from zhdsl.results import Answer, Classification, Count, Cycles, Note, Result, Value
 from zhdsl.results.facts import MeaningOfCount, SolvedWhereNonzero
 from zhdsl.runtime import limits, progress
 from zhdsl.syntax import ir
+from zhdsl.syntax.faults import script_errors, statement_errors, together
 from zhdsl.syntax.names.check import bind, check_statement
 from zhdsl.syntax.names.reading import read_statement
-from zhdsl.syntax.names.scope import Bound, Scope
+from zhdsl.syntax.names.scope import Scope
 from zhdsl.syntax.parser import parse
-from zhdsl.syntax.scripts import allow_deep_nesting, load, nothing_to_undo, script_errors, statement_errors, together
-from zhdsl.words.renaming import Renaming
+from zhdsl.syntax.scripts import allow_deep_nesting, load, nothing_to_undo
 
 Handler = Callable[[Context, Any], Result | Iterable[Result] | None]
 
@@ -58,8 +55,8 @@ class Interpreter:
         try:
             for name, value in inputs.items():
                 node = ir.Name(Span(Source("<python>", name), 0, len(name)), name)
-                _enter(context, bind(context.state.written_scope, node))
-                _bind(context, inward(name), renamed(value, inward) if before.renaming else value)
+                enter_scope(context, bind(context.state.written_scope, node))
+                store(context, inward(name), renamed(value, inward) if before.renaming else value)
                 context.update(
                     inputs=context.state.inputs | {name}, script=(*context.state.script, f"{name} = {text(value)}")
                 )
@@ -133,7 +130,7 @@ class Interpreter:
         scope = check_statement(written, node)
         if isinstance(node, ir.System | ir.Generic):
             notes += filter(None, [new_names(scope)])
-        for message in (*notes, *_hidden_inputs(context.state, scope)):
+        for message in (*notes, *hidden_inputs(context.state, scope)):
             yield Note(message=message, line=node.span.line)
         if isinstance(node, ir.Undo):
             yield replace(_undo(context, is_allowed=record), line=node.span.line)
@@ -150,11 +147,11 @@ class Interpreter:
             self._loading = outer
             return
         if isinstance(node, ir.Loop):
-            _enter(context, scope)
+            enter_scope(context, scope)
             yield from self._loop(node)
         else:
             # A family's sizes are read in the old scope, where `b` may still be bound.
-            _enter(context, replace(written, renaming=scope.renaming) if isinstance(node, ir.Generic) else scope)
+            enter_scope(context, replace(written, renaming=scope.renaming) if isinstance(node, ir.Generic) else scope)
             yield from self._in_written_names(node)
         if record and not isinstance(node, ir.Help | ir.Save | ir.Restart):
             context.update(script=(*context.state.script, node.span.text))
@@ -216,8 +213,8 @@ class Interpreter:
                 f"{self._repeats:,} steps are past the limit of {limits.LOOP_STEPS:,} on loops", "use a shorter range"
             )
         for step in range(first, last + 1):
-            _enter(context, check_statement(context.state.written_scope, node))
-            _bind(context, context.state.renaming.inward(node.variable.name), sp.Integer(step))
+            enter_scope(context, check_statement(context.state.written_scope, node))
+            store(context, context.state.renaming.inward(node.variable.name), sp.Integer(step))
             for statement in node.body:
                 yield from self._execute(statement, record=False)
         self._repeats = outer
@@ -226,12 +223,6 @@ class Interpreter:
 def _missing_library(fault: ModuleNotFoundError) -> str | None:
     package, _, _ = (fault.name or "").partition(".")
     return _NUMERICAL_LIBRARIES.get(package)
-
-
-def _hidden_inputs(state: State, scope: Scope) -> Iterator[str]:
-    for name in sorted(state.inputs & state.written_scope.bindings):
-        if scope.is_declared(name) and name not in scope.bindings:
-            yield f"`{name}` is declared here, so the value that it was given in Python is not used."
 
 
 def _undo(context: Context, is_allowed: bool) -> Note:
@@ -245,58 +236,6 @@ def _undo(context: Context, is_allowed: bool) -> Note:
 
 def _restart(context: Context, _: ir.Restart) -> None:
     context.state = State(history=context.state.history)
-
-
-def _bind(context: Context, name: str, value: Any) -> None:
-    state, symbols = context.state, set[str]()
-
-    def look_at(item: Any) -> None:
-        if isinstance(item, sp.Basic):
-            symbols.update(symbol.name for symbol in check_stored(item).free_symbols)
-        elif isinstance(item, Frac):
-            symbols.update(symbols_inside(item.variables), (v for v in item.variables if not isinstance(v, Auxiliary)))
-
-    each(look_at, value)
-    shown = state.renaming.outward
-    bound = Bound(frozenset(map(shown, symbols)), int(value) if isinstance(value, sp.Integer) else None)
-    scope = replace(state.scope, values={**state.scope.values, shown(name): bound})
-    context.update(scope=scope, bindings={**state.bindings, name: value})
-
-
-def _enter(context: Context, written: Scope) -> None:
-    """Adopts the scope after a statement. Under a new renaming, stored values keep the names that were shown."""
-    old, new = context.state.renaming, written.renaming
-    if old != new:
-
-        def change(name: str) -> str:
-            return new.inward(old.outward(name))
-
-        bindings = {change(name): renamed(value, change) for name, value in context.state.bindings.items()}
-        context.update(renaming=new, bindings=bindings, last=renamed(context.state.last, change))
-    scope = written.renamed(new.inward, Renaming()) if new else written
-    context.update(scope=scope)
-    if context.state.problem:
-        context.update(problem=replace(context.problem, parameters=scope.parameters))
-
-
-def _show(context: Context, node: ir.Show) -> Result:
-    evaluate = Evaluator(context)
-    value = evaluate(node.value)
-    if isinstance(value, sp.Rel | sp.And | sp.Or | sp.Not) and not value.free_symbols:
-        value = sp.true if follows(value, evaluate.domain) else sp.false
-    labels = getattr(value, "labels", ())
-    expression = spelling(node.value, context.state.bindings, has_components=bool(labels))
-    return Value(content=value, labels=labels, caption=getattr(value, "caption", ""), expression=expression)
-
-
-def _assert(context: Context, node: ir.Assert) -> None:
-    evaluate = Evaluator(context)
-    last = context.state.last
-    claim = evaluate.checked(node.claim, relation)
-    if not follows(claim, evaluate.domain):
-        uses_last = last is not None and any(isinstance(n, ir.Name) and n.name == "_" for n in ir.children(node.claim))
-        hint = f"`_` is {text(value_of(last))[:200]}" if last and uses_last else f"it reads {text(claim)[:200]}"
-        raise ZhError(f"the assertion `{node.claim.span.text[:200]}` does not hold", hint)
 
 
 _HANDLERS: dict[type, Handler] = {
@@ -317,9 +256,9 @@ _HANDLERS: dict[type, Handler] = {
     ir.Solve: queries.solve,
     ir.Find: queries.find,
     ir.Report: reporting.report,
-    ir.Assert: _assert,
+    ir.Assert: check_assertion,
     ir.Save: lambda context, node: context.output.save(context.state.script, node.path),
     ir.Help: lambda context, node: Note(message=help_text(node.topic, context.state)),
-    ir.Bind: lambda context, node: _bind(context, node.target.name, Evaluator(context)(node.value)),
-    ir.Show: _show,
+    ir.Bind: lambda context, node: store(context, node.target.name, Evaluator(context)(node.value)),
+    ir.Show: show,
 }

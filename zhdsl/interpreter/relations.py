@@ -16,7 +16,7 @@ from zhdsl.interpreter.values import Vector, exact, scalar
 
 
 def compare(left: Any, operator: str, right: Any) -> sp.Basic:
-    """An unevaluated relation. Lists are equal entry by entry, and a list is 0 when every entry is."""
+    """Returns an unevaluated relation. Lists are equal entry by entry, and a list is 0 when every entry is."""
     if not isinstance(left, Vector) and not isinstance(right, Vector):
         sides = scalar(left), scalar(right)
         if operator not in ("=", "!=") and any(side.has(sp.I) for side in sides):
@@ -50,7 +50,7 @@ def formula_of(stated: sp.Basic) -> Formula:
 
 
 def follows(claim: sp.Basic, domain: Domain) -> bool:
-    """Whether `claim` holds on all of the domain, wherever it is defined."""
+    """Says whether `claim` holds on all of the domain, wherever it is defined."""
     if isinstance(claim, sp.And):
         return all(follows(part, domain) for part in claim.args)
     if isinstance(claim, sp.Rel) and claim.has(sp.Float, sp.I):

@@ -111,7 +111,7 @@ def new_names(scope: Scope) -> str | None:
 
 
 class RenamingOutput:
-    """A front end that is handed everything in the user's names. `renaming` gives the one that holds at the time."""
+    """Hands everything to a front end in the user's names. `renaming` gives the one that holds at the time."""
 
     def __init__(self, output: Output, renaming: Callable[[], Renaming]) -> None:
         self._output, self._renaming = output, renaming

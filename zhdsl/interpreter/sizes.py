@@ -16,7 +16,7 @@ _CAP = 10**15
 
 @dataclass(frozen=True, slots=True)
 class Size:
-    """Upper bounds, for the expression multiplied out."""
+    """Each field is an upper bound for the expression once it is multiplied out."""
 
     nodes: int = 1
     terms: int = 1
@@ -25,7 +25,7 @@ class Size:
 
 
 def measure(expression: sp.Basic, counted: frozenset[sp.Symbol] | None = None) -> Size:
-    """`counted` are the symbols that count towards the degree; all by default."""
+    """Returns bounds on the size. The symbols in `counted`, or by default all, count towards the degree."""
     known: dict[sp.Basic, Size] = {}
 
     def visit(node: sp.Basic) -> Size:
@@ -80,7 +80,7 @@ def check_coefficient(expression: sp.Expr) -> sp.Expr:
 
 
 def check_stored(expression: sp.Basic) -> sp.Basic:
-    """For a value that is bound, and so may be fed back into itself."""
+    """Refuses a value that is too large to bind. A bound value may be fed back into itself, and grow."""
     size = measure(expression)
     if size.nodes > _NODES or size.degree > limits.EXPONENT:
         raise ZhError("this expression is past the limit on size", "simplify it along the way")

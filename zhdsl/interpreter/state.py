@@ -42,7 +42,7 @@ class State:
 
 
 class Output(Protocol):
-    """What the interpreter needs of a front end."""
+    """A front end gives the interpreter these services."""
 
     def deliver(self, artifact: Artifact, path: str | None) -> Note:
         """Writes or shows a plot or a report."""

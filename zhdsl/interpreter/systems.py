@@ -20,8 +20,8 @@ from zhdsl.interpreter.state import Context
 from zhdsl.problem.problem import Problem
 from zhdsl.runtime import limits
 from zhdsl.syntax import ir
-from zhdsl.syntax.names.check import check_dimension
 from zhdsl.syntax.names.perturbations import perturbation_calls
+from zhdsl.syntax.names.system_check import check_dimension
 from zhdsl.words.sentences import in_words
 
 

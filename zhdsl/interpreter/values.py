@@ -17,7 +17,7 @@ from zhdsl.interpreter.sizes import check_expansion
 
 
 class Vector(tuple[Any, ...]):
-    """A list. The components of f[k] and its kin have the unknowns as `labels`."""
+    """This is the language's list. The components of f[k] and its kin have the unknowns as `labels`."""
 
     labels: tuple[str, ...]
     caption: str
@@ -30,7 +30,7 @@ class Vector(tuple[Any, ...]):
 
 
 def each(function: Callable[[Any], Any], value: Any) -> Any:
-    """`function` on every entry, however deep."""
+    """Applies `function` to every entry of a list, however deep, or to a single value."""
     if isinstance(value, Vector):
         return Vector((each(function, item) for item in value), value.labels)
     return function(value)
@@ -78,7 +78,7 @@ def vector(value: Any) -> Vector:
 
 
 def variables_in(items: Vector, given: Any) -> list[sp.Symbol]:
-    """The variables that are given, or else the list's own unknowns, or else all that occur."""
+    """Returns the variables that are given, or else the list's own unknowns, or else all that occur."""
     if given is not None:
         return [symbol(item) for item in vector(given)]
     if items.labels:
@@ -97,7 +97,7 @@ def square_matrix(value: Any) -> list[list[Any]]:
 
 
 def value_of(result: results.Result) -> Any:
-    """What `_` is after `result`."""
+    """Returns the value that `_` has after `result`."""
     match result:
         case results.Value():
             return result.content

@@ -92,7 +92,7 @@ def _show_model(driver: Driver, source: Source) -> Status:
 
 
 def _check(file: str, form: str) -> int:
-    from zhdsl.syntax.scripts import check_script
+    from zhdsl.syntax.faults import check_script
 
     source = _read(file)
     check_script(source)

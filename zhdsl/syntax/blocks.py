@@ -16,7 +16,7 @@ ZONES_HINT = "a system's zones are `if y > 0 { ... } else if x > 0 { ... } else 
 
 @dataclass(frozen=True)
 class Block:
-    """What stands between the braces of a system, or of one of its zones."""
+    """A block holds what stands between the braces of a system, or of one of its zones."""
 
     equations: tuple[ir.Equation, ...]
     conditions: tuple[ir.Expression, ...] = ()
@@ -76,7 +76,7 @@ def _label(row: ir.Expression | Block) -> ir.Name | None:
 
 
 def _only_gathers(row: ir.Expression, labels: dict[str, ir.Name]) -> bool:
-    """Whether the row only lists equations that were named before, as `sys := {ode1, ode2}` does."""
+    """Says whether the row only lists equations that were named before, as `sys := {ode1, ode2}` does."""
     if isinstance(row, ir.Comparison) and len(row.operands) == 2 and _is_plain_name(row.operands[0]):
         row = row.operands[1]
     row = row.operand if isinstance(row, ir.Group) else row

@@ -50,7 +50,7 @@ _ALLOWED = {
 
 @dataclass(frozen=True, slots=True)
 class _Part(ir.Node):
-    """A piece of a statement on its way to the rule that uses it."""
+    """A part carries a piece of a statement to the rule that uses it."""
 
     content: Any
     role: str = ""

@@ -24,7 +24,7 @@ class Expression(Node):
 
 @dataclass(frozen=True, slots=True)
 class Number(Expression):
-    """The number digits * 10^exponent."""
+    """Its value is digits * 10^exponent."""
 
     digits: str
     exponent: int
@@ -37,7 +37,7 @@ class Name(Expression):
 
 @dataclass(frozen=True, slots=True)
 class Chain(Expression):
-    """Operands with an operator between each two."""
+    """A chain has an operator between each two of its operands."""
 
     operands: tuple[Expression, ...]
     operators: tuple[str, ...]
@@ -70,7 +70,7 @@ class Negative(Expression):
 
 @dataclass(frozen=True, slots=True)
 class Group(Expression):
-    """Parentheses that keep `(xy)^2` from being `x*y^2`. They are gone once the statement has been read."""
+    """These parentheses keep `(xy)^2` from being `x*y^2`. They are gone once the statement has been read."""
 
     operand: Expression
     is_visible: bool = True
@@ -119,14 +119,14 @@ class Case(Node):
 
 @dataclass(frozen=True, slots=True)
 class Cases(Expression):
-    """A value that is given by cases. Reading a system turns each case into an equation with a guard."""
+    """This value is given by cases. Reading a system turns each case into an equation with a guard."""
 
     cases: tuple[Case, ...]
 
 
 @dataclass(frozen=True, slots=True)
 class Range(Expression):
-    """The values of a sum's index, or of the total of several indices that are not negative."""
+    """A range gives the values of a sum's index, or of the total of several indices that are not negative."""
 
     indices: tuple[Name, ...]
     first: Expression
@@ -135,14 +135,14 @@ class Range(Expression):
 
 @dataclass(frozen=True, slots=True)
 class Sigma(Expression):
-    """The sign of a sum, which stands as a factor before its term."""
+    """The sign of a sum stands as a factor before its term."""
 
     ranges: tuple[Range, ...]
 
 
 @dataclass(frozen=True, slots=True)
 class Subscript(Expression):
-    """A name whose index must be computed, such as a_{2i+1} in a sum."""
+    """The index of this name must be computed, as that of a_{2i+1} is in a sum."""
 
     target: Expression
     indices: tuple[Expression, ...]
@@ -170,7 +170,7 @@ class Equation(Node):
     left: Expression
     right: Expression
     guard: Expression | None = None
-    """Where it holds, if it stands inside an `if` or an `else`."""
+    """The condition under which the equation holds, if it stands in a zone."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -259,7 +259,7 @@ class Query(Statement):
     kind: str | None = None
     number: Expression | None = None
     comparison: str = "="
-    """Of the count with `number`."""
+    """How the count is compared with `number`."""
     axes: tuple[Axis, ...] = ()
     where: Expression | None = None
     values: tuple[Assignment, ...] = ()
@@ -328,7 +328,7 @@ class Bind(Statement):
 
 @dataclass(frozen=True, slots=True)
 class Define(Statement):
-    """A function, or a system's helper if it has no arguments. Its body is read anew wherever it is used."""
+    """This defines a function, or a helper if there are no arguments. The body is read anew at each use."""
 
     target: Name
     arguments: tuple[Name, ...]

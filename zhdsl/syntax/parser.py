@@ -1,4 +1,4 @@
-"""Text to IR."""
+"""Parses a script into the statements of the IR."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ def grammar() -> str:
 
 
 def _tables() -> str | bool:
-    """Where Lark keeps its parse tables, which take longer to build than most scripts take to run."""
+    """Returns the file for Lark's parse tables, which take longer to build than most scripts take to run."""
     folder = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "zhdsl")
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -36,7 +36,7 @@ def _tables() -> str | bool:
 
 @cache
 def lark_parser() -> Lark:
-    """The tests also build it in strict mode, which refuses any conflict but is too slow for every start."""
+    """Returns the parser. Only the tests build it in strict mode, which refuses any conflict but is slow."""
     return Lark(grammar(), parser="lalr", keep_all_tokens=True, transformer=Builder(), cache=_tables())
 
 

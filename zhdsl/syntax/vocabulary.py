@@ -21,7 +21,7 @@ _NUMERIC = f"{_AT}, c1 = 0, c2 = 0, eps = 1/100"
 STATEMENTS = {
     "system": Entry(
         "system NAME(p, ...) { x' = ... }",
-        "Starts a new problem with these parameters and equations, which may hold the time t, and `if` blocks.",
+        "Starts a new problem. The equations may hold the time t, and `if` blocks. With no list, parameters are found.",
         "system vdp { x' = y; y' = eps*y*(1 - x^2) - x }",
     ),
     "generic": Entry(
@@ -248,7 +248,7 @@ SESSION_WORDS = {
     "undo": Entry("undo", "Takes back the last statement that changed the problem or a name.", "forget; undo"),
     "restart": Entry("restart", "Drops the problem and every name.", "restart"),
 }
-"""Statements of one word, which a declared name hides."""
+"""These statements have one word, and a declared name hides them."""
 
 TOPICS = {
     "with": "`with p = VALUE, ...` after a query fixes parameters for that statement, at rational or real algebraic "
@@ -260,8 +260,11 @@ TOPICS = {
     "with the torus's stability and side. `verify tori` finds it in the original system, and `plot tori` draws it.",
     "if": "In a system, `if COND { ... } else if COND { ... } else { ... }` gives each zone its own equations. "
     "Equations outside the blocks hold in every zone.",
-    "time": "In a system, an undeclared `t` is time, and the forcing must be periodic. The unknowns are then the "
+    "time": "In a system, the time is `t`, or whatever the derivatives are taken by, as in `dy/dx`. The forcing must "
+    "be periodic. The unknowns are then the "
     "variables at t = 0, the scale is 1, and `cycles` are the solutions with the least common period.",
+    "function": "`g(u) = u^2 - mu` defines a function, before a system or inside it, and `g'(x)` is its derivative. "
+    "Inside a system, `r2 = x^2 + y^2` defines a helper.",
     "response": "`plot response (p in A..B)` draws the amplitude of each cycle against p: stable branches solid, "
     "unstable ones dashed, with the folds marked.",
     "border": "The border of an answer is a list of polynomials in the parameters. The answer claims nothing where one "

@@ -14,7 +14,7 @@ from zhdsl.runtime import limits
 
 @dataclass(frozen=True)
 class Reach:
-    """Which terms matter: those of at most this weight, once the variables are scaled."""
+    """Only the terms of at most this weight matter, once the variables are scaled."""
 
     weight: int
     of_eps: int = 1
@@ -23,7 +23,7 @@ class Reach:
 
 @dataclass(frozen=True)
 class Family:
-    """Every polynomial system with a rotation of frequency b, perturbed by every term that fixes the origin."""
+    """A family is a rotation of frequency b, perturbed by every polynomial term that fixes the origin."""
 
     dimension: int
     degree: int
@@ -41,7 +41,7 @@ class Family:
         return tuple(f"x{i}" for i in range(1, self.dimension + 1))
 
     def _grades(self, reach: Reach | None) -> list[tuple[int, int]]:
-        """Each power of eps with each degree."""
+        """Returns each pair of a power of eps and a degree that is within reach."""
         grades = ((j, d) for j in range(self.order + 1) for d in range(1 if j else 2, self.degree + 1))
         return [(j, d) for j, d in grades if reach is None or j * reach.of_eps + d * reach.of_variable <= reach.weight]
 
@@ -54,7 +54,7 @@ class Family:
             )
 
     def terms(self, reach: Reach | None) -> Iterator[tuple[str, int, tuple[int, ...]]]:
-        """Each coefficient within reach: its name, its equation, and the powers of eps, x1, x2, ..."""
+        """Yields each coefficient within reach: its name, its equation, and the powers of eps, x1, x2, ..."""
         self._check_size(reach)
         for j, degree in self._grades(reach):
             for factors in combinations_with_replacement(range(self.dimension), degree):
@@ -70,7 +70,7 @@ class Family:
 
 
 def perturbation_terms(stem: str, dimension: int, degree: int, order: int) -> Iterator[tuple[str, tuple[int, ...]]]:
-    """Each coefficient of `perturbation(...)`: its name, and the powers of eps and of the variables."""
+    """Yields each coefficient of `perturbation(...)`: its name, and the powers of eps and of the variables."""
     if (size := order * comb(degree + dimension, degree)) > limits.GENERIC_PARAMETERS:
         raise ZhError(
             f"this needs {size:,} coefficients; the limit is {limits.GENERIC_PARAMETERS:,}",

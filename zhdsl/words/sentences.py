@@ -5,7 +5,7 @@ from typing import Any
 
 
 def in_words(items: Iterable[Any], conjunction: str = "and") -> str:
-    """`a, b and c`; a long list is cut short."""
+    """Returns the items as `a, b and c`. A long list is cut short."""
     words = [str(item) for item in items]
     if len(words) > 12:
         words[10:] = [f"{len(words) - 10} more"]

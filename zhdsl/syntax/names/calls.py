@@ -30,7 +30,7 @@ class Calls:
         self._helper_names: dict[str, frozenset[str]] = {}
 
     def is_function(self, name: str) -> bool:
-        """Whether the name, perhaps with primes, is that of a function with arguments."""
+        """Says whether the name, perhaps with primes, is that of a function with arguments."""
         definition = self.scope.functions.get(name.rstrip("'"))
         return bool(definition and definition.arguments) and name not in self.arguments
 
@@ -117,7 +117,7 @@ class Calls:
 
 
 def _is_symbolic(body: ir.Expression) -> bool:
-    """Whether the body treats a name as a symbol, as `diff` and `with` do, so that no value can be put in its place."""
+    """Says whether the body needs a name to be a symbol, as `diff` and `with` do."""
     for node in ir.descendants(body):
         name = node.function.name if isinstance(node, ir.Call) else ""
         if isinstance(node, ir.Substitution) or name in ("diff", "collect", "solve", "jacobian"):

@@ -15,7 +15,7 @@ _LETTER = re.compile(rf"(?:[A-Za-z]|{'|'.join(GREEK)})(?:_?\d+)?")
 
 
 def is_letter(name: str) -> bool:
-    """Whether the name is one Latin or Greek letter, perhaps with a number as its index."""
+    """Says whether the name is one Latin or Greek letter, perhaps with a number as its index."""
     return _LETTER.fullmatch(name) is not None
 
 

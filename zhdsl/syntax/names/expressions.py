@@ -12,6 +12,7 @@ from typing import Any
 
 from zhdsl.errors import Span, ZhError
 from zhdsl.syntax import ir
+from zhdsl.syntax.names.arguments import is_argument
 from zhdsl.syntax.names.calls import Calls
 from zhdsl.syntax.names.cases import piecewise
 from zhdsl.syntax.names.factors import Factors, Juxtaposition, bare, check_not_a_number, product_of, spelled
@@ -19,7 +20,6 @@ from zhdsl.syntax.names.perturbations import perturbation_of
 from zhdsl.syntax.names.scope import Scope, is_slow_coordinate
 from zhdsl.syntax.names.splitting import check_digits, likely_meaning, splits, two_readings
 from zhdsl.syntax.names.sums import Summation
-from zhdsl.syntax.names.time import delay, shifts_time
 from zhdsl.syntax.pasted.refusals import remainder
 from zhdsl.syntax.vocabulary import ELEMENTARY, FUNCTION_SYNONYMS, FUNCTIONS, GREEK, SEQUENCES, STATEMENTS
 from zhdsl.words.sentences import in_words
@@ -269,7 +269,7 @@ class Reader:
         return any(map(self._may_be_list, ir.children(node)))
 
     def _is_sequence(self, node: ir.Node) -> bool:
-        """Whether it is f, F or y. In a system's equations a declared name hides it."""
+        """Says whether it is f, F or y. In a system's equations a declared name hides it."""
         if not isinstance(node, ir.Name) or node.name not in SEQUENCES:
             return False
         return not self.is_scalar or not self._is_known(node.name)
@@ -279,35 +279,11 @@ class Reader:
         last = factors[-1]
         read = self.read(inside)
         name = self._calls.helper_in(last) or (last.name if isinstance(last, ir.Name) else "")
-        if name and self.scope.has_system and self._is_argument(name, read, whole):
+        if name and self.scope.has_system and is_argument(name, read, whole, self._calls, self._remarks):
             return factors
         group = ir.Group(Span(inside.span.source, inside.span.start, whole.span.end), read)
         check_not_a_number(last, group, whole.span)
         return [*factors, group]
-
-    def _is_argument(self, name: str, inside: ir.Expression, whole: ir.Expression) -> bool:
-        """Whether the brackets only say what `name` depends on, as in x(t). If they may do so, that is an error."""
-        scope, typed = self.scope, whole.span.text.strip()[:60]
-        inner = inside.name if isinstance(inside, ir.Name) else ""
-        depends_on = self._calls.names_in(name).intersection(scope.variables)
-        if name in scope.variables and self._is_time(scope.time) and shifts_time(inside, scope.time):
-            if not inner:
-                raise delay(whole, scope.time)
-            return True
-        if inner == scope.time and (name in scope.variables or self._is_time(inner)):
-            if depends_on or inner in self._calls.names_in(name):
-                return True
-            raise two_readings(typed, f"{name}*{inner}", f"{name}, as a function of time", whole.span)
-        if inner in scope.variables and depends_on == {inner}:
-            self._remarks.append(f"`{name}` is an expression in {inner}, so `{typed}` is its value, and no product.")
-            return True
-        if inner in scope.variables and self._calls.names_in(name):
-            hint = f"write `{name}*{inner}` for the product, or define a function, as in `{name}(u) = ...`"
-            raise ZhError(f"`{typed}` has two readings: a product, and the call of a function", hint, whole.span)
-        is_lone_variable = inner in scope.variables and inner[-1] != "'" and scope.is_parameter(name)
-        if is_lone_variable or (len(depends_on) == 1 and depends_on <= {n.name for n in ir.names_in(inside)}):
-            self._remarks.append(f"`{name}` is not a function, so `{typed}` is a product.")
-        return False
 
     def _chain(self, node: ir.Product) -> ir.Expression:
         first = node.operands[0]

@@ -59,13 +59,13 @@ def check_not_a_number(left: ir.Expression, right: ir.Expression, span: Span) ->
 
 
 def _is_index(node: ir.Expression) -> bool:
-    """Whether this number was written as a name, such as the index of a sum."""
+    """Says whether this number was written as a name, such as the index of a sum."""
     return node.span.text[:1].isalpha()
 
 
 @dataclass(frozen=True)
 class Juxtaposition:
-    """The rules for a run of factors. They need to know which names are functions, and which is the time."""
+    """These are the rules for a run of factors. They need to know which names are functions, and which is the time."""
 
     function: Callable[[str], str | None]
     """It gives the elementary function that a name stands for."""

@@ -38,7 +38,7 @@ class _Use:
 
 
 def is_explicit(system: ir.System) -> bool:
-    """Whether the system is written as a program would have it, so that letters side by side make one name."""
+    """Says whether the system is written as a program would have it, so that letters side by side make one name."""
     return re.search(r"(?<!\*)\*(?![*}])|==", system.span.text) is not None and not _is_latex(system)
 
 
@@ -47,7 +47,7 @@ def _is_latex(system: ir.System) -> bool:
 
 
 class ParameterSearch:
-    """`scope` has the variables and the definitions, and `indices` are those that the system's sums run over."""
+    """Finds one system's parameters. `scope` has its variables and definitions, and its sums run over `indices`."""
 
     def __init__(self, system: ir.System, scope: Scope, indices: Collection[str], is_time_stated: bool) -> None:
         self.system, self.scope, self.indices, self.is_time_stated = system, scope, indices, is_time_stated
@@ -166,7 +166,7 @@ class ParameterSearch:
         return [] if use.argument is not None else [word]
 
     def _is_set_as_one(self, use: _Use) -> bool:
-        r"""Whether LaTeX marks the word as one name, as `\mathit{Re}` does."""
+        r"""Says whether LaTeX marks the word as one name, as `\mathit{Re}` does."""
         span = use.name.span
         before = span.source.text[max(span.start - 16, 0) : span.start]
         is_in_font = re.search(r"\\(?:math(?:rm|it|sf)|text(?:rm|it)?|operatorname)\{\Z", before) is not None
@@ -248,6 +248,6 @@ def _is_wave(name: str) -> bool:
 
 
 def _is_function(word: str) -> bool:
-    """Whether the word is a function's name, or starts as `sinx` and `log_2` do."""
+    """Says whether the word is a function's name, or starts as `sinx` and `log_2` do."""
     is_named = word in FUNCTIONS or word in FUNCTION_SYNONYMS or word.lower() in OTHER_FUNCTIONS
     return is_named or word.startswith((*ELEMENTARY, "ln_", "sgn"))

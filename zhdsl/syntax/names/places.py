@@ -25,7 +25,7 @@ def no_system() -> ZhError:
 
 
 class Place:
-    """A place for expressions. Parameters and bound names may stand anywhere; `also` are the others allowed here."""
+    """Checks the expressions at one place. Parameters and bound names may stand anywhere, and `also` may here."""
 
     def __init__(
         self, scope: Scope, also: Iterable[str] = (), advice: str = _DECLARE, introduces: bool = False

@@ -45,7 +45,7 @@ def unknown_functions(equations: Sequence[ir.Equation], defined: Collection[str]
 
 
 def sort_rows(system: ir.System, scope: Scope) -> Rows:
-    """`scope` has the listed parameters, and the names and functions that were defined before the system."""
+    """Returns the rows by kind. `scope` has the listed parameters, and what was defined before the system."""
     offered = [_offered(row) for row in system.equations]
     if not any(offered) and not any(ir.as_call(row.left) for row in system.equations):
         return Rows(list(system.equations))

@@ -24,7 +24,7 @@ class ValueNeeded(ZhError):
 
 @dataclass(frozen=True)
 class Bound:
-    """What the reading of later statements needs to know about the value of a bound name."""
+    """The reading of later statements needs to know this much about the value of a bound name."""
 
     names: frozenset[str] = frozenset()
     """The symbols in the value."""

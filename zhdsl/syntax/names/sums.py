@@ -19,7 +19,7 @@ _USAGE = f"the form is `{FUNCTIONS['sum'].usage}`"
 
 
 def has_sum(node: ir.Node) -> bool:
-    """A quick test by the text, which spares long equations a walk. It may say yes when there is none."""
+    """Says whether the text may hold a sum. This quick test spares long equations a walk."""
     return any(mark in node.span.text for mark in ("sum", "..", "_{", "_ "))
 
 

@@ -55,7 +55,7 @@ def delay(call: ir.Expression, time: str) -> ZhError:
 
 
 def shifts_time(argument: ir.Node, time: str) -> bool:
-    """Whether the time stands in `argument` outside every function, as in `t - tau` but not in `1 + cos(t)`."""
+    """Says whether the time stands in `argument` outside every function, as in `t - tau` but not in `1 + cos(t)`."""
     if isinstance(argument, ir.Name):
         return argument.name == time
     return not isinstance(argument, ir.Call) and any(shifts_time(child, time) for child in ir.children(argument))

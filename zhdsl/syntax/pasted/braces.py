@@ -30,7 +30,7 @@ def closing_of(text: str, start: int, stop: int | None = None) -> int:
 
 
 def _is_latex(out: Transcript, end: int) -> bool:
-    """Whether the system around this brace, or else its line, is written in LaTeX."""
+    """Says whether the system around this brace, or else its line, is written in LaTeX."""
     text = out.source.text
     if out.is_in_system:
         start = out.open[0].span.start

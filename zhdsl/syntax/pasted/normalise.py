@@ -79,7 +79,7 @@ def _set_indices_apart(out: Transcript, end: int) -> None:
 
 
 def is_unfinished(text: str) -> bool:
-    """Whether a bracket is open or an operator trails, so that more lines must follow."""
+    """Says whether a bracket is open or an operator trails, so that more lines must follow."""
     try:
         out = normalise(Source("", text))
     except ZhError:
@@ -155,7 +155,7 @@ def _transcribe(out: Transcript, match: re.Match[str]) -> None:
 
 
 def _is_other_or(out: Transcript) -> bool:
-    """Whether `||` stands here as another language's `or`, and not between two absolute values."""
+    """Says whether `||` stands here as another language's `or`, and not between two absolute values."""
     is_in_bars = bool(out.open) and out.open[-1].closer == "|"
     return out.source.text.startswith("||", out.at) and out.follows_operand and not is_in_bars
 

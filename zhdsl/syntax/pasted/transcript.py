@@ -23,7 +23,7 @@ def too_deep(span: Span) -> ZhError:
 class Role(Enum):
     PLAIN = auto()
     BLOCK = auto()
-    """Braces around statements or assignments, in which a line end separates."""
+    """These braces hold statements or assignments, and in them a line end separates."""
     EQUATIONS = auto()
     """The block of a system, or of one of its zones."""
     GROUP = auto()
@@ -48,7 +48,7 @@ class Bracket:
     """What is written then."""
     role: Role = Role.PLAIN
     next_argument: str | None = None
-    """For a command that has another argument to come, the closing of that one."""
+    """If the command has another argument to come, this is written after that one."""
     first_part: int = 0
     before: str = ""
     """The last few characters that were written before it."""
@@ -81,7 +81,7 @@ class Transcript:
 
     @property
     def is_continued(self) -> bool:
-        """Whether an operator trails."""
+        """Says whether an operator trails."""
         return _CONTINUES.search(self.tail) is not None
 
     @property
@@ -94,7 +94,7 @@ class Transcript:
 
     @property
     def starts_row(self) -> bool:
-        """Whether an equation of a system may start here."""
+        """Says whether an equation of a system may start here."""
         return self.innermost in (Role.EQUATIONS, Role.ENVIRONMENT) and self.tail.endswith(("{", "}", ";", ",", "\n"))
 
     @property
@@ -103,7 +103,7 @@ class Transcript:
 
     @property
     def follows_whole_number(self) -> bool:
-        """Whether a number was just written that is no exponent, no index and no decimal."""
+        """Says whether a number was just written that is no exponent, no index and no decimal."""
         return re.search(r"(?<![\w^.])\d+\Z", self.tail) is not None
 
     def note(self, message: str) -> None:
