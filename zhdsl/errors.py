@@ -86,6 +86,10 @@ class ZhError(Exception):
         return place + self.explanation
 
 
+class UnsuitedScale(ZhError):
+    """The method does not apply at the scale in use. The hint names no other scale, since none has been tried."""
+
+
 class MissingLibrary(ZhError):
     """A statement needs a library that is not installed, or that a browser cannot have."""
 

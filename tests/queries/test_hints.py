@@ -109,3 +109,66 @@ def test_a_pole_of_the_tangent_is_not_called_piecewise():
 
 def test_the_search_is_not_offered_for_a_field_that_it_cannot_search():
     assert "find" not in error_of("system s { x' = cos(y); y' = x }; f[1]").hint
+
+
+def test_an_answer_of_0_leads_with_the_scale_that_gives_cycles():
+    first, second = (
+        line for line in render_text(last("system s { x'' + x = eps*(1 - x^2)*x' }; count cycles")).split("\n")[:2]
+    )
+    assert first.startswith("After `scale 1`, averaging detects 1 limit cycle") and "detects 0" in second
+
+
+def test_a_caveat_and_a_remark_on_the_method_come_once():
+    system = "system s { x' = -y + x*(eps^2 - z); y' = sin(x); z' = x^2 - z }; average to order 2"
+    first, second = session(system).run("count cycles; list cycles")
+    assert [" ".join(str(answer).split()).count("may exist") for answer in (first, second)] == [1, 1]
+    assert "centre-manifold" in str(first) and "centre-manifold" not in str(second)
+    assert any("centre-manifold" in remark for remark in second.remarks)
+
+
+@pytest.mark.parametrize(
+    "system",
+    [
+        "x' = y; y' = -x - x^2 + x^3",
+        "x'' + sin(x) = 0",
+        "x' = y + eps*x^2; y' = -x - eps*(2*x*y + abs(x))",
+        "x'' + x = a*x'",
+    ],
+)
+def test_a_hamiltonian_system_is_not_sent_to_a_higher_order(system):
+    error = error_of(f"system s(a) {{ {system} }}; average to order 3; count cycles with a = 0")
+    assert "Hamiltonian" in error.message and "order" not in error.hint
+
+
+def test_a_system_that_only_looks_hamiltonian_is():
+    assert "order 2" in error_of("system s { x'' + x = eps^2*sign(x') }; scale 1; count cycles").hint
+
+
+@pytest.mark.parametrize("system", ["x' = y; y' = z; z' = eps^2 - y - x^2/2", "x'' + x + eps*x^3 = eps*cos(t)"])
+def test_no_order_is_offered_for_stability_where_volume_is_preserved(system):
+    words = " ".join(last(f"system s {{ {system} }}; list cycles").remarks)
+    assert "preserves volume" in words and "higher order" not in words
+
+
+@pytest.mark.parametrize("scale", ["1", "eps"])
+@pytest.mark.parametrize(
+    "system",
+    [
+        "x' = -y + x^2; y' = x + eps*sign(y)",
+        "x' = -y; y' = x + eps*sin(y) + eps*sign(y)",
+        "x' = -y; y' = x + eps*(y - sign(y)) + sign(x)*x^2",
+        "x'' + sin(x) = eps*cos(t)",
+        "x'' + x + x^3 = eps*(cos(t) - x')",
+    ],
+)
+def test_a_scale_is_offered_only_if_it_works(system, scale):
+    script = f"system s {{ {system} }}; scale {scale}"
+    for hint in quoted(error_of(f"{script}; f[1]").hint):
+        assert not hint.startswith("scale") or last(f"{script}; {hint}; f[1]").value
+
+
+def test_the_search_does_not_ask_for_an_equilibrium_that_was_stated():
+    stated = "equilibrium (0, 0, 0); find zero-hopf points"
+    (family,) = last(f"system s(b) {{ x' = -y + b*z; y' = x; z' = b*sin(z) + x^2 }}; {stated}").families
+    assert family.perturbation["b"].subs("eps", 0) == 0
+    assert "`equilibrium" not in error_of(f"system s(b) {{ x' = -y; y' = abs(x); z' = b*z }}; {stated}").hint

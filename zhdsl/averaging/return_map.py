@@ -9,6 +9,7 @@ it. Its fixed points are the periodic orbits. A class of systems is a subclass, 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import sympy as sp
 
@@ -20,6 +21,7 @@ from zhdsl.averaging.coordinates import Coordinates
 from zhdsl.averaging.model import Model
 from zhdsl.averaging.phase import Phase
 from zhdsl.averaging.section import Section
+from zhdsl.averaging.volume import preserves_volume
 from zhdsl.results import facts
 
 
@@ -94,6 +96,11 @@ class ReturnMap(ABC):
     @abstractmethod
     def coordinates(self) -> Coordinates:
         """The way back to the user's variables."""
+
+    @cached_property
+    def preserves_volume(self) -> bool:
+        """This says whether the field's divergence is seen to vanish."""
+        return preserves_volume(self.model, self.domain)
 
     def reduction(self) -> list[facts.Fact]:
         """Return what an answer must say about the directions that were removed."""

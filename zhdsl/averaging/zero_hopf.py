@@ -12,7 +12,7 @@ conditions on the point and the parameters together, and each real component of 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import count
+from itertools import chain, count
 
 import sympy as sp
 
@@ -45,18 +45,24 @@ def zero_hopf_points(model: Model, parameters: Sequence[str], given: Sequence[Si
             "a generic family has its zero-Hopf point at the origin already", "use this on a system of your own"
         )
     if model.is_forced or model.is_piecewise:
-        raise ZhError(
-            "the search needs a smooth autonomous system", "state the point yourself with `equilibrium (...)`"
-        )
+        raise ZhError("the search needs a smooth autonomous system", _instead(model))
     sides = [side.subs(sp.Symbol(EPS), 0) for side in model.equations]
+    slopes = sp.Matrix(sides).jacobian(sp.symbols(model.variables))
+    if model.equilibrium and any(
+        f.has(*sp.symbols(model.variables)) for side in sides for f in side.atoms(sp.Function)
+    ):
+        # At a stated point, a function of the variables becomes a constant.
+        point = [entry.subs(sp.Symbol(EPS), 0) for entry in model.equilibrium]
+        at = dict(zip(sp.symbols(model.variables), point, strict=True))
+        sides, slopes = [side.xreplace(at) for side in sides], slopes.xreplace(at)
     field = [from_sympy(side) for side in sides]
-    for name in sorted(auxiliaries(variables_of(field))):
+    linear = matrices.mapped(from_sympy, slopes.tolist())
+    for name in sorted(auxiliaries(variables_of([*field, *chain(*linear)]))):
         if name.relation is None and name.expression.free_symbols:
             raise ZhError(
                 f"undecided, because the equilibria solve an equation in {text(name.expression)}",
-                "the search needs an algebraic field; state the point yourself with `equilibrium (...)`",
+                f"the search needs an algebraic field; {_instead(model)}",
             )
-    linear = matrices.mapped(from_sympy, sp.Matrix(sides).jacobian(sp.symbols(model.variables)).tolist())
     _, trace, square, *rest = matrices.characteristic(linear)
     relations = [*(Sign(value, "=") for value in (*field, trace, *rest)), Sign(square, ">")]
     relations += given
@@ -83,6 +89,12 @@ def zero_hopf_points(model: Model, parameters: Sequence[str], given: Sequence[Si
     return sorted(
         families, key=lambda family: (family.nilpotent, len(text([*family.equilibrium, *family.perturbation.values()])))
     )
+
+
+def _instead(model: Model) -> str:
+    if model.equilibrium:
+        return "choose the critical values with `perturb`, and ask `count cycles` at the equilibrium that you stated"
+    return "state the point yourself with `equilibrium (...)`"
 
 
 class _Describer:

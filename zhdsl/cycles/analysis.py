@@ -72,6 +72,11 @@ class Analysis:
             if any(self.return_map.drift(order)):
                 return order
         vanishing = "f[1] vanishes" if self.highest == 1 else f"f[1] to f[{self.highest}] vanish"
+        if self.return_map.preserves_volume and len(self.return_map.model.variables) == 2 and self.section.positive:
+            raise ZhError(
+                f"the system is Hamiltonian, so it has no limit cycle: {vanishing} identically, and so do the rest",
+                "its orbits around the centre are all closed; a limit cycle needs a term that gains or loses energy",
+            )
         hint = f"go further with `average to order {self.highest + 1}`"
         raise ZhError(f"undecided, because {vanishing} identically", hint if self.highest < limits.ORDER else _CENTRE)
 

@@ -31,7 +31,7 @@ from zhdsl.syntax import ir
 from zhdsl.syntax.names.check import family_scope
 from zhdsl.words.family import Family
 from zhdsl.words.renaming import Renaming
-from zhdsl.words.sentences import in_words
+from zhdsl.words.sentences import counted, in_words
 
 
 def in_parameters(context: Context, value: Any, also: Iterable[str] = ()) -> sp.Expr:
@@ -101,9 +101,12 @@ def perturb(context: Context, node: ir.Perturb) -> None:
 def equilibrium(context: Context, node: ir.Equilibrium) -> None:
     point = Evaluator(context)(node.point)
     variables = context.problem.model.variables
-    if not isinstance(point, Vector) or len(point) != len(variables):
+    if not isinstance(point, Vector):
+        # Brackets around a single coordinate make no list.
+        point = Vector([point])
+    if len(point) != len(variables):
         raise ZhError(
-            f"the equilibrium needs {len(variables)} coordinates",
+            f"the equilibrium needs {counted(len(variables), 'coordinate')}",
             f"write `equilibrium ({', '.join(variables)})`, with values",
         )
     _change_model(context, equilibrium=tuple(check_expansion(in_parameters(context, entry, [EPS])) for entry in point))

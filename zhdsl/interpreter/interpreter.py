@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from zhdsl.algebra.notation import text
-from zhdsl.errors import MissingLibrary, Source, Span, ZhError
+from zhdsl.errors import MissingLibrary, Source, Span, UnsuitedScale, ZhError
 from zhdsl.interpreter import declarations, queries, reporting, systems
 from zhdsl.interpreter.bindings import enter_scope, hidden_inputs, store
 from zhdsl.interpreter.defaults import defaults
@@ -19,8 +19,9 @@ from zhdsl.interpreter.renaming import RenamingOutput, error_outward, new_names,
 from zhdsl.interpreter.showing import check_assertion, show
 from zhdsl.interpreter.state import Context, Output, State
 from zhdsl.interpreter.values import whole
+from zhdsl.problem.advice import with_working_scale
 from zhdsl.results import Answer, Classification, Count, Cycles, Note, Result, Value
-from zhdsl.results.facts import MeaningOfCount, SolvedWhereNonzero
+from zhdsl.results.facts import ABOUT_THE_METHOD, MeaningOfCount, SolvedWhereNonzero
 from zhdsl.runtime import limits, progress
 from zhdsl.syntax import ir
 from zhdsl.syntax.faults import script_errors, statement_errors, together
@@ -162,6 +163,8 @@ class Interpreter:
             for result in self._results(statement_inward(node, renaming)):
                 yield outward(result, renaming)
         except ZhError as error:
+            if isinstance(error, UnsuitedScale) and self.context.state.problem:
+                error.hint = with_working_scale(self.context.workspace, self.context.state.problem, error.hint)
             error_outward(error, renaming, node.span.text)
             raise
 
@@ -182,7 +185,7 @@ class Interpreter:
 
     def _announce(self, result: Result) -> Result:
         context = self.context
-        shown = self._worded(result)
+        shown, earlier = self._worded(result), context.state.answers
         if not isinstance(result, Note):
             context.update(last=shown)
         if not isinstance(result, Note | Value):
@@ -191,6 +194,10 @@ class Interpreter:
             context.update(explained=True)
             meaning = MeaningOfCount(result.question.positive, result.question.period is not None)
             return self._worded(replace(result, facts=(*result.facts, meaning)))
+        if isinstance(shown, Answer):
+            said = [fact for answer, _ in earlier if isinstance(answer, Answer) for fact in answer.facts]
+            repeated = (fact for fact in shown.facts if isinstance(fact, ABOUT_THE_METHOD) and fact in said)
+            return replace(shown, said_before=tuple(repeated))
         return shown
 
     def worded(self, result: Result) -> Result:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from itertools import islice
 
 import sympy as sp
@@ -17,13 +18,16 @@ from zhdsl.algebra.solving.real_solutions import InfinitelyMany, exact_solutions
 from zhdsl.averaging.model import scale_statement
 from zhdsl.errors import ZhError
 from zhdsl.problem.direct import as_values, count_directly, free_parameters
+from zhdsl.problem.problem import Problem
 from zhdsl.problem.query import Query
 from zhdsl.problem.vanishing import where_it_vanishes
+from zhdsl.problem.workspace import Workspace
 from zhdsl.results import facts
 from zhdsl.runtime import limits
 
 # A scale that gives cycles on an open set of parameters is nearly always seen to within this many random points.
 _POINTS = 6
+_USUAL_POWERS = Fraction(0), Fraction(1), Fraction(1, 2), Fraction(1, 3), Fraction(2)
 # Advice must cost less than the answer.
 _MOST_PARAMETERS, _MOST_VARIABLES, _MOST_ZEROS = 30, 4, 9
 
@@ -46,6 +50,16 @@ def why_no_cycles(query: Query) -> list[facts.Fact]:
         if vanishing is not facts.Vanishing.NOWHERE:
             found.append(facts.NextOrder(analysis.order, vanishing))
     return found
+
+
+def with_working_scale(workspace: Workspace, problem: Problem, remedy: str) -> str:
+    """Return the remedy for a scale that does not suit the system, after another scale if one is seen to work."""
+    for power in _USUAL_POWERS:
+        model = replace(problem.model, scale=(power,))
+        with suppress(ZhError, ZeroDivisionError):
+            if model.sizes != problem.model.sizes and workspace.return_maps(replace(problem, model=model))[0].term(1):
+                return f"`{scale_statement(model)}` works, and asks for the cycles of that size; or {remedy}"
+    return remedy
 
 
 def _has_zeros_on_axis(query: Query) -> bool:

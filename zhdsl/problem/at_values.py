@@ -102,7 +102,8 @@ class ZerosAtValues:
         causes = Counter((verdict.depends_on, verdict.is_uncertified) for verdict in self.undecided)
         for (depends_on, is_uncertified), count in causes.items():
             is_left_out = self.query.kind is not None
-            yield facts.StabilityUndecided(count, is_left_out, self.analysis.highest, depends_on, is_uncertified)
+            highest, is_conservative = self.analysis.highest, self.analysis.return_map.preserves_volume
+            yield facts.StabilityUndecided(count, is_left_out, highest, depends_on, is_uncertified, is_conservative)
 
     @cached_property
     def degeneracies(self) -> list[facts.Fact]:

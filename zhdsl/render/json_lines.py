@@ -25,6 +25,7 @@ _FOR_DISPLAY = {
     "labels",
     "caption",
     "facts",
+    "said_before",
     "sampled",
 }
 # Within these sizes a float has all its digits, and can be rounded outward by one step.

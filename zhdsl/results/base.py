@@ -99,6 +99,8 @@ class Answer(Result):
     """These are the conditions on the free parameters under which the answer holds."""
     provisos: tuple[Basic, ...] = field(default=(), repr=False)
     """These are the conditions in `provided` that the user did not assume."""
+    said_before: tuple[Fact, ...] = field(default=(), repr=False, compare=False)
+    """An earlier answer about the same system had these facts too, so the text does not repeat them."""
     border: tuple[Expr, ...] = ()
     """The answer claims nothing where one of these polynomials in the free parameters vanishes."""
     facts: tuple[Fact, ...] = field(default=(), repr=False)

@@ -89,6 +89,10 @@ class VanishesWhen(Fact):
     conditions: tuple[Basic, ...]
 
 
+# These say how the method was applied, which is the same for every question about one system.
+ABOUT_THE_METHOD = TaylorExpanded, CentreManifold, NonResonant, Scaled, LowerOrderDecides
+
+
 # Solutions of a forced system
 
 
@@ -180,6 +184,7 @@ class StabilityUndecided(Fact):
     declared: int
     depends_on: tuple[str, ...] = ()
     is_uncertified: bool = False
+    preserves_volume: bool = False
 
 
 @dataclass(frozen=True)

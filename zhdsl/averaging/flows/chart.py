@@ -21,7 +21,7 @@ from zhdsl.algebra.arithmetic.trigonometry import COS, SIN, on_circle
 from zhdsl.averaging.flows.composition import Coefficients, terms_of
 from zhdsl.averaging.model import Model, scale_statement
 from zhdsl.averaging.setup.expansion import Expander
-from zhdsl.errors import ZhError
+from zhdsl.errors import UnsuitedScale
 
 
 @dataclass(frozen=True)
@@ -61,9 +61,9 @@ class Chart:
         rates = []
         for speed, weight in zip(speeds, self.weights, strict=True):
             if speed.num.truncate(EPS, weight):
-                raise ZhError(
+                raise UnsuitedScale(
                     f"with `{scale_statement(self.model)}`, a term of the field is larger than the solutions",
-                    "multiply it by eps, or write `scale 1`",
+                    "multiply that term by a further power of eps",
                 )
             rates.append(terms_of(series.shift(speed, -weight), order))
         return rates

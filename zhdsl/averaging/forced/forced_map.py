@@ -36,7 +36,7 @@ from zhdsl.averaging.phase import ForcingTime, TimeShift
 from zhdsl.averaging.return_map import Arc, ExactField, SeriesOrbit
 from zhdsl.averaging.section import Section
 from zhdsl.averaging.setup.frame import stated_provisos
-from zhdsl.errors import ZhError
+from zhdsl.errors import UnsuitedScale, ZhError
 from zhdsl.results import facts
 from zhdsl.runtime import progress
 
@@ -141,9 +141,9 @@ class ForcedReturnMap(SeriesMap):
             raise _only_first_order()
         for name, (end,) in zip(self.unknowns, self.image(0), strict=True):
             if growth := end - Frac.variable(name):
-                raise ZhError(
+                raise UnsuitedScale(
                     f"the system is in resonance already at eps = 0: in each period {name} grows by {text(growth)}",
-                    "multiply the resonant forcing by eps",
+                    "multiply the resonant forcing by a further power of eps",
                 )
 
     def _check_order(self, order: int, highest: int) -> None:

@@ -20,7 +20,7 @@ from zhdsl.averaging.forced.resonance import Resonance, split_by_resonance
 from zhdsl.averaging.forced.switching_times import Stretch, stretches
 from zhdsl.averaging.model import Model
 from zhdsl.averaging.setup.expansion import Expander
-from zhdsl.errors import ZhError
+from zhdsl.errors import UnsuitedScale, ZhError
 from zhdsl.runtime import limits
 
 
@@ -105,9 +105,9 @@ def _linear_part(chart: Chart, pieces: Sequence[Stretch]) -> Matrix:
         found.append(matrices.mapped(chart.reduce, matrices.jacobian(rates, chart.names)))
         for name, row in zip(chart.names, found[-1], strict=True):
             if not variables_of(row).isdisjoint(chart.names):
-                raise ZhError(
+                raise UnsuitedScale(
                     f"the unperturbed part is nonlinear, in the equation for {name}'",
-                    "multiply the nonlinear terms by eps; or ask for small solutions, as with `scale eps`",
+                    "multiply the nonlinear terms by eps",
                 )
             if not variables_of(row).isdisjoint([COS, SIN]) or found[-1] != found[0]:
                 raise ZhError("the linear part depends on time at eps = 0", "multiply the parametric forcing by eps")

@@ -16,7 +16,7 @@ from zhdsl.averaging.flows.composition import Coefficients
 from zhdsl.averaging.piecewise.walls import Wall, find_walls, known_sign, section
 from zhdsl.averaging.setup.frame import Frame
 from zhdsl.averaging.switching import Signs, is_met, smooth_piece, switching_functions
-from zhdsl.errors import ZhError
+from zhdsl.errors import UnsuitedScale, ZhError
 from zhdsl.runtime import limits
 from zhdsl.words.sentences import in_words
 
@@ -88,10 +88,10 @@ def _zone(piece: Sequence[sp.Expr], chart: Chart, frame: Frame, order: int, name
     whole = matrices.mapped(reduce, matrices.jacobian([rate[0] for rate in rates], chart.names))
     origin = dict.fromkeys(chart.names, Frac.of(0))
     if any(rate[0].substitute(origin) for rate in rates):
-        hint = "for cycles of size 1, write `scale 1`; or multiply the term by eps" if any(chart.weights) else _SMALL
-        raise ZhError(f"{name}, the field has a constant term as large as the rotation, so orbits may slide", hint)
+        message = f"{name}, the field has a constant term as large as the rotation, so orbits may slide"
+        raise UnsuitedScale(message, "multiply that term by a further eps" if any(chart.weights) else _SMALL)
     if not variables_of(entry for row in whole for entry in row).isdisjoint(chart.names):
-        raise ZhError(f"{name}, the field is not linear at eps = 0", _SMALL)
+        raise UnsuitedScale(f"{name}, the field is not linear at eps = 0", _SMALL)
     if any(_strays(whole, frame, chart)):
         raise ZhError(f"{name}, the linear part has another axis than in the first zone, or other eigenvalues", _SMALL)
     (a, b, *_), (c, d, *_), *_ = whole

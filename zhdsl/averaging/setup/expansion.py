@@ -28,7 +28,7 @@ from zhdsl.algebra.arithmetic.trigonometry import COS, SIN
 from zhdsl.algebra.classification.domain import Domain
 from zhdsl.algebra.notation import text
 from zhdsl.averaging.setup.polar import HEIGHT, RADIUS, slow_names
-from zhdsl.errors import ZhError
+from zhdsl.errors import UnsuitedScale, ZhError
 
 _EPS = sp.Symbol(EPS)
 # Arithmetic in a number field of degree 4 is still quick, and each further root doubles the degree.
@@ -209,9 +209,9 @@ class _Evaluation:
                 f"{shown} has no finite Fourier series", "the forcing must be a polynomial in sines and cosines"
             )
         if not self.coordinates.isdisjoint(head.variables):
-            raise ZhError(
+            raise UnsuitedScale(
                 f"{text(whole)} has no finite expansion, since its variables are not small at this scale",
-                "with `scale 1` the field must be polynomial in the variables; a small scale asks for other cycles",
+                "for cycles of size 1, put a polynomial in its place",
             )
         if operator and not self.owner.require(head, operator):
             if whole.free_symbols.isdisjoint(self.moving):

@@ -26,8 +26,9 @@ from zhdsl.render.wording.parts import (
     relations,
 )
 from zhdsl.render.wording.phrases import (
-    CAVEAT,
     averaging_phrase,
+    better_scale,
+    caveat,
     closing,
     cycles_phrase,
     decimal_values,
@@ -92,6 +93,7 @@ def _value(value: results.Value) -> Iterator[Line]:
 @describe.register
 def _count(count: results.Count) -> Iterator[Line]:
     cycles = cycles_phrase(count.count, count.question, count.undecided)
+    yield from better_scale(count)
     yield detects(count, cycles, ".", undecided_phrase(count.undecided, count.question))
     yield from closing(count)
 
@@ -121,7 +123,7 @@ def _classification(theorem: results.Classification) -> Iterator[Line]:
         " that ",
         *averaging_phrase(theorem),
         " detects",
-        CAVEAT,
+        caveat(theorem),
     ]
     if theorem.stability_order and not theorem.undecided:
         subject.append(f", with their stability judged through order {theorem.stability_order},")
@@ -130,6 +132,7 @@ def _classification(theorem: results.Classification) -> Iterator[Line]:
     ending = " is" if theorem.comparison == "=" else f" is {asked} in just these cases:"
     if not theorem.cases:
         ending = f" is never {asked}."
+    yield from better_scale(theorem)
     yield Line([*opening, *subject, ending], title=question.title)
     yield from _cases(theorem.cases, theorem.sampled)
     if theorem.undecided:
@@ -178,6 +181,7 @@ def _listing(listing: results.Cycles) -> Iterator[Line]:
         *cycles_phrase(len(listing.cycles), listing.question, listing.undecided),
     ]
     undecided = undecided_phrase(listing.undecided, listing.question, up_to=bool(listing.border))
+    yield from better_scale(listing)
     yield detects(listing, subject, ":" if listing.cycles else ".", undecided)
     for i, cycle in enumerate(listing.cycles, 1):
         exact = None if cycle.enclosure and any(map(is_long, (cycle.exact or {}).values())) else cycle.exact

@@ -7,6 +7,7 @@ import sympy as sp
 from zhdsl import results
 from zhdsl.render.wording.parts import POSITIVE_EPS, Equation, Line, Math, Part, assignments, decimal, joined, relations
 from zhdsl.render.wording.remarks import words
+from zhdsl.results.facts import MeaningOfCount, OtherScale
 from zhdsl.words.sentences import counted
 
 # More values than this would fill several lines, and bury the sentence that they stand in.
@@ -73,6 +74,16 @@ def hypotheses(answer: results.Answer, with_values: bool = False) -> list[Part]:
     return [*opening, OFF_THE_BORDER] if answer.border else opening
 
 
+def caveat(answer: results.Answer) -> str:
+    """Return the caveat, unless a remark of this answer gives it in full."""
+    return "" if any(isinstance(fact, MeaningOfCount) for fact in answer.facts) else CAVEAT
+
+
+def better_scale(answer: results.Answer) -> Iterator[Line]:
+    """Yield the scale at which there are cycles, if there are none at the present one. It is what the reader wants."""
+    yield from (Line(words(fact)) for fact in answer.facts if isinstance(fact, OtherScale))
+
+
 def detects(answer: results.Answer, what: list[Part], end: str, more: Sequence[Part] = ()) -> Line:
     opening: list[Part] = [
         *hypotheses(answer),
@@ -82,13 +93,14 @@ def detects(answer: results.Answer, what: list[Part], end: str, more: Sequence[P
         *averaging_phrase(answer),
         " detects ",
     ]
-    return Line([*opening, *what, *values_phrase(answer), *more, CAVEAT + end])
+    return Line([*opening, *what, *values_phrase(answer), *more, caveat(answer) + end])
 
 
 def closing(answer: results.Answer, border: Sequence[sp.Expr] | None = None) -> Iterator[Line]:
     if answer.border:
         yield Line([*relations(border or answer.border), "."], label="Border:")
-    yield from (Line(words(fact), role="remark") for fact in answer.facts)
+    new = (fact for fact in answer.facts if fact not in answer.said_before and not isinstance(fact, OtherScale))
+    yield from (Line(words(fact), role="remark") for fact in new)
 
 
 def sample_values(sample: Mapping[str, sp.Expr]) -> list[Part]:

@@ -141,6 +141,8 @@ def _stability_undecided(fact: facts.StabilityUndecided) -> list[Part]:
     if fact.is_uncertified:
         return [f"{opening} because it hangs on a constant whose sign cannot be certified."]
     cause = f"an exponent is on the imaginary axis through order {fact.declared}"
+    if fact.preserves_volume:
+        return [f"{opening} because {cause}. The field preserves volume, so no cycle attracts or repels at any order."]
     return [f"{opening} because {cause}. A higher order may decide it."]
 
 
@@ -152,7 +154,8 @@ def _no_sample_found(fact: facts.NoSampleFound) -> list[Part]:
 
 def _other_scale(fact: facts.OtherScale) -> list[Part]:
     example: list[Part] = [" at ", *assignments(fact.values)] if fact.values else []
-    return ["Try ", Code(fact.statements), f", which detects {counted(fact.count, 'cycle')}", *example, "."]
+    found = f", averaging detects {counted(fact.count, 'limit cycle')}"
+    return ["After ", Code(fact.statements), found, *example, ". The scale in use asks for cycles of another size."]
 
 
 def _solved_where(fact: facts.SolvedWhereNonzero) -> list[Part]:
