@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import cases, last
+from support import cases, last, session
 
 from zhdsl.orbits.circle_maps import extreme_exponents, rotation_number
 from zhdsl.orbits.invariant_curve import CurveSearch
@@ -109,3 +109,39 @@ def test_the_doubled_map_agrees_with_a_plain_orbit():
     assert rotation_number(advance(angles)) == pytest.approx(angle / count / (2 * np.pi), abs=1e-4)
     exponents = extreme_exponents(advance(angles), np.array(list(map(matrix, angles))))
     assert exponents == pytest.approx(sorted(logarithms / count), abs=1e-3)
+
+
+def langford(clock="1", more=""):
+    return f"""system s(mu) {{ x' = ({clock})*(-y + eps*((z - 1)*x + z^2)); y' = ({clock})*(x + eps*(z - 1)*y)
+    z' = ({clock})*eps*(4/3 + mu*z - z^3/3 - 2*(x^2 + y^2) + y*z); {more} }}; scale 1; average to order 3"""
+
+
+def forced(clock="1", coupling="", more=""):
+    return f"""system s(mu) {{ x' = ({clock})*eps*(mu*x - y - x*(x^2 + y^2) + x^2 + cos(({clock})*t)*(1 + y) {coupling})
+    y' = ({clock})*eps*(mu*y + x - y*(x^2 + y^2)); {more} }}; average to order 2"""
+
+
+DISGUISED = {
+    "time reversed": (langford("-2"), "repelling"),
+    "a slow repelling direction": (langford(more="w' = eps^2*(w - x^2)"), "saddle"),
+    "a forcing of period 1": (forced("2*pi"), "stable"),
+    "forced, time reversed": (forced("-1"), "repelling"),
+    "a pair that is not resonant": (
+        forced(coupling="+ u*x", more="u' = -sqrt(2)*v + eps*(x^2 - u); v' = sqrt(2)*u"),
+        "stable",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", cases([], list(DISGUISED)))
+def test_the_series_and_the_true_map_agree_under_a_disguise(name):
+    script, stability = DISGUISED[name]
+    ours = session(script)
+    (born,) = last("find tori in mu", ours).tori
+    assert (born.stability, born.side) == (stability, "above")
+    critical = sum(term / 100**k for k, term in enumerate(born.critical))
+    (found,) = last(f"verify tori with mu = {float(critical) + 0.01:.8f}, eps = 1/100", ours).tori
+    assert found.stability == stability
+    # Around R = 1, the amplitude of R^2 is twice that of x.
+    width = found.size["x"] * (2 if "R" in born.zero else 1)
+    assert width == pytest.approx(np.sqrt(float(-born.speed / born.lyapunov) * 0.01), rel=0.02)

@@ -35,12 +35,12 @@ Derivatives = Sequence[Mapping[tuple[int, ...], Laurent]]
 
 @dataclass(frozen=True)
 class _Complex:
-    """The number real + other * i omega. In this form no square root of omega^2 is ever needed."""
+    """This is the number real + other * i omega. In this form no square root of omega^2 is ever needed."""
 
     real: Laurent
     other: Laurent
     square: Laurent
-    """The square of the frequency omega."""
+    """This is the square of the frequency omega."""
 
     def __add__(self, z: _Complex | Laurent) -> _Complex:
         if isinstance(z, Laurent):
@@ -74,7 +74,7 @@ def _value(coefficients: Sequence[Laurent], x: _Complex) -> _Complex:
 
 
 class HopfPoint:
-    """A linear part with the eigenvalues +-i omega. Every method raises Imprecise if the series are too short."""
+    """This linear part has the eigenvalues +-i omega. Its methods raise Imprecise if the series are too short."""
 
     def __init__(self, linear: list[list[Laurent]]) -> None:
         self.linear = linear
@@ -95,7 +95,7 @@ class HopfPoint:
 
     @property
     def others(self) -> list[Laurent]:
-        """The characteristic polynomial divided by x^2 + omega^2, whose roots are the other eigenvalues."""
+        """This is the characteristic polynomial divided by x^2 + omega^2, whose roots are the other eigenvalues."""
         quotient: list[Laurent] = []
         for i, coefficient in enumerate(self.characteristic[:-2]):
             quotient.append(coefficient - self.square * quotient[i - 2] if i > 1 else coefficient)

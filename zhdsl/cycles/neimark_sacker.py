@@ -47,7 +47,7 @@ class CriticalPoint:
     bifurcation: BifurcationEquations
     parameter: str
     power: int
-    """The power of eps in the first term of the minor that does not vanish on the branch."""
+    """This is the power of eps in the first term of the minor that does not vanish on the branch."""
     domain: Domain
     """The point is real and in the region on this domain, which has solved for the invariants and the parameter."""
     conditions: tuple[Sign, ...]
@@ -58,15 +58,15 @@ class CriticalPoint:
 class CriticalPoints:
     points: list[CriticalPoint] = field(default_factory=list)
     assumed: list[Poly] = field(default_factory=list)
-    """Polynomials in the other parameters that were taken to be non-zero."""
+    """These polynomials in the other parameters were taken to be non-zero."""
     has_cycles: bool = False
     is_neutral: bool = False
-    """Whether on some branch two exponents sum to zero through the declared order, and may be imaginary."""
+    """This says whether on some branch two exponents sum to zero through the declared order, and may be imaginary."""
 
 
 @dataclass(frozen=True)
 class Term:
-    """The first term of a series in eps that does not vanish."""
+    """This is the first term of a series in eps that does not vanish."""
 
     power: int
     coefficient: Frac
@@ -74,24 +74,24 @@ class Term:
 
 @dataclass(frozen=True)
 class Unfolding:
-    """What is known of one critical point. A quantity that the orders used do not determine is None.
+    """This holds what is known of one critical point. A quantity that the orders used do not determine is None.
 
     Rates are those of the drift, divided by eps^(deciding order) and multiplied by the analysis's `time_direction`. So
     they have the signs that they have in real time.
     """
 
     critical: list[Frac]
-    """The coefficients of eps^0, eps^1, ... of the parameter's critical value."""
+    """These are the coefficients of eps^0, eps^1, ... of the parameter's critical value."""
     is_transversal: bool = True
     square: Term | None = None
-    """The square of the pair's frequency. If it is negative, the two exponents are real."""
+    """This is the square of the pair's frequency. If it is negative, the two exponents are real."""
     speed: Term | None = None
-    """The derivative of the pair's real part by the parameter."""
+    """This is the derivative of the pair's real part by the parameter."""
     lyapunov: Term | None = None
     coordinate: int = 0
-    """The invariant whose amplitude `lyapunov` is for."""
+    """This is the invariant whose amplitude `lyapunov` is for."""
     others: RootLocation | None = None
-    """Where the other exponents within the centre manifold lie, if none of them is on the imaginary axis."""
+    """This says where the other exponents within the centre manifold lie, if none of them is imaginary."""
 
 
 def _timed_field(analysis: Analysis, depth: int) -> list[Frac]:

@@ -57,18 +57,18 @@ _SAFETY = 10
 class InvariantCurve:
     points: Array
     images: Array
-    """For each point, the point of the curve at the angle to which the map takes it."""
+    """For each point, this holds the point of the curve at the angle to which the map takes it."""
     rotation_number: float
     residual: float
-    """The greatest gap between the curve and its image, between the points too."""
+    """This is the greatest gap between the curve and its image, between the points too."""
     exponents: tuple[float, float]
-    """The least and the greatest Lyapunov exponent across the curve, for one return. One too small to tell is 0."""
+    """These are the least and greatest Lyapunov exponents across the curve, per return. One too small to tell is 0."""
 
 
 @dataclass(frozen=True)
 class _Graph:
     heights: Array
-    """For each angle, the radius and then the other coordinates."""
+    """For each angle, this holds the radius and then the other coordinates."""
     stretch: float
     """The map, followed by a radial stretch by 1 plus this, keeps the curve. It is positive if the map shrinks it."""
 
@@ -126,7 +126,7 @@ class CurveSearch:
 
 @dataclass(frozen=True)
 class _SearchInPlane:
-    """The search for a curve that is a graph over the angle in the plane of the first two columns of `basis`."""
+    """This searches for a curve that is a graph over the angle in the plane of the first two columns of `basis`."""
 
     step: Map
     centre: Array

@@ -3,21 +3,20 @@
 The search works in scaled coordinates, with an angle as time. This check knows neither: it follows a few points of the
 torus in the user's own variables and in real time, and measures how far they pass from where the search says they do.
 
->>> x, y = sp.symbols("x y")
->>> flow = PlainFlow([x, y], [-y, x])
+>>> flow = PlainFlow(lambda t, x, y: [-y, x], is_forced=False)
 >>> flow.miss(np.array([1.0, 0.0]), np.array([1.0, 0.0]), 6.0) < 1e-9
 True
 >>> round(flow.miss(np.array([1.0, 0.0]), np.array([1.1, 0.0]), 6.0), 6)
 0.1
 """
 
-from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
-import sympy as sp
 from scipy.integrate import solve_ivp
 
 from zhdsl.orbits.field import Array, NoOrbit
+from zhdsl.orbits.plain_check import Rates
 
 # This is near the least relative tolerance that SciPy accepts.
 _TOLERANCE = 1e-13
@@ -28,31 +27,28 @@ _EARLIEST, _LATEST = 0.25, 1.75
 _SAMPLES, _NEWTON_STEPS = 600, 6
 
 
+@dataclass(frozen=True)
 class PlainFlow:
-    """The flow of a smooth field whose parameters are numbers. `time` is given only if the field depends on it."""
+    """This is the flow of a smooth field, whose `rates` come from the `PlainSystem` of `plain_check.py`."""
 
-    def __init__(self, variables: Sequence[sp.Symbol], sides: Sequence[sp.Expr], time: sp.Symbol | None = None) -> None:
-        self._is_forced = time is not None
-        # The user's names are replaced before any code is generated.
-        renamed = {symbol: sp.Dummy() for symbol in (time or sp.Dummy(), *variables)}
-        entries = [side.xreplace(renamed).evalf(17) for side in sides]
-        self._sides = sp.lambdify(list(renamed.values()), entries, "math", docstring_limit=0)
+    rates: Rates
+    is_forced: bool
 
     def _velocity(self, time: float, point: Array) -> Array:
-        return np.array(self._sides(time, *point), dtype=float)
+        return np.array(self.rates(time, *point), dtype=float)
 
     def miss(self, start: Array, target: Array, period: float) -> float:
         """Returns how far from `target` the orbit from `start` returns.
 
         A forced orbit starts at t = 0 and returns after just `period`. Any other returns after about that time.
         """
-        end = period if self._is_forced else _LATEST * period
+        end = period if self.is_forced else _LATEST * period
         least = _TOLERANCE * max(np.abs(start).max(), np.abs(target).max())
         try:
             run = solve_ivp(self._velocity, (0, end), start, "DOP853", dense_output=True, rtol=_TOLERANCE, atol=least)
         except (ArithmeticError, ValueError, TypeError):
             raise NoOrbit("an orbit on it leaves the domain of the original equations") from None
-        if self._is_forced:
+        if self.is_forced:
             return float(np.abs(run.y[:, -1] - target).max()) if run.success else np.inf
         # Along a strongly repelling direction the orbit may escape after its return, which does no harm.
         times = np.linspace(_EARLIEST * period, run.t[-1], _SAMPLES)

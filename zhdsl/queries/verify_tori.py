@@ -9,11 +9,6 @@ from math import dist, exp, floor, log10
 import numpy as np
 import sympy as sp
 
-from zhdsl.algebra.arithmetic.conversion import to_sympy
-from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.algebra.arithmetic.series import EPS
-from zhdsl.averaging.model import TIME
-from zhdsl.averaging.switching import smooth_piece, switching_functions
 from zhdsl.errors import ZhError
 from zhdsl.orbits.field import Array, NoOrbit
 from zhdsl.orbits.invariant_curve import CurveSearch, InvariantCurve
@@ -89,22 +84,9 @@ def _residual(verifier: Verifier, curve: InvariantCurve) -> float:
     return float(curve.residual * np.abs(verifier.system.matrix(verifier.eps)).max())
 
 
-def _plain_flow(verifier: Verifier) -> PlainFlow:
-    model = verifier.zeros.query.problem.model
-    values = {sp.Symbol(name): to_sympy(verifier.system.number(Frac.variable(name))) for name in model.parameters()}
-    values[sp.Symbol(EPS)] = sp.Float(verifier.eps**model.root)
-    sides = model.field()
-    if model.is_piecewise:
-        # The field is smooth, so whatever switches in it is settled by the values.
-        signs = {level: int(sp.sign(level.xreplace(values))) for level in switching_functions(sides)}
-        sides = tuple(smooth_piece(side, signs) for side in sides)
-    variables = [sp.Symbol(name) for name in model.variables]
-    return PlainFlow(variables, [side.xreplace(values) for side in sides], TIME if model.is_forced else None)
-
-
 def _check_in_original_equations(verifier: Verifier, curve: InvariantCurve, period: float) -> None:
     """Raises NoOrbit unless the user's own equations take points of the curve to where the search says they go."""
-    flow = _plain_flow(verifier)
+    flow = PlainFlow(verifier.system.plain(verifier.eps).rates("math"), verifier.zeros.query.problem.model.is_forced)
     points, images = _in_original(verifier, curve.points), _in_original(verifier, curve.images)
     allowed = (
         _MISS_BY_RESIDUAL * _residual(verifier, curve)

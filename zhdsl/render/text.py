@@ -14,7 +14,11 @@ from zhdsl.results import Result
 from zhdsl.results.facts import Fact
 from zhdsl.syntax.vocabulary import GREEK
 
-_PROSE_WIDTH = 100
+# Prose is wrapped at the first width if there is no terminal. Beyond the second it is hard to read on any terminal.
+_PROSE_WIDTH, _WIDEST_PROSE = 100, 120
+# A formula shorter than this, in characters, moves to the next line whole.
+_UNBROKEN = 40
+# This stands for a space at which a line may not end.
 _GLUE = "\0"
 _LOWERED, _RAISED = (str.maketrans("0123456789", digits) for digits in ("₀₁₂₃₄₅₆₇₈₉", "⁰¹²³⁴⁵⁶⁷⁸⁹"))
 _SIGNS = {"*": "·", "-": "−", "<=": "≤", ">=": "≥", "!=": "≠", "sqrt": "√"}
@@ -28,9 +32,9 @@ class TextStyle:
     unicode: bool = False
     colour: bool = False
     width: int | None = None
-    """The terminal's. Without one, prose is wrapped and a lone formula is not."""
+    """This is the width of the terminal. Without one, prose is wrapped and a lone formula is not."""
     names_expressions: bool = False
-    """Whether a single expression is shown as `f[1].R = ...`."""
+    """This says whether a single expression is shown for a person: as `f[1].R = ...`, and with its decimal."""
 
 
 def unicode_math(formula: str) -> str:
@@ -76,7 +80,7 @@ def _part(part: Part, style: TextStyle) -> str:
         return f"{_part(replace(part, about=''), style)} (about{_GLUE}{part.about})"
     # A line may end after an operator, where the language continues it, but not around a relation's sign.
     formula = re.sub(r" ([<>!]?=|[<>]) ", rf"{_GLUE}\1{_GLUE}", re.sub(r" ([-+]) ", rf"{_GLUE}\1 ", formula))
-    if len(formula) < 40:
+    if len(formula) < _UNBROKEN:
         formula = formula.replace(" ", _GLUE)
     return unicode_math(formula) if style.unicode else formula
 
@@ -90,7 +94,9 @@ def _line(line: Line, style: TextStyle, label_width: int) -> str:
         shown = lead + body
     else:
         hanging = " " * (len(lead) + 4 if lead and not line.label else len(lead))
-        width = max(min(style.width or _PROSE_WIDTH, 1000 if line.role == "formula" else 120), len(hanging) + 10)
+        width = max(
+            min(style.width or _PROSE_WIDTH, 1000 if line.role == "formula" else _WIDEST_PROSE), len(hanging) + 10
+        )
         shown = textwrap.fill(
             body,
             width,

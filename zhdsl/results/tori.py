@@ -17,9 +17,9 @@ if TYPE_CHECKING:
 @dataclass(frozen=True, kw_only=True)
 class Torus:
     zero: Mapping[str, Expr]
-    """The unknowns of the cycle that sheds the torus, at eps = 0."""
+    """These are the unknowns of the cycle that sheds the torus, at eps = 0."""
     critical: tuple[Expr, ...]
-    """The coefficients of eps^0, eps^1, ... of the parameter's critical value."""
+    """These are the coefficients of eps^0, eps^1, ... of the parameter's critical value."""
     exists_if: tuple[Basic, ...] = ()
     stability: str = "undecided"
     stability_if: Mapping[str, tuple[Basic, ...]] = field(default_factory=dict)
@@ -28,10 +28,10 @@ class Torus:
     """The torus exists `above` or `below` the critical value. Without this and `side_if`, no torus is claimed."""
     side_if: Mapping[str, tuple[Basic, ...]] = field(default_factory=dict)
     lyapunov: Expr | None = None
-    """The first term of l in r' = alpha r + l r^3, for the amplitude r of `amplitude_of`, with |theta| as time."""
+    """This is the first term of l in r' = alpha r + l r^3, with |theta| as time and r the size of `amplitude_of`."""
     lyapunov_order: int | None = None
     speed: Expr | None = None
-    """The first term of the derivative of alpha by the parameter."""
+    """This is the first term of the derivative of alpha by the parameter."""
     speed_order: int | None = None
     amplitude_of: Expr | None = None
 
@@ -52,12 +52,12 @@ class NumericalTorus:
     status: str
     """The status is `confirmed` or `not found`."""
     zero: Mapping[str, float]
-    """The unknowns of the cycle around which the torus was sought."""
+    """These are the unknowns of the cycle around which the torus was sought."""
     reason: str = ""
     size: Mapping[str, float] = field(default_factory=dict)
-    """Half the width of the torus's curve on the section, in each variable."""
+    """This is half the width of the torus's curve on the section, in each variable."""
     rotation_number: float | None = None
-    """The part of a turn around the curve that one return makes, between 0 and 1/2."""
+    """This is the part of a turn around the curve that one return makes, between 0 and 1/2."""
     residual: float | None = None
     stability: str = "undecided"
 
@@ -100,7 +100,7 @@ class Unexamined(Fact):
     cause: UnexaminedCause
     parameter: str
     where: tuple[Basic, ...]
-    """The equations for the parameter. If there are none, every value is meant."""
+    """These are the equations for the parameter. If there are none, every value is meant."""
     declared: int
 
 

@@ -15,13 +15,13 @@ from zhdsl.algebra.notation import collected, text
 from zhdsl.render.wording.parts import EPS, Equation, Math, Series, Table
 from zhdsl.syntax.vocabulary import GREEK
 
+# In characters of plain text. A longer formula may be wider than a line, so it must not be one box.
 _UNBROKEN = 55
-"""The longest formula, in characters of plain text, that may be one box."""
 _RELATIONS = {"==": "=", "!=": r"\neq", "<=": r"\leq", ">=": r"\geq"}
 
 
 class Typeset(sp.Symbol):
-    """A term that is set already. Its name is its LaTeX, and it comes last in a sum."""
+    """This term is set already. Its name is its LaTeX, and it comes last in a sum."""
 
 
 def symbol_latex(name: str) -> str:

@@ -45,7 +45,7 @@ def typewriter(code: str) -> str:
 
 
 def marked_pieces(words: str) -> Iterator[tuple[str, str]]:
-    """Each piece with its kind: `math` in LaTeX for eps and powers of ten, `code` for backquotes, or `text`."""
+    """Yields each piece with its kind: `math` in LaTeX for eps and powers of ten, `code` for backquotes, or `text`."""
     for i, piece in enumerate(_MARKED.split(words)):
         if i % 2 == 0:
             yield "text", piece

@@ -9,9 +9,11 @@ Widths are estimated in characters. A row is as wide as the page of `amsart` all
 import re
 from collections.abc import Iterator
 
+# This many digits fill most of a line of `amsart`, and leave room for the error of the estimate.
 WIDTH = 54
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|.", re.S)
 _INVISIBLE = re.compile(r"\\(?:left|right|bigl|bigr|allowbreak|math[a-z]+|operatorname|bar|tilde|hat|begin|end)|[ &]")
+# These are widths beside that of a digit. Those of the operators include the space that TeX puts around them.
 _WIDTHS = {"+": 2.2, "-": 2.2, "=": 2.4, "<": 2.4, ">": 2.4, r"\,": 0.3, r"\sqrt": 1.6, r"\times": 2.2, ",": 0.8}
 _WORDS = (r"\sin", r"\cos", r"\tan", r"\log", r"\tanh", r"\arctan", r"\exp")
 
@@ -28,7 +30,7 @@ def _group(tokens: Iterator[str]) -> float:
 
 
 def _next(tokens: Iterator[str]) -> float | None:
-    """The width of the next item; None at the end of its group."""
+    """Returns the width of the next item, or None at the end of its group."""
     token = next(tokens, "}")
     if token in ("{", "}"):
         return _group(tokens) if token == "{" else None
@@ -42,7 +44,7 @@ def _next(tokens: Iterator[str]) -> float | None:
 
 
 def _pieces(formula: str) -> Iterator[str]:
-    """Cut before each sign, and at each mark of a possible break, that no group encloses."""
+    """Yields the formula in pieces, cut before each sign and each possible break that no group encloses."""
     depth = start = 0
     for token in _TOKEN.finditer(formula):
         if token[0] in ("{", r"\left", r"\begin"):

@@ -11,6 +11,7 @@ from zhdsl.render.latex.formulas import symbol_latex
 from zhdsl.render.plots.style import LINE_STYLES, PALETTE, label_axes, plot_title, widest
 from zhdsl.results.artifacts import TorusPlot
 
+# In inches. Two panels stand side by side, so the figure is half as wide again as the others.
 _SIZE = (9.0, 4.6)
 
 

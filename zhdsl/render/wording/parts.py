@@ -16,7 +16,7 @@ EPS = sp.Symbol("eps")
 class Math:
     value: Any
     about: str = ""
-    """The decimal that is shown beside an exact number."""
+    """This is the decimal that is shown beside an exact number."""
 
 
 @dataclass(frozen=True)
@@ -24,12 +24,12 @@ class Equation:
     name: str
     value: Any
     about: str = ""
-    """The decimal that is shown beside an exact number."""
+    """This is the decimal that is shown beside an exact number."""
 
 
 @dataclass(frozen=True)
 class Series:
-    """The statement name = terms[0] + step*terms[1] + ... + O(step^n)."""
+    """This stands for the statement name = terms[0] + step*terms[1] + ... + O(step^n)."""
 
     name: str
     terms: Sequence[Any]
@@ -38,14 +38,14 @@ class Series:
 
 @dataclass(frozen=True)
 class Code:
-    """Text to paste, which no format may alter."""
+    """This is text to paste, which no format may alter."""
 
     text: str
 
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of plain text, each of which begins with its heading. It stands alone, in a line with the role `table`."""
+    """Each row is plain text, and begins with its heading. A table stands alone, in a line with the role `table`."""
 
     rows: Sequence[Sequence[str]]
 
@@ -66,9 +66,9 @@ class Line:
     `verbatim` text may be wrapped but is not typeset, and `source` is left whole so that it can be pasted.
     """
     title: str = ""
-    """The name of the theorem that this line opens."""
+    """This is the name of the theorem that this line opens."""
     has_decimals: bool = False
-    """Whether another line gives the decimals of this line's exact numbers already."""
+    """This says whether another line gives the decimals of this line's exact numbers already."""
 
     @property
     def heading(self) -> str:
