@@ -114,6 +114,8 @@ scale 1; average to order 2
         (planar(["r^2 + b*r + 1", "log(a)"], "a, b", 2), [2, 2]),
         (planar(["sqrt(c) - 1", "r - a"], "a, b, c", 2) + "assume a*c = b^2", [0, 1]),
         ("system s(a, b) { x' = y; y' = -exp(a)*x + eps*y*(b - y^2) }; scale 1", [1]),
+        (planar(["pi*b - 1", "r - a"], "b, a", 2) + "assume a = exp(b)", [0, 1]),
+        ("system s(b) { x' = eps*(b + b*x^2 + sin(t)) }; assume b >= 0", [0]),
         (QUADRANT, [0, 2]),
     ],
 )

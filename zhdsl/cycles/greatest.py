@@ -209,7 +209,8 @@ class BranchAndBound:
         """Seek samples among the smooth points of one part, and return a bound that holds at all of those."""
         names = family.variables.union(self.parameters, stratum.variables).difference(stratum.solved)
         free = family.domain.parameters(names)
-        by_signs = family.bound_by_signs()
+        # No zero is simple where one of the equations vanishes identically.
+        by_signs = family.bound_by_signs() if all(family.equations) else 0
         own = bound if by_signs is None else min(bound, by_signs)
         for number in range(own, -1, -1):
             if number > self.reached:

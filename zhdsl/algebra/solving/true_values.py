@@ -70,18 +70,27 @@ def true_values(point: AlgebraicPoint, definitions: Definitions) -> dict[str, sp
             inverted = _inverted(function.expression, values[function], defined)
             values |= inverted
             changed |= inverted.keys()
-    for function in sorted(filter(is_transcendental_function, point.names - defined.keys())):
-        values[function] = function.expression.xreplace({sp.Symbol(n): values[n] for n in plain_names(values)})
-        changed.add(function)
 
-    for name, relation in definitions:
-        if name not in constants and not changed.isdisjoint(relation.variables):
-            root = _nearest_root(relation, name, values, point)
-            if root is None:
-                return None
-            values[name] = root
-            changed.add(name)
-    return {name: values[name] for name in sorted(plain_names(values), key=name_order)}
+    functions = sorted(filter(is_transcendental_function, point.names - defined.keys()))
+    changed.update(functions)
+    # The argument of a function may itself be defined by an equation, so the steps are repeated until they agree.
+    for _ in range(len(functions) + 1):
+        values |= _function_values(functions, values)
+        for name, relation in definitions:
+            if name not in constants and not changed.isdisjoint(relation.variables):
+                root = _nearest_root(relation, name, values, point)
+                if root is None:
+                    return None
+                values[name] = root
+                changed.add(name)
+        if _function_values(functions, values).items() <= values.items():
+            return {name: values[name] for name in sorted(plain_names(values), key=name_order)}
+    return None
+
+
+def _function_values(functions: Sequence[Auxiliary], values: Mapping[str, sp.Expr]) -> dict[str, sp.Expr]:
+    at = {sp.Symbol(name): values[name] for name in plain_names(values)} if functions else {}
+    return {function: function.expression.xreplace(at) for function in functions}
 
 
 def _inverted(function: sp.Expr, value: sp.Expr, defined: Mapping[str, Poly]) -> dict[str, sp.Expr]:
