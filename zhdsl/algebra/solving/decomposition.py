@@ -83,17 +83,22 @@ def decompose(
     base: TriangularSet,
     nonzero: Iterable[Poly] = (),
     first: Iterable[str] = (),
+    most_bits: int | None = None,
 ) -> Decomposition:
     """Return disjoint branches that hold all solutions on which no polynomial of `nonzero` vanishes identically.
 
     Variables outside `unknowns` are generic parameters, or generators of `base`. Of two equally cheap
     unknowns the earlier is solved for. The unknowns `first` go before all others, whatever they cost.
+
+    Raises TooLarge when the coefficients of one case's equations take more than `most_bits` to write.
     """
     solver = _Elimination(unknowns, base, frozenset(first))
     branches: list[Branch] = []
     cases = [_Case(tuple(equations), frozenset(distinct_factors(nonzero)))]
     while cases:
         case = cases.pop()
+        if most_bits is not None and sum(map(_bits, case.equations)) > most_bits:
+            raise TooLarge
         if case.equations:
             cases += reversed(solver.step(case))
         else:
@@ -270,6 +275,11 @@ class _Elimination:
                 for factor in branch.triangular.factor(Frac(pivot).substitute(branch.solved).num, name)
             ]
         return (branch for branch in branches if not any(map(branch.vanishes, case.nonzero)))
+
+
+def _bits(poly: Poly) -> int:
+    # Each term also takes a machine word for its exponents.
+    return sum(64 + coefficient.height_bits() for coefficient in poly.raw.coeffs())
 
 
 def _product(factors: Sequence[Poly]) -> Poly:
