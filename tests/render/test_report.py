@@ -91,3 +91,8 @@ def test_a_report_keeps_the_user_s_own_names_and_says_its_method_once():
     document = report(system + "count cycles; list cycles with mu = 1")
     assert r"\theta' &=" in document and r"\theta &= r \cos{\left(\phi" in document and "own" not in document
     assert document.count("centre-manifold") == 1
+
+
+def test_conditions_for_a_count_are_necessary_too():
+    (theorem,) = theorems(report(VAN_DER_POL + "conditions for 1 cycles"))
+    assert r"\item 1 if $a > 0$" in theorem and "In no other case is it 1." in theorem

@@ -66,12 +66,16 @@ def _classification(theorem: results.Classification) -> Iterator[Line]:
     asked = f"{LIMITS[theorem.comparison]}{theorem.asked}"
     if not theorem.cases:
         ending = f" is never {asked}."
+    elif theorem.comparison == "=":
+        ending = " is"
     else:
-        ending = " is" if theorem.asked is None else f" is {asked} in just the following cases. It is"
+        ending = f" is {asked} in just the following cases. It is"
     yield Line(
         [*hypotheses(theorem, with_values=True), "For small ", POSITIVE_EPS, ", the number of ", *subject, ending]
     )
     yield from _cases(theorem.cases, theorem.sampled)
+    if theorem.cases and theorem.asked is not None and theorem.comparison == "=":
+        yield Line([f"In no other case is it {asked}."])
     if theorem.undecided:
         yield Line(
             [f"Besides those, the number whose stability is undecided through order {question.declared_order} is"]
