@@ -51,12 +51,15 @@ def applies(name, disguise):
 PAIRS = [f"{name}, {disguise}" for name in SUBJECTS for disguise in DISGUISES if applies(name, disguise)]
 
 
+def assert_answered(comparison, statements):
+    refusals = comparison.refusals(statements)
+    assert not {statement: reason for statement, reason in refusals.items() if not LIMITS.search(reason)}
+
+
 @pytest.mark.parametrize("pair", cases(long=PAIRS))
 def test_a_disguise_changes_no_answer(pair):
     name, disguise = pair.split(", ")
-    statements = list(CHECKS) if name in ONE_OF_EACH_CLASS else QUICK
-    refusals = disguised(name, disguise).refusals(statements)
-    assert not {statement: reason for statement, reason in refusals.items() if not LIMITS.search(reason)}
+    assert_answered(disguised(name, disguise), list(CHECKS) if name in ONE_OF_EACH_CLASS else QUICK)
 
 
 @pytest.mark.parametrize("seed", cases(long=range(1, 31), exhaustive=range(31, 300)))
@@ -128,4 +131,4 @@ def test_a_fault_that_is_put_back_is_caught(fault, monkeypatch):
     # The last check would stop some of these faults before the disguises see them.
     monkeypatch.setattr(plain_check.PlainSystem, "is_periodic_orbit", lambda *_: True)
     with pytest.raises(AssertionError):
-        comparison.refusals([statement])
+        assert_answered(comparison, [statement])
