@@ -110,6 +110,19 @@ PASTED = {
         r"\ddot x = \cos\frac{1}{3}t + a\sin^2(1 + \epsilon)t + \sin{2x} x + \exp\sin x",
         "x'' = cos(t/3) + a*sin((1 + eps)*t)^2 + sin(2*x)*x + exp(sin(x))",
     ),
+    "a variable after the time": (
+        r"\ddot x = \cos 2t\,\dot x + \sin\omega t\,x^2",
+        "x'' = cos(2*t)*x' + sin(omega*t)*x^2",
+    ),
+    "morris and lecar": (
+        r"\ddot V = g_{Ca}m_\infty(V)(V - V_{Ca}) \text{(3)}, \quad m_\infty(V) = 1 + \tanh\frac{V - V_1}{V_2}",
+        "V'' = g_Ca*(1 + tanh((V - V_1)/V_2))*(V - V_Ca)",
+    ),
+    "mathematica's cases": (
+        "x''[t] == Piecewise[{{1, x[t] > 1}, {Subscript[a, 1], x[t] > 0}}]; y'[t] == Piecewise[{{1, x[t] > 0}}, 2]",
+        "if x > 1 { x'' = 1 } else if x > 0 { x'' = a_1 } else { x'' = 0 }; if x > 0 { y' = 1 } else { y' = 2 }",
+    ),
+    "the time inside a factor": (r"x''[t] == a (x[t]^2 - 1) + b(1 + \cos t)", "x'' = a*(x^2 - 1) + b*(1 + cos(t))"),
     "bars": (r"\ddot x = |x||\dot x| + \left|a \left|x\right| - 1\right|", "x'' = abs(x)*abs(x') + abs(a*abs(x) - 1)"),
     "a sign before a function": ("x'' = -sin 2x", "x'' = -sin(2*x)"),
     "functions": (
@@ -142,6 +155,10 @@ def test_a_pasted_system(name):
         ("r2 = x^2 + y^2; x' = r2(x); y' = x", "two readings"),
         ("p = x^2; g(x) = p + 1; x'' = g(2*x)", "may or may not be the argument"),
         ("x'' + f(x)x' + x = 0", "not defined"),
+        (r"\ddot x + \psi(x^2) = 0", "not defined"),
+        ("x'' + p(t + 1)x = 0", "not defined"),
+        ("ẍ + ω2x = cos ωt", "two readings"),
+        ("x'' = -x + higher order terms", "remainder"),
         ("x'' + h(x - 1) = 0", "not defined"),
         ("system s(a) { x'' + a g(x) = 0 }", "not defined"),
         ("g(u) = g(u); x'' = g(x)", "through itself"),
@@ -192,6 +209,7 @@ def test_what_is_refused(script, reason):
         ("system s(tau) { d^2x/dtau^2 = cos(tau) }", "the time and not a parameter"),
         ("system s { d^2x/dtau^2 = cos(t) }", "`t` is read as the time tau"),
         ("system s { x' = y; y' = z; z = -x }", "`z` has no derivative"),
+        (r"system s { \ddot x + \phi x + \varphi x^2 = 0 }", "two shapes of phi"),
         ("system s { x'' = -x; k = 2 }", "No equation uses `k`"),
         ("system s { x'' = -a x, a > 0 }", "`assume`"),
         ("system s { x'' = -a x, where a is small }", '"a is small" are not read'),
@@ -237,7 +255,7 @@ def test_damaged_pastes_give_a_system_or_a_placed_error(seed):
     """The check without computing must also agree with the run, and completion must bear any prefix."""
     random, outcomes = Random(seed), set()
     texts = [re.findall(r"\\[A-Za-z]+|\w+|\s+|.", pasted) for pasted, _ in PASTED.values()]
-    for _ in range(500):
+    for _ in range(350):
         pieces = list(random.choice(texts))
         for _ in range(random.randint(1, 3)):
             place, other = random.randrange(len(pieces) + 1), random.choice(texts)

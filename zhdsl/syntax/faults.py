@@ -35,7 +35,8 @@ def script_errors(source: Source, scope: Scope | None = None, earlier: Sequence[
     parsed = parse_with_recovery(source)
     checker = _Checker(scope or Scope(), list(earlier))
     whole = [node for node in parsed.statements if not any(s.start <= node.span.start < s.end for s in parsed.damaged)]
-    for item in sorted([*whole, *parsed.damaged], key=lambda item: getattr(item, "span", item).start):
+    items: list[ir.Statement | Span] = [*whole, *parsed.damaged]
+    for item in sorted(items, key=lambda item: item.start if isinstance(item, Span) else item.span.start):
         if isinstance(item, Span):
             checker.give_up_on(item)
         else:

@@ -224,7 +224,7 @@ ELEMENTARY = ("sqrt", "sin", "cos", "tan", "atan", "exp", "log", "tanh", "sinh",
 FUNCTION_SYNONYMS = {
     **{name.title(): name for name in (*ELEMENTARY, "max", "min", "floor")},
     **{"ln": "log", "arctan": "atan", "ArcTan": "atan", "sgn": "sign", "signum": "sign", "HeavisideTheta": "heaviside"},
-    **{"max": "max", "min": "min"},
+    **{"max": "max", "min": "min", "UnitStep": "heaviside"},
 }
 """These are the names that LaTeX, Maple and Mathematica give the same functions."""
 OTHER_FUNCTIONS = {

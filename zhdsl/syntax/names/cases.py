@@ -24,6 +24,19 @@ def piecewise(call: ir.Call) -> ir.Cases:
     return ir.Cases(call.span, (*cases, ir.Case(otherwise.span, otherwise, ir.all_of(earlier))))
 
 
+def in_maples_order(node: ir.Index) -> ir.Call:
+    """Returns Mathematica's `Piecewise[{{value, condition}, ...}, otherwise]` as Maple's `piecewise`."""
+    first, *otherwise = node.index.items if isinstance(node.index, ir.Items) else (node.index,)
+    rows = getattr(getattr(first, "operand", None), "items", ())
+    # With one case, the two pairs of braces have become one.
+    pairs = [getattr(row.operand, "items", ()) for row in rows if isinstance(row, ir.Group)]
+    pairs = pairs if len(pairs) == len(rows) and all(pairs) else [rows]
+    if any(len(pair) != 2 for pair in pairs) or len(otherwise) > 1:
+        raise ZhError("these cases cannot be read", "the form is `Piecewise[{{VALUE, y > 0}}, OTHERWISE]`", node.span)
+    arguments = [part for value, condition in pairs for part in (condition, value)]
+    return ir.Call(node.span, ir.Name(node.target.span, "piecewise"), (*arguments, *otherwise))
+
+
 def by_zones(equation: ir.Equation, variables: Collection[str], notes: list[str]) -> list[ir.Equation]:
     """Returns an equation with a guard for each way of choosing among the cases in `equation`."""
     done, pending = [], [equation]

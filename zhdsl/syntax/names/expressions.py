@@ -14,7 +14,7 @@ from zhdsl.errors import Span, ZhError
 from zhdsl.syntax import ir
 from zhdsl.syntax.names.arguments import is_argument
 from zhdsl.syntax.names.calls import Calls
-from zhdsl.syntax.names.cases import piecewise
+from zhdsl.syntax.names.cases import in_maples_order, piecewise
 from zhdsl.syntax.names.factors import Factors, Juxtaposition, bare, check_not_a_number, product_of, spelled
 from zhdsl.syntax.names.perturbations import perturbation_of
 from zhdsl.syntax.names.scope import Scope, is_slow_coordinate
@@ -40,6 +40,7 @@ class Reader:
         self._is_in_wave = False
         self._read_as: dict[str, list[str]] = {}
         self._remarks: list[str] = []
+        self._rules = Juxtaposition(self._elementary, self._is_time, scope.variables, self._remarks.append)
 
     @property
     def used(self) -> set[str]:
@@ -250,10 +251,21 @@ class Reader:
             and (self.is_scalar or target.name not in SEQUENCES)
         ):
             return self._call(ir.as_call(node) or node)  # type: ignore[arg-type]
+        if (
+            isinstance(target, ir.Name)
+            and target.name == "Piecewise"
+            and self.is_scalar
+            and not self._is_known("Piecewise")
+        ):
+            return self._factors(piecewise(in_maples_order(node)))
         if self._is_sequence(target):
             return [replace(node, index=self.read(node.index))]
         if self._may_be_list(target):
             return [self._as_written(node)]
+        if isinstance(node.index, ir.Items) and node.index.span is node.span:
+            raise ZhError(
+                "these square brackets hold several entries", "define the function, or use one index", node.span
+            )
         return self._beside(self._factors(target), node.index, node)
 
     def _may_be_list(self, node: ir.Node) -> bool:
@@ -302,7 +314,7 @@ class Reader:
         for i, (operator, run) in enumerate(runs):
             if len(run) > 1:
                 divisor = runs[i + 1][1][0] if i + 1 < len(runs) and runs[i + 1][0] == "/" else None
-                run = Juxtaposition(self._elementary, self._is_time, self._remarks.append).applied(run, divisor)
+                run = self._rules.applied(run, divisor)
             if operator == "/" and len(run) > 1:
                 top, below, rest = spelled(operands[-1:]), spelled(run[:1]), spelled(run[1:])
                 span = operands[-1].span.to(run[-1].span)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -70,6 +70,7 @@ class Juxtaposition:
     function: Callable[[str], str | None]
     """It gives the elementary function that a name stands for."""
     is_time: Callable[[str], bool]
+    variables: Collection[str]
     remark: Callable[[str], None]
 
     def applied(self, run: Factors, divisor: ir.Expression | None) -> Factors:
@@ -95,14 +96,22 @@ class Juxtaposition:
     def _is_time(self, node: ir.Node) -> bool:
         return isinstance(node, ir.Name) and self.is_time(node.name)
 
+    def _is_variable(self, node: ir.Expression) -> bool:
+        base = node.base if isinstance(node, ir.Power) else node
+        return isinstance(base, ir.Name) and base.name in self.variables
+
     def _applied(self, head: ir.Expression, following: Factors, divisor: ir.Expression | None) -> Factors:
         function = self._bare_function(head)
         if not function or not following:
             return [head, *following]
         span, taken = head.span.to(following[-1].span), len(following)
         most = 2 if isinstance(bare(following[0]), ir.Number) else 1
+        after_time = next((i + 1 for i, factor in enumerate(following[:-1]) if self._is_time(factor)), 0)
         if _is_in_parentheses(following[0]):
             taken = 1
+        elif after_time and function in ("sin", "cos") and self._is_variable(following[after_time]):
+            # No forcing has a variable in its frequency, so `cos 2t x` has one reading.
+            taken = after_time
         elif divisor is not None:
             inside, below = spelled(following), spelled([divisor])
             span = span.to(divisor.span)

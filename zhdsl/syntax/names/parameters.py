@@ -21,6 +21,7 @@ _LETTER = rf"(?:{'|'.join(sorted([*GREEK, *ALIASES], key=len, reverse=True))}|[A
 _SYMBOL = re.compile(rf"{_LETTER}(?:bar|hat|tilde)?\d*(?:_(?:\d+|[A-Za-z][A-Za-z0-9]*))*")
 _ATOM = re.compile(rf"{_LETTER}(?:bar|hat|tilde)?(?:_?\d+(?:_\d+)*|_{_LETTER})?'*")
 _FUNCTION_INSIDE = re.compile("|".join([*ELEMENTARY, "sgn"]))
+_WORDS = ("if", "else", "and", "or", "not", "with", "where", "for", "when", "in", "is", "the")
 _FUNCTION_LETTERS = ("f", "g", "h", "F", "G", "H")
 _TIME_LETTERS = ("tau", "theta", "s", "x", "T")
 """In a sine or cosine, one of these is as likely to be the time as a constant."""
@@ -68,6 +69,7 @@ class ParameterSearch:
                     self.found[name] = ir.Name(use.name.span, name)
         for use in uses:
             self._check_not_a_call(use)
+        self._check_no_fallen_exponent()
         return tuple(sorted(self.found.values(), key=lambda name: name.span.start))
 
     def _is_known(self, name: str, use: _Use) -> bool:
@@ -128,9 +130,7 @@ class ParameterSearch:
     def _new_in(self, use: _Use) -> list[str]:
         """Returns the new parameters in one word. A word that is left alone is reported later, as unknown."""
         word = use.name.name
-        if word in ("if", "else", "and", "or", "not", "with", "where") or (
-            word in ("O", "o") and use.argument is not None
-        ):
+        if word in _WORDS or (word in ("O", "o") and use.argument is not None):
             return []
         if use.argument is not None:
             functions = sorted((*ELEMENTARY, *self.scope.functions), key=len, reverse=True)
@@ -227,14 +227,27 @@ class ParameterSearch:
         if argument is None or name not in self.found or _is_function(use.name.name):
             return
         moving = {*self.scope.variables, *use.local}
-        is_variable = isinstance(argument, ir.Name) and argument.name in moving
-        is_power = is_variable and use.is_raised and getattr(argument, "name", "")[-1] == "'"
         has_variable = any(inner.name in moving for inner in ir.names_in(argument))
-        if (is_variable and not is_power) or (name.partition("_")[0] in _FUNCTION_LETTERS and has_variable):
+        # A product needs its parentheses only around a sum or a sign, or under a power, as in a(x')^2.
+        needs_parentheses = isinstance(argument, ir.Sum | ir.Negative) or (
+            use.is_raised and not (isinstance(argument, ir.Name) and argument.name[-1] != "'")
+        )
+        terms = argument.operands if isinstance(argument, ir.Sum) and not use.is_in_wave else ()
+        is_of_time = any(isinstance(term, ir.Name) and term.name == self.scope.time for term in terms)
+        if is_of_time or (has_variable and (not needs_parentheses or name.partition("_")[0] in _FUNCTION_LETTERS)):
             hint = (
                 f"define it, as in `{name}(u) = u^2 - 1`; or for a product, write `{name}*({argument.span.text[:40]})`"
             )
             raise ZhError(f"`{name}` is used as a function, and is not defined", hint, use.name.span)
+
+    def _check_no_fallen_exponent(self) -> None:
+        """In text from a PDF, which shows no exponent anywhere, the ω2 beside an ω may be its square."""
+        if self._is_explicit or re.search(r"[\^²³₀-₉]", self.system.span.text) or self.system.span.text.isascii():
+            return
+        for name, node in self.found.items():
+            stem = name[:-1]
+            if name[-1] in "23" and stem in self.found and f"{stem}1" not in self.found:
+                check_digits(node, lambda part: part == stem)  # noqa: B023
 
     def _listing(self, name: str) -> str:
         return f"if it is a parameter, list them all, as in `system {self.system.name}({name}, ...)`"

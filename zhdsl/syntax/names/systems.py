@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 from zhdsl.errors import ZhError
@@ -19,6 +20,8 @@ from zhdsl.syntax.names.time import stated_time
 from zhdsl.syntax.names.vectors import by_rows
 from zhdsl.words.sentences import in_words
 
+_TWO_SHAPES = {"epsilon": "ϵε", "phi": "ϕφ", "theta": "θϑ", "rho": "ρϱ", "sigma": "σς", "kappa": "κϰ"}
+
 
 def read_system(outer: Scope, node: ir.System) -> tuple[ir.System, list[str]]:
     """Returns the system with its variables, its time and its parameters settled, and notes on how it was read."""
@@ -33,7 +36,7 @@ def read_system(outer: Scope, node: ir.System) -> tuple[ir.System, list[str]]:
 
     # 2. Set the helpers and the initial conditions aside.
     rows = sort_rows(node, scope)
-    notes = [*node.notes, *rows.notes]
+    notes = [*node.notes, *_shapes_of_one_letter(node), *rows.notes]
     scope = replace(
         scope, functions={**scope.functions, **rows.definitions}, bindings=scope.bindings.difference(rows.definitions)
     )
@@ -88,6 +91,20 @@ def read_system(outer: Scope, node: ir.System) -> tuple[ir.System, list[str]]:
     if unused := [f"`{name}`" for name in rows.definitions if name not in reader.used | sums.used]:
         notes.append(f"No equation uses {in_words(unused, 'or')}.")
     return replace(system, equations=tuple(read), time=time and inner.time), [*dict.fromkeys(notes), *reader.notes()]
+
+
+def _shapes_of_one_letter(node: ir.System) -> list[str]:
+    """Returns a note for each Greek letter that occurs in both its shapes, which a paper may use for two things."""
+    text = node.span.text
+    if text.isascii() and "\\var" not in text:
+        return []
+    both = [
+        name
+        for name, (plain, variant) in _TWO_SHAPES.items()
+        if re.search(rf"\\{name}(?![A-Za-z_])|{plain}", text)
+        and re.search(rf"\\var{name}(?![A-Za-z_])|{variant}", text)
+    ]
+    return [f"The two shapes of {name} are read as one name. If they differ, rename one." for name in both]
 
 
 def _time_in_use(time: str, node: ir.System, rows: Rows, scope: Scope, notes: list[str]) -> str:

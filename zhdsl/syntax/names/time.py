@@ -26,8 +26,9 @@ def stated_time(
         hint = "take them all by one time; a partial differential equation is outside the method"
         raise ZhError(f"the derivatives are taken by {in_words(times)}", hint)
     if times and (times[0] in variables or times[0] in ("eps", "pi")):
+        hint = "take the derivatives by another name, such as t; for that of a defined function, write `V'(x)`"
         what = "a variable" if times[0] in variables else "a constant"
-        raise ZhError(f"`{times[0]}` is the time, and also {what}", "take the derivatives by another name, such as t")
+        raise ZhError(f"`{times[0]}` is the time, and also {what}", hint)
     return times[0] if times else None
 
 

@@ -24,7 +24,16 @@ _DERIVATIVE = (
     rf"\\d{{1,4}}ot\s*+\{{?{_VARIABLE}\}}?(?:{_INDEX})?|{_VARIABLE}'++|\\[dt]?frac\{{d[^{{}}]*+\}}\{{d[^{{}}]*+\}}"
 )
 _PROPER_FRACTION = re.compile(r"\s*+(?:\{\d++\}|\d)\s*+(?:\{\d++\}|\d)")
-_LETTERS = {*GREEK, "epsilon", "ell", *(f"var{name}" for name in ("epsilon", "phi", "theta", "rho", "sigma", "kappa"))}
+_NO_LETTERS = re.compile(
+    rf"\\(?:[dt]?frac|sqrt|sum|begin|left|[Bb]igg?l?|d+ot|vec|bar|hat|tilde|mathbf|boldsymbol|{'|'.join(ELEMENTARY)})\b"
+)
+_INSTEAD = {
+    "in": "leave out the set; state a condition on the parameters with `assume`",
+    **dict.fromkeys(("pm", "mp"), "choose one sign, or multiply by a parameter"),
+    **dict.fromkeys(("dot", "ddot", "vec"), r"write a vector by its components, and put a dot over one letter"),
+    **dict.fromkeys(("int", "partial", "nabla"), "only ordinary differential equations are read"),
+    "over": r"write `\frac{a}{b}`",
+}
 
 _WORDS = {
     **{name: f" {name}" for name in (*GREEK, *ELEMENTARY, *FUNCTION_SYNONYMS, "epsilon", "varepsilon")},
@@ -77,11 +86,10 @@ def _derivative_of_column(out: Transcript, match: re.Match[str]) -> None:
 
 
 def _check_symbols(out: Transcript, end: int, *symbols: str) -> None:
-    r"""Refuses a command, such as `\frac` or a macro, that stands where a letter is expected."""
-    for command in re.findall(r"\\([A-Za-z]+)", " ".join(symbols)):
-        if command not in _LETTERS and command not in ("mathrm", "mathit", "text", "rm"):
-            hint = "if it is an argument, put it in braces; macros are not read"
-            raise ZhError(rf"`\{command[:40]}` stands where a letter is expected", hint, out.upto(end))
+    r"""Refuses a command such as `\frac` where it stands in the place of a letter."""
+    if command := _NO_LETTERS.search(" ".join(symbols)):
+        hint = "if it is an argument, put it in braces"
+        raise ZhError(f"`{command[0]}` stands where a letter is expected", hint, out.upto(end))
 
 
 def _dotted(out: Transcript, match: re.Match[str]) -> None:
@@ -167,7 +175,8 @@ def _word(out: Transcript, match: re.Match[str]) -> None:
     if match[1] not in _WORDS:
         near = get_close_matches(match[1][:40], _WORDS, 1, 0.75)
         hint = rf"did you mean `\{near[0]}`?" if near else "write out what it stands for; macros are not read"
-        raise ZhError(f"the LaTeX command `{match[0][:40]}` has no meaning here", hint, out.upto(match.end()))
+        message = f"the LaTeX command `{match[0][:40]}` has no meaning here"
+        raise ZhError(message, _INSTEAD.get(match[1], hint), out.upto(match.end()))
     out.put(_WORDS[match[1]], match.end())
 
 
@@ -236,7 +245,7 @@ _RULES: list[tuple[str, Rule]] = [
     (r"(\\end\{[A-Za-z]++\*?\})(?:\s*+\\right\s*+(?:\\\}|\\rbrace))?", _close),
     (r"\\left\s*+(?:\\\{|\\lbrace)(?=(?:\s|\\[,;!])*+\\begin)|\\(?:left|right)\s*+\.", _drop),
     (r"\\[][(),;:! \n]|\\(?:label|tag|[hv]space|[hv]?phantom)\*?\s*+\{[^{}]*+\}", _drop),
-    (rf"{_TEXT}[,.]?\s*+\}}", _drop),
+    (rf"{_TEXT}(?:[,.]?|\([0-9][0-9.]*+[a-f]?\))\s*+\}}", _drop),
     (rf"{_TEXT}(?:[,~ ]|\\[ ,;])*+(if|for|when|otherwise|else(?:where)?|and|or|where|with)\b", words),
     (rf"\\q?quad(?=\s*+(?:{_DERIVATIVE})\s*+&?=)", _space_between_equations),
     (

@@ -31,7 +31,7 @@ _PIECE = re.compile(
        | (?P<wrapper>{WRAPPER})
        | (?P<word>\b(?:where|with|and|otherwise|for|when)\b(?![ \t]*+[*/^=)']))
        | (?P<label>{LABEL})
-       | (?P<remainder>\.\.\.|[…⋯]|\bh\.o\.t\b)
+       | (?P<remainder>\.\.\.|[…⋯]|\b(?i:h\.o\.t\b|higher[- ]order[ ]terms))
        | (?P<string>["“”„][^"“”\n]*["“”])
        | (?P<newline>\n)
        | (?P<derivative>(?:\b[Dd]iff\(|\bD[(\[]|\bDerivative\[|\(D@@))

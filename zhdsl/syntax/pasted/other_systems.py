@@ -26,7 +26,7 @@ _FORMS = [
 
 WRAPPER = (
     r"(?m:^)[ \t]*+>|\bIn\[\d++\]:=|\brestart(?=[;:])|\bwith\(\w++\)|\b(?:Parametric)?N?DSolve(?:Value)?\[|\bdsolve\("
-    r"|:=\s*+(?:\w++|\([\w, ]++\))\s*+(?:->|→)|=\s*+\[|\(\*"
+    r"|:=\s*+(?:\w++|\([\w, ]++\))\s*+(?:->|→)|=\s*+\[|\(\*|\bSubscript\[(?:\w++|\\\[\w++\])(?:,[ ]?\w++)++\]"
 )
 """The pattern of every piece that `transcribe_wrapper` may read."""
 
@@ -56,7 +56,7 @@ def transcribe_derivative(out: Transcript) -> bool:
 
 
 def transcribe_wrapper(out: Transcript, match: re.Match[str]) -> bool:
-    """Reads a prompt, a comment, a function with an arrow, or the opening of a list of equations or of a solver.
+    """Reads a prompt, a comment, a subscript, a function with an arrow, or the opening of a list of equations.
 
     Returns False if the piece means nothing of the kind here.
     """
@@ -65,6 +65,8 @@ def transcribe_wrapper(out: Transcript, match: re.Match[str]) -> bool:
         if (closing := text.find("*)", end)) < 0:
             return False
         out.put(" ", closing + 2)
+    elif piece.startswith("Subscript"):
+        out.put(" " + "_".join(_plain(part.strip(), out, end) for part in piece[10:-1].split(",")), end)
     elif arrow := re.fullmatch(r":=\s*\(?([\w, ]+?)\)?\s*(?:->|→)", piece):
         out.put(f"({spell(arrow[1], out.upto(end))}) =", end)
     elif out.innermost is not Role.EQUATIONS:
