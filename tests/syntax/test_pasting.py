@@ -115,8 +115,8 @@ PASTED = {
         "x'' = cos(2*t)*x' + sin(omega*t)*x^2",
     ),
     "morris and lecar": (
-        r"\ddot V = g_{Ca}m_\infty(V)(V - V_{Ca}) \text{(3)}, \quad m_\infty(V) = 1 + \tanh\frac{V - V_1}{V_2}",
-        "V'' = g_Ca*(1 + tanh((V - V_1)/V_2))*(V - V_Ca)",
+        r"\ddot V = g_L(V - 1) + m_\infty(V)(V - V_{Ca}) \text{(3)}, \quad m_\infty(V) = 1 + \tanh\frac{V - V_1}{V_2}",
+        "V'' = g_L*(V - 1) + (1 + tanh((V - V_1)/V_2))*(V - V_Ca)",
     ),
     "mathematica's cases": (
         "x''[t] == Piecewise[{{1, x[t] > 1}, {Subscript[a, 1], x[t] > 0}}]; y'[t] == Piecewise[{{1, x[t] > 0}}, 2]",
@@ -183,7 +183,7 @@ def test_a_pasted_system(name):
         ("x'' = kx*x'", "two readings"),
         (r"\ddot u + mu = 0", "two readings"),
         ("x'' = Fcosωt", "`cos` inside"),
-        ("x'' = cot x", "unknown name `cot`"),
+        ("x'' = cot x", "no function `cot`"),
         (r"\ddot x = \sqrt\frac{a}{2}", "letter is expected"),
         (r"\ddot x = \sum_{i=0}^{n} a_i x^i", "whole number"),
         (r"\ddot x = \sum_{i=0}^{2} a_{2i} x^i", "two readings"),

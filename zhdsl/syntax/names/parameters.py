@@ -232,9 +232,11 @@ class ParameterSearch:
         needs_parentheses = isinstance(argument, ir.Sum | ir.Negative) or (
             use.is_raised and not (isinstance(argument, ir.Name) and argument.name[-1] != "'")
         )
+        # With a word as its index, g is a conductance, as in g_L(V - V_L).
+        is_function_letter = name.partition("_")[0] in _FUNCTION_LETTERS and not re.match("g_[A-Za-z]", name)
         terms = argument.operands if isinstance(argument, ir.Sum) and not use.is_in_wave else ()
         is_of_time = any(isinstance(term, ir.Name) and term.name == self.scope.time for term in terms)
-        if is_of_time or (has_variable and (not needs_parentheses or name.partition("_")[0] in _FUNCTION_LETTERS)):
+        if is_of_time or (has_variable and (not needs_parentheses or is_function_letter)):
             hint = (
                 f"define it, as in `{name}(u) = u^2 - 1`; or for a product, write `{name}*({argument.span.text[:40]})`"
             )

@@ -13,7 +13,7 @@ from zhdsl.syntax.names.perturbations import with_coefficients
 from zhdsl.syntax.names.places import Place, check_distinct
 from zhdsl.syntax.names.scope import Scope, check_nameable
 from zhdsl.syntax.names.splitting import splits
-from zhdsl.syntax.vocabulary import FUNCTIONS, GREEK
+from zhdsl.syntax.vocabulary import FUNCTIONS, GREEK, OTHER_FUNCTIONS
 from zhdsl.words.renaming import Renaming
 from zhdsl.words.sentences import counted, in_words
 
@@ -82,6 +82,9 @@ def _undeclared(scope: Scope, node: ir.System, unknown: list[ir.Name]) -> ZhErro
         unknown = special[:1]
     names = [name.name for name in unknown]
     for name in unknown:
+        if name.name.lower() in OTHER_FUNCTIONS:
+            hint = f"define it, as in `{name.name}(u) = ...`; if it is a parameter, list it"
+            return ZhError(f"there is no function `{name.name}`", hint, name.span)
         called = _ARGUMENT.match(name.span.source.text, name.span.end)
         if called and called[1] in scope.variables:
             hint = f"define it, as in `{name.name}(u) = u^2 - 1`; or list it, and write `{name.name}*{called[1]}`"
