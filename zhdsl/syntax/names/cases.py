@@ -29,7 +29,7 @@ def in_maples_order(node: ir.Index) -> ir.Call:
     first, *otherwise = node.index.items if isinstance(node.index, ir.Items) else (node.index,)
     rows = getattr(getattr(first, "operand", None), "items", ())
     # With one case, the two pairs of braces have become one.
-    pairs = [getattr(row.operand, "items", ()) for row in rows if isinstance(row, ir.Group)]
+    pairs: list[Any] = [getattr(row.operand, "items", ()) for row in rows if isinstance(row, ir.Group)]
     pairs = pairs if len(pairs) == len(rows) and all(pairs) else [rows]
     if any(len(pair) != 2 for pair in pairs) or len(otherwise) > 1:
         raise ZhError("these cases cannot be read", "the form is `Piecewise[{{VALUE, y > 0}}, OTHERWISE]`", node.span)

@@ -100,9 +100,9 @@ def _shapes_of_one_letter(node: ir.System) -> list[str]:
         return []
     both = [
         name
-        for name, (plain, variant) in _TWO_SHAPES.items()
-        if re.search(rf"\\{name}(?![A-Za-z_])|{plain}", text)
-        and re.search(rf"\\var{name}(?![A-Za-z_])|{variant}", text)
+        for name, shapes in _TWO_SHAPES.items()
+        if re.search(rf"\\{name}(?![A-Za-z_])|{shapes[0]}", text)
+        and re.search(rf"\\var{name}(?![A-Za-z_])|{shapes[1]}", text)
     ]
     return [f"The two shapes of {name} are read as one name. If they differ, rename one." for name in both]
 
