@@ -1,8 +1,10 @@
 """The layers above the return map use only what it states about itself."""
 
+import re
+
 import pytest
 import sympy as sp
-from support import JERK, THREE_CYCLES, counts_at, last
+from support import JERK, ROOT, THREE_CYCLES, counts_at, last
 
 import zhdsl
 from zhdsl.averaging.section import Section
@@ -56,3 +58,12 @@ def test_without_a_region_every_simple_zero_counts(restate):
     answer = last("system s { x' = y; y' = -x + eps*(1 - x^2)*y }; scale 1; list cycles")
     assert [cycle.zero["R"] for cycle in answer.cycles] == [-2, 0, 2]
     assert "R > 0" not in answer.remarks[-1]
+
+
+@pytest.mark.parametrize("folder", ["queries", "orbits", "proofs"])
+def test_no_line_above_the_return_map_asks_for_the_class(folder):
+    asking = re.compile(
+        r"is_forced|is_piecewise\b|is_polar|period is (not )?None|isinstance\(.*(PolarAngle|ForcingTime)"
+    )
+    files = sorted((ROOT / "zhdsl" / folder).glob("*.py"))
+    assert files and not [path.name for path in files if asking.search(path.read_text(encoding="utf-8"))]

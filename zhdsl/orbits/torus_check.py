@@ -3,7 +3,8 @@
 The search works in scaled coordinates, with an angle as time. This check knows neither: it follows a few points of the
 torus in the user's own variables and in real time, and measures how far they pass from where the search says they do.
 
->>> flow = PlainFlow(lambda t, x, y: [-y, x], is_forced=False)
+>>> from zhdsl.averaging.phase import PolarAngle
+>>> flow = PlainFlow(lambda t, x, y: [-y, x], PolarAngle())
 >>> flow.miss(np.array([1.0, 0.0]), np.array([1.0, 0.0]), 6.0) < 1e-9
 True
 >>> round(flow.miss(np.array([1.0, 0.0]), np.array([1.1, 0.0]), 6.0), 6)
@@ -15,14 +16,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.integrate import solve_ivp
 
+from zhdsl.averaging.phase import Phase
 from zhdsl.orbits.field import Array, NoOrbit
 from zhdsl.orbits.plain_check import Rates
 
 # This is near the least relative tolerance that SciPy accepts.
 _TOLERANCE = 1e-13
-# An orbit on the torus returns within these multiples of the period of the cycle inside it. Neither no return nor
+# An orbit on the torus returns within this share of the period of the cycle inside it. Neither no return nor
 # two returns fall in the range, unless the torus is far from the limit of small eps.
-_EARLIEST, _LATEST = 0.25, 1.75
+_LEEWAY = 0.75
 # With this many samples, the nearest is close enough to the return for the iteration of Gauss and Newton to converge.
 _SAMPLES, _NEWTON_STEPS = 600, 6
 
@@ -32,7 +34,7 @@ class PlainFlow:
     """This is the flow of a smooth field, whose `rates` come from the `PlainSystem` of `plain_check.py`."""
 
     rates: Rates
-    is_forced: bool
+    phase: Phase
 
     def _velocity(self, time: float, point: Array) -> Array:
         return np.array(self.rates(time, *point), dtype=float)
@@ -40,20 +42,21 @@ class PlainFlow:
     def miss(self, start: Array, target: Array, period: float) -> float:
         """Returns how far from `target` the orbit from `start` returns.
 
-        A forced orbit starts at t = 0 and returns after just `period`. Any other returns after about that time.
+        The orbit starts at t = 0. It returns after about `period`, or after just that time if the phase fixes it.
         """
-        end = period if self.is_forced else _LATEST * period
+        earliest, end = (self.phase.return_time(share * period) for share in (1 - _LEEWAY, 1 + _LEEWAY))
         least = _TOLERANCE * max(np.abs(start).max(), np.abs(target).max())
         try:
             run = solve_ivp(self._velocity, (0, end), start, "DOP853", dense_output=True, rtol=_TOLERANCE, atol=least)
         except (ArithmeticError, ValueError, TypeError):
             raise NoOrbit("an orbit on it leaves the domain of the original equations") from None
-        if self.is_forced:
-            return float(np.abs(run.y[:, -1] - target).max()) if run.success else np.inf
+        if run.t[-1] < earliest:
+            return np.inf
         # Along a strongly repelling direction the orbit may escape after its return, which does no harm.
-        times = np.linspace(_EARLIEST * period, run.t[-1], _SAMPLES)
+        times = np.linspace(earliest, run.t[-1], _SAMPLES)
         time = times[np.argmin(np.linalg.norm(run.sol(times).T - target, axis=1))]
         for _ in range(_NEWTON_STEPS):
             velocity = self._velocity(time, run.sol(time))
-            time = np.clip(time + velocity @ (target - run.sol(time)) / (velocity @ velocity), times[0], times[-1])
+            for along in self.phase.slides(velocity):
+                time = np.clip(time + along @ (target - run.sol(time)) / (along @ along), times[0], times[-1])
         return float(np.abs(run.sol(time) - target).max())

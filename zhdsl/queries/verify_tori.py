@@ -86,7 +86,7 @@ def _residual(verifier: Verifier, curve: InvariantCurve) -> float:
 
 def _check_in_original_equations(verifier: Verifier, curve: InvariantCurve, period: float) -> None:
     """Raises NoOrbit unless the user's own equations take points of the curve to where the search says they go."""
-    flow = PlainFlow(verifier.system.plain(verifier.eps).rates("math"), verifier.zeros.query.problem.model.is_forced)
+    flow = PlainFlow(verifier.system.plain(verifier.eps).rates("math"), verifier.system.phase(verifier.eps))
     points, images = _in_original(verifier, curve.points), _in_original(verifier, curve.images)
     allowed = (
         _MISS_BY_RESIDUAL * _residual(verifier, curve)
