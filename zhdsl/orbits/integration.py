@@ -67,13 +67,22 @@ class _Step:
 
 
 def integrate(
-    field: VectorField, start: Array, time: float, samples: int = 0, tolerance: float = TOLERANCE, since: float = 0.0
+    field: VectorField,
+    start: Array,
+    time: float,
+    samples: int = 0,
+    tolerance: float = TOLERANCE,
+    since: float = 0.0,
+    share: float = 1.0,
 ) -> Run:
-    """Follow the solution for `time`, and return it at every step or at `samples` equal times."""
+    """Follow the solution for `time`, and return it at every step or at `samples` equal times.
+
+    The time is this `share` of a whole turn.
+    """
     size, wanted = len(start), np.linspace(since, since + time, samples)
     times, points = [since], [start]
     try:
-        for step in _steps(field, start, since, since + time, tolerance):
+        for step in _steps(field, start, since, since + time, tolerance, share):
             if not samples:
                 times.append(step.time)
                 points.append(step.state[:size])
@@ -85,10 +94,12 @@ def integrate(
     return Run(np.array(times), np.array(points), step.state[size:].reshape(size, size))
 
 
-def _steps(field: VectorField, start: Array, since: float, end: float, tolerance: float) -> Iterator[_Step]:
+def _steps(
+    field: VectorField, start: Array, since: float, end: float, tolerance: float, share: float
+) -> Iterator[_Step]:
     """Yield the steps of the integration, starting anew at every switch."""
     size, calls, reach = len(start), count(), _ESCAPE * (1 + np.abs(start).max())
-    longest = (end - since) / _STEPS_NEAR_SURFACES if field.surfaces else np.inf
+    longest = (end - since) / share / _STEPS_NEAR_SURFACES if field.surfaces else np.inf
     state, sides = np.concatenate([start, np.eye(size).ravel()]), field.sides(start, since)
 
     def right_side(now: float, state: Array) -> Array:

@@ -1,0 +1,113 @@
+"""In the plane, every cycle surrounds an equilibrium. So the displacement along a ray from it shows the cycles."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy.optimize import brentq
+
+from zhdsl.finite.loop import Loop
+from zhdsl.finite.system import System
+from zhdsl.finite.trajectories import Follower, Trajectory
+from zhdsl.orbits.field import Array
+
+# The ray is oblique, since switching surfaces and invariant lines tend to lie along the axes.
+_ALONG, _ACROSS = np.array([0.96, 0.28]), np.array([-0.28, 0.96])
+_RATIO = 1.45
+# Each pass halves the intervals in which a zero may hide. This many part two cycles that are 0.3% apart.
+_PASSES, _MOST_RADII = 7, 160
+_TOLERANCE = 1e-10
+# A smaller relative displacement may be the integrator's error.
+_NOISE = 1e-7
+# One turn of a relaxation cycle takes about a thousand steps.
+_MOST_STEPS = 2500
+# A solution whose first variable has turned back this often is circling something else.
+_MOST_REVERSALS = 8
+
+
+@dataclass(frozen=True)
+class _Return:
+    displacement: float
+    """It is relative, between -1 and 1, and positive if the solution moves outwards as time goes on."""
+    trajectory: Trajectory
+    time: float
+    """It is negative if the solution was followed backwards."""
+
+
+class Ray:
+    def __init__(self, system: System, value: float, centre: Array, nearest: float, farthest: float) -> None:
+        self._system, self._value, self._centre = system, value, centre
+        count = int(np.log(farthest / nearest) / np.log(_RATIO)) + 2
+        self._returns = {radius: self._either_way(radius) for radius in np.geomspace(nearest, farthest, count)}
+        for _ in range(_PASSES):
+            for radius in self._doubtful()[: max(_MOST_RADII - len(self._returns), 0)]:
+                self._returns[radius] = self._either_way(radius)
+
+    def _either_way(self, radius: float) -> _Return | None:
+        return self._return(radius, 1) or self._return(radius, -1)
+
+    def _return(self, radius: float, direction: int) -> _Return | None:
+        centre = self._centre
+        start = centre + radius * _ALONG
+        # The integrator's error is relative to the distance from the origin, and not from the centre.
+        tolerance = max(_TOLERANCE * radius / (radius + np.abs(centre).max()), 1e-13)
+        follower = Follower(self._system, self._value, start, radius, direction * np.inf, tolerance)
+        sense = height = heading = 0.0
+        reversals, last = 0, start[0]
+        for point in follower.steps(_MOST_STEPS):
+            before, height = height, _ACROSS @ (point - centre)
+            sense = sense or np.sign(height)
+            if sense * before < 0 <= sense * height:
+                step = follower.solver.dense_output()
+                low, high = follower.times[-2:]
+                if sense * _ACROSS @ (step(low) - centre) < 0 <= sense * _ACROSS @ (step(high) - centre):
+                    high = brentq(lambda t, at=step: _ACROSS @ (at(t) - centre), low, high, xtol=1e-13 * abs(high))
+                if (reached := _ALONG @ (step(high) - centre)) > 0:
+                    return _Return(direction * (reached - radius) / (reached + radius), follower.so_far(), high)
+            reversals += heading * (point[0] - last) < 0
+            heading, last = point[0] - last, point[0]
+            if reversals > _MOST_REVERSALS:
+                break
+        return None
+
+    def _displacements(self) -> tuple[Array, Array]:
+        """Return the radii in their order, and the displacements, with NaN where no solution returns."""
+        radii = sorted(self._returns)
+        return np.array(radii), np.array([r.displacement if (r := self._returns[x]) else np.nan for x in radii])
+
+    def _doubtful(self) -> list[float]:
+        """Return a radius inside each interval where the displacement is small beside its changes, or ends."""
+        radii, moves = self._displacements()
+        changes = np.pad(np.nan_to_num(np.abs(np.diff(moves))), 1)
+        nearby = np.maximum.reduce([changes[:-2], changes[1:-1], changes[2:]])
+        is_small = (np.minimum(np.abs(moves[:-1]), np.abs(moves[1:])) < nearby) & (nearby > _NOISE)
+        ends = np.isnan(moves[:-1]) != np.isnan(moves[1:])
+        return np.sqrt(radii[:-1] * radii[1:])[is_small | ends].tolist()
+
+    def guesses(self) -> Iterator[Loop]:
+        """Yield a loop for each change of sign, followed in the direction of time in which it attracts."""
+        radii, moves = self._displacements()
+        clear = [(radius, move) for radius, move in zip(radii, moves, strict=True) if not abs(move) <= _NOISE]
+        for (inner, first), (outer, second) in pairwise(clear):
+            if first * second < 0:
+                radius = inner + (outer - inner) * first / (first - second)
+                if found := self._return(radius, 1 if first > 0 else -1):
+                    yield found.trajectory.loop(self._system, self._value, *sorted([0.0, found.time]))
+
+    @property
+    def is_centre(self) -> bool:
+        """Whether nearly all the solutions that return close up."""
+        moves = np.abs(self._displacements()[1])
+        closed = (moves <= _NOISE).sum()
+        return bool(closed > 4 and closed > 4 * (moves > _NOISE).sum())
+
+    @property
+    def touches(self) -> bool:
+        """Whether the displacement comes down to 0 between two stretches of one sign, as at a double cycle."""
+        moves = self._displacements()[1]
+        lows = (i for i in range(3, len(moves) - 3) if abs(moves[i]) <= np.abs(moves[i - 3 : i + 4]).min())
+        around = (moves[i - 3 : i + 4] * np.sign(moves[i - 3]) for i in lows)
+        return any(m.min() > -_NOISE and min(m[0], m[-1]) > max(8 * m[3], 10 * _NOISE) for m in around)
