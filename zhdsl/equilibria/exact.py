@@ -21,17 +21,18 @@ from typing import Any
 import sympy as sp
 
 from zhdsl.algebra.arithmetic import matrices
-from zhdsl.algebra.arithmetic.auxiliary import auxiliaries, symbols_inside
-from zhdsl.algebra.arithmetic.conversion import from_sympy, to_sympy
+from zhdsl.algebra.arithmetic.auxiliary import PI, auxiliaries, plain_names, symbols_inside, transcendental_numbers
+from zhdsl.algebra.arithmetic.conversion import from_sympy
 from zhdsl.algebra.arithmetic.effort import TooLarge
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.polynomial import ZERO, Poly, distinct_factors, variables_of
-from zhdsl.algebra.arithmetic.signs import TRUE, Formula, Sign, clauses
+from zhdsl.algebra.arithmetic.signs import TRUE, All, Formula, Sign, atoms, clauses, holds
 from zhdsl.algebra.arithmetic.triangular import TriangularSet
 from zhdsl.algebra.classification.domain import EVERYTHING, Domain
 from zhdsl.algebra.classification.real_forms import NoClosedForm, real_forms
 from zhdsl.algebra.solving.decomposition import Branch, decompose
 from zhdsl.averaging.model import Model
+from zhdsl.equilibria.chains import Chain, ChainRoot, chain_roots
 from zhdsl.equilibria.field import Field, substituted
 from zhdsl.equilibria.normal_form import NormalForm, jacobian_at, normal_form, partials_at
 from zhdsl.equilibria.setting import Setting
@@ -40,6 +41,8 @@ from zhdsl.runtime import progress
 SQUARE = "_w"
 # A step of the elimination on equations of this size takes up to about a second, and the next is several times larger.
 _MOST_BITS = 300_000
+# Arithmetic in a field of higher degree is slow, and its results are of no use to a reader.
+_MOST_DEGREE = 12
 # Past this many terms a coefficient of the normal form is slow to compute, and its sign could not be classified.
 _MOST_TERMS = 3000
 
@@ -79,9 +82,14 @@ class HopfBranch:
 
 @dataclass
 class HopfBranches:
+    domain: Domain
+    """This is the domain of the other parameters that was searched."""
     branches: list[HopfBranch] = field(default_factory=list)
     neutral: list[HopfBranch] = field(default_factory=list)
     """At these the square is not positive: two real eigenvalues sum to zero."""
+    roots: list[ChainRoot] = field(default_factory=list)
+    neutral_roots: list[ChainRoot] = field(default_factory=list)
+    """These are further points of the two kinds, whose exact forms would be too large. No parameter is free in them."""
     border: list[Poly] = field(default_factory=list)
     """Where one of these polynomials in the other parameters vanishes, there may be other Hopf points."""
     has_lasting_pair: bool = False
@@ -107,7 +115,6 @@ def exact_hopf_points(setting: Setting) -> HopfBranches:
 class _Search:
     def __init__(self, setting: Setting) -> None:
         self.setting, self.field = setting, setting.field
-        self.found = HopfBranches()
         self.pinned = dict(zip(self.field.variables, setting.equilibrium or (), strict=False))
         sides = [self._convert(side) for side in self.field.sides]
         linear = jacobian_at(partials_at(self.field, 1, self._convert), Frac.of(0))
@@ -126,6 +133,7 @@ class _Search:
             if name.relation is None:
                 raise NotAlgebraic(name.expression)
         self.domain = setting.domain.adjoin(names.difference(self.radicals))
+        self.found = HopfBranches(self.domain)
         self.unknowns = [SQUARE, *self.radicals, *reversed(self.field.variables), self.field.parameter]
         self.characteristic = [self.domain.reduce(c) for c in matrices.characteristic(linear)]
         relations = [Frac(name.relation) for name in self.radicals if name.relation]
@@ -143,13 +151,29 @@ class _Search:
         return self.found
 
     def _solve(self, equations: list[Poly]) -> None:
-        solutions = decompose(equations, self.unknowns, self.domain.triangular, self.poles, most_bits=_MOST_BITS)
+        base = self.domain.triangular
+        solutions = decompose(equations, self.unknowns, base, self.poles, (), _MOST_BITS, _MOST_DEGREE)
+        for chain in solutions.chains:
+            self._add_chain(chain)
         self.found.border += solutions.assumed
         for branch in solutions.branches:
             if branch.bound.issuperset(self.unknowns):
                 self._add_points(branch)
             else:
                 self._add_curve(branch)
+
+    def _add_chain(self, chain: Chain) -> None:
+        """Enclose the solutions of a chain of high degree. That needs numbers, and all equations but one linear."""
+        is_linear = all(pivot.degree(name) == 1 for name, pivot in chain[:-1])
+        names = variables_of(pivot for _, pivot in chain)
+        selected = All((*self.conditions, self.setting.where))
+        is_numbers = not self.field.others and plain_names(variables_of(atoms(selected))) <= names
+        if not is_linear or not is_numbers or names != set(self.unknowns) or len(chain) < len(names) or self.radicals:
+            raise TooLarge
+        for root in chain_roots(chain):
+            if holds(selected, root.sign):
+                is_pair = root.sign(Poly.variable(SQUARE)) > 0
+                (self.found.roots if is_pair else self.found.neutral_roots).append(root)
 
     def _on(self, branch: Branch) -> Domain:
         return Domain(Branch({**self.domain.solved, **branch.solved}, branch.triangular), self.domain.conditions)
@@ -199,7 +223,7 @@ class _Search:
         except NoClosedForm as failure:
             levels = [relation for name, relation in branch.triangular.levels if name in self.unknowns]
             if not failure.free:
-                raise NotAlgebraic(to_sympy(Frac(levels[0]))) from None
+                raise NotAlgebraic(min(transcendental_numbers(variables_of(levels)), default=PI).expression) from None
             return [({}, self._on(branch), (), levels)]
 
     def _add_point(

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
 from zhdsl.algebra.arithmetic.auxiliary import plain_names, symbols_inside
 from zhdsl.algebra.arithmetic.conversion import from_sympy, to_sympy
-from zhdsl.algebra.arithmetic.signs import TRUE, Formula, Sign, atoms, reduced
+from zhdsl.algebra.arithmetic.signs import TRUE, All, Formula, Sign, atoms, reduced
 from zhdsl.algebra.classification.domain import Domain
 from zhdsl.algebra.solving.decomposition import Branch
 from zhdsl.equilibria.field import Field, substituted
@@ -64,7 +64,8 @@ class Setting:
     def selecting(self) -> list[Sign]:
         return list(atoms(self.where))
 
-    @property
-    def free(self) -> list[str]:
-        """These other parameters of the field have no value."""
-        return self.domain.free(self.field.others)
+    def selecting_its_equilibrium(self) -> Setting:
+        """Return the setting in which the declared equilibrium is one more condition of `where`."""
+        pairs = zip(self.field.variables, self.equilibrium or (), strict=False)
+        places = (Sign(from_sympy(sp.Symbol(name) - entry), "=") for name, entry in pairs)
+        return replace(self, where=All((self.where, *places)), equilibrium=None)

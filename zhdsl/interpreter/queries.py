@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -19,6 +19,7 @@ from zhdsl.errors import ZhError
 from zhdsl.interpreter.declarations import check_not_perturbed, in_parameters
 from zhdsl.interpreter.defaults import with_defaults
 from zhdsl.interpreter.evaluator import Evaluator
+from zhdsl.interpreter.hopf import hopf_points
 from zhdsl.interpreter.method import allowed_order
 from zhdsl.interpreter.relations import formula_of, relation
 from zhdsl.interpreter.reporting import deliver_plot
@@ -94,12 +95,13 @@ def _constant(value: Any, context: Context) -> sp.Expr:
     return number
 
 
-def _region(value: Any, context: Context) -> tuple[Formula, sp.Basic]:
+def _region(value: Any, context: Context, variables: Sequence[str] = ()) -> tuple[Formula, sp.Basic]:
     stated = relation(value)
-    unknowns = context.state.scope.unknowns
+    unknowns = variables or context.state.scope.unknowns
     for atom in stated.atoms(sp.Rel):
         in_parameters(context, atom.lhs - atom.rhs, unknowns)
-    check_not_perturbed(context, (symbol.name for symbol in stated.free_symbols))
+    if not variables:
+        check_not_perturbed(context, (symbol.name for symbol in stated.free_symbols))
     formula = formula_of(stated)
     for name in auxiliaries(variables_of(atoms(formula))):
         if symbols_inside([name]).intersection(unknowns):
@@ -130,7 +132,16 @@ def _range(axis: ir.Axis, context: Context) -> tuple[float, float] | None:
     return low, high
 
 
+def _find_hopf(context: Context, node: ir.Query) -> Result:
+    evaluate, variables = Evaluator(context), context.problem.model.variables
+    values = {value.target.name: evaluate.checked(value.value, _constant, context) for value in node.values}
+    where = evaluate.checked(node.where, _region, context, variables) if node.where else (TRUE, None)
+    return hopf_points(context, node.axes[0].name.name if node.axes else None, values, *where)
+
+
 def ask(context: Context, node: ir.Query) -> Result:
+    if node.verb == "find hopf":
+        return _find_hopf(context, node)
     evaluate = Evaluator(context)
     for name in (*(value.target for value in node.values), *(axis.name for axis in node.axes)):
         try:

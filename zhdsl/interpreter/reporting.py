@@ -20,7 +20,7 @@ from zhdsl.interpreter.method import new_coordinates, old_in_new
 from zhdsl.interpreter.state import Context
 from zhdsl.problem.problem import Problem, frozen
 from zhdsl.problem.vanishing import added_relations
-from zhdsl.results import Answer, Classification, Maximum, Note, Result, Tori
+from zhdsl.results import Answer, Classification, Hopf, Maximum, Note, Result, Tori
 from zhdsl.results.artifacts import (
     AveragedFunction,
     ChangeOfVariables,
@@ -115,7 +115,7 @@ def _findings(context: Context) -> Iterator[Finding]:
     for content, problem in context.state.answers:
         functions: tuple[AveragedFunction, ...] = ()
         # A maximum rests on a different function on each of its branches.
-        if problem and isinstance(content, Answer) and not isinstance(content, Maximum):
+        if problem and isinstance(content, Answer) and not isinstance(content, Maximum | Hopf):
             with suppress(ZhError):
                 functions = _functions(context, content, problem)
         yield Finding(content, functions)

@@ -117,6 +117,8 @@ def value_of(result: results.Result) -> Any:
             return sp.Integer(len(result.cycles))
         case results.Proof():
             return sp.Integer(sum(cycle.status == "proved" for cycle in result.cycles))
+        case results.Hopf():
+            return sp.Integer(len(result.points))
         case results.Tori():
             return sp.Integer(len(result.tori))
         case results.TorusVerification():

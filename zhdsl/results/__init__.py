@@ -6,6 +6,7 @@ Start at `base.py`, which says what all results have in common. Each family of s
 from zhdsl.results.base import Answer, Note, Question, Result, Value
 from zhdsl.results.counts import Bound, Case, Classification, Count, Samples
 from zhdsl.results.cycles import Cycle, Cycles, Expansion, Orbit, OrbitPiece, OrbitSeries, Verification
+from zhdsl.results.hopf import Hopf, HopfPoint
 from zhdsl.results.maximum import GreatestCount, Maximum, VanishingBranch
 from zhdsl.results.points import Branches, PointFamily, Points
 from zhdsl.results.proofs import Proof, ProvedCycle
@@ -22,6 +23,8 @@ __all__ = [
     "Cycles",
     "Expansion",
     "GreatestCount",
+    "Hopf",
+    "HopfPoint",
     "Maximum",
     "Note",
     "NumericalTorus",

@@ -45,6 +45,7 @@ _ALLOWED = {
     **{verb: {*_SELECTING, "path"} for verb in ("plot", "regions", "response")},
     "expand": {*_SELECTING, "order"},
     "plot tori": {"values", "path"},
+    "find hopf": {"values", "where"},
 }
 
 
@@ -192,6 +193,9 @@ class Builder(Transformer):
         if verb.type == "FIND" and parameter is None:
             raise ZhError("the parameter to vary is missing", "the form is `find tori in p [with ...]`", span)
         return _query(span, f"{verb.type.lower()} tori", None, clauses, axes=(parameter,) if parameter else ())
+
+    def hopf_query(self, span: Span, _: Token, parameter: ir.Axis | None, *clauses: _Part) -> ir.Node:
+        return _query(span, "find hopf", None, clauses, axes=(parameter,) if parameter else ())
 
     def parameter(self, span: Span, name: Token) -> ir.Node:
         return ir.Axis(span, _name(name), ())

@@ -3,7 +3,7 @@
 >>> what_follows("conditions ").phrases
 ('for',)
 >>> what_follows("find ").phrases
-('tori', 'zero-hopf points')
+('hopf points', 'tori', 'zero-hopf points')
 """
 
 from __future__ import annotations

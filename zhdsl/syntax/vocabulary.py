@@ -117,8 +117,9 @@ STATEMENTS = {
         "solve f[j] = 0", "The branches on which f[j] vanishes identically, without adopting one.", "solve f[1] = 0"
     ),
     "find": Entry(
-        "find zero-hopf points [with ...], or find tori in p [with ...]",
-        "The equilibria and parameter values at which the system has one, within the declarations; "
+        "find hopf points [in p] [where ...] [with ...], or find zero-hopf points [with ...], "
+        "or find tori in p [with ...]",
+        "The equilibria and parameter values at which the system has such a point, within the declarations; "
         "or the values of p at which a cycle sheds an invariant torus.",
         "find zero-hopf points",
     ),
@@ -256,6 +257,9 @@ TOPICS = {
     "where": "`where COND` keeps the zeros that meet polynomial inequalities in R, X3, ..., "
     "joined by `and`, `or`, `not`.",
     "kind": "KIND is `stable`, `saddle`, `repelling`, or `unstable` for the last two together.",
+    "hopf": "`find hopf points in p` gives each equilibrium and value of p at which a pair of eigenvalues crosses the "
+    "imaginary axis, with the side, the stability, the amplitude and the period of the cycle that is born. It needs "
+    "no eps. `where` selects equilibria by their coordinates.",
     "tori": "`find tori in p` gives the value of p at which a cycle sheds an invariant torus, as a series in eps, "
     "with the torus's stability and side. `verify tori` finds it in the original system, and `plot tori` draws it.",
     "if": "In a system, `if COND { ... } else if COND { ... } else { ... }` gives each zone its own equations. "
@@ -299,6 +303,7 @@ CLAUSE_WORDS = {
     "at most",
     "by branch",
     "zero-hopf",
+    "hopf",
 }
 KINDS = {"stable", "unstable", "saddle", "repelling"}
 KEYWORDS = frozenset({*STATEMENTS, *CLAUSE_WORDS, *KINDS})

@@ -13,7 +13,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from math import comb
+from math import comb, prod
 
 from zhdsl.algebra.arithmetic.effort import TooLarge
 from zhdsl.algebra.arithmetic.fraction import Frac
@@ -63,6 +63,8 @@ class Decomposition:
     branches: list[Branch]
     assumed: list[Poly]
     """These polynomials in the parameters were taken to be non-zero."""
+    chains: list[tuple[tuple[str, Poly], ...]] = field(default_factory=list)
+    """These hold the other solutions. Each unknown is listed with its equation in that and the later unknowns."""
 
 
 @dataclass(frozen=True)
@@ -84,16 +86,19 @@ def decompose(
     nonzero: Iterable[Poly] = (),
     first: Iterable[str] = (),
     most_bits: int | None = None,
+    most_degree: int | None = None,
 ) -> Decomposition:
     """Return disjoint branches that hold all solutions on which no polynomial of `nonzero` vanishes identically.
 
     Variables outside `unknowns` are generic parameters, or generators of `base`. Of two equally cheap
     unknowns the earlier is solved for. The unknowns `first` go before all others, whatever they cost.
 
-    Raises TooLarge when the coefficients of one case's equations take more than `most_bits` to write.
+    Raises TooLarge when the coefficients of one case's equations take more than `most_bits` to write. A chain
+    whose degrees multiply to more than `most_degree` is not split into branches, and is returned as it is.
     """
     solver = _Elimination(unknowns, base, frozenset(first))
     branches: list[Branch] = []
+    chains = []
     cases = [_Case(tuple(equations), frozenset(distinct_factors(nonzero)))]
     while cases:
         case = cases.pop()
@@ -101,9 +106,11 @@ def decompose(
             raise TooLarge
         if case.equations:
             cases += reversed(solver.step(case))
+        elif most_degree is not None and prod(pivot.degree(name) for name, pivot in case.chain) > most_degree:
+            chains.append(case.chain)
         else:
             branches += solver.assemble(case)
-    return Decomposition(branches, distinct_factors(solver.assumed))
+    return Decomposition(branches, distinct_factors(solver.assumed), chains)
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ import sympy as sp
 
 from zhdsl import results
 from zhdsl.algebra.notation import listed, text
+from zhdsl.render.wording.hopf import describe_hopf
 from zhdsl.render.wording.maximum import describe_maximum
 from zhdsl.render.wording.numbers import is_long
 from zhdsl.render.wording.parts import (
@@ -51,6 +52,7 @@ def describe(result: results.Result) -> Iterator[Line]:
     raise NotImplementedError
 
 
+describe.register(results.Hopf, describe_hopf)
 describe.register(results.Maximum, describe_maximum)
 describe.register(results.Proof, describe_proof)
 describe.register(results.Tori, describe_tori)

@@ -65,6 +65,8 @@ def is_theorem(result: results.Result) -> bool:
     """Returns whether the result is an exact statement, as against an example or a numerical check."""
     if isinstance(result, results.Proof):
         return any(cycle.status == "proved" for cycle in result.cycles)
+    if isinstance(result, results.Hopf):
+        return bool(result.points) or result.is_complete
     if isinstance(result, results.Tori):
         return bool(result.tori) or result.is_complete
     return isinstance(result, _THEOREMS)

@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy as sp
 
-from zhdsl.render.wording import maximum_remarks, tori_remarks
+from zhdsl.render.wording import hopf_remarks, maximum_remarks, tori_remarks
 from zhdsl.render.wording.parts import (
     EPS,
     POSITIVE_EPS,
@@ -229,6 +229,7 @@ _WORDING: dict[type, Callable[[Any], list[Part]]] = {
         Code("with"),
         ".",
     ],
+    **hopf_remarks.WORDING,
     **maximum_remarks.WORDING,
     **tori_remarks.WORDING,
     facts.OtherScale: _other_scale,

@@ -100,15 +100,17 @@ def _assume(scope: Scope, node: ir.Assume) -> Scope:
 
 
 def _query(scope: Scope, node: ir.Query) -> None:
-    varied = [] if node.verb in ("verify tori", "plot tori") else [axis.name for axis in node.axes]
+    varied = [] if node.verb in ("verify tori", "plot tori", "find hopf") else [axis.name for axis in node.axes]
     check_distinct([*(value.target for value in node.values), *varied])
-    for name in (*(value.target for value in node.values if value.target.name != "eps"), *(a.name for a in node.axes)):
+    # A Hopf point is sought in the system as it stands, where eps is a parameter like any other.
+    axes = [axis.name for axis in node.axes if (node.verb, axis.name.name) != ("find hopf", "eps")]
+    for name in (*(value.target for value in node.values if value.target.name != "eps"), *axes):
         _check_parameter(
             scope, name, scope.renaming.in_prose("`with` gives values to parameters; `where` restricts R, X3, ...")
         )
     limit_nodes = [limit for axis in node.axes for limit in axis.limits]
     Place(scope).check_all([node.number, node.order, *limit_nodes, *(value.value for value in node.values)])
-    Place(scope, scope.unknowns).check_all([node.where])
+    Place(scope, scope.variables if node.verb == "find hopf" else scope.unknowns).check_all([node.where])
 
 
 def _check_bindable(scope: Scope, name: ir.Name) -> None:
