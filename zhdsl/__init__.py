@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from zhdsl.api import Session, run
     from zhdsl.errors import ZhError
     from zhdsl.results import (
+        Analysis,
         Bound,
         Branches,
         Case,
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
         Cycle,
         Cycles,
         Expansion,
+        Finding,
         GreatestCount,
         Hopf,
         Maximum,
@@ -35,6 +37,7 @@ if TYPE_CHECKING:
         Tori,
         Torus,
         TorusVerification,
+        Unfolding,
         Value,
         VanishingBranch,
         Verification,
@@ -43,6 +46,7 @@ if TYPE_CHECKING:
 __version__ = "0.2.0"
 
 __all__ = [
+    "Analysis",
     "Bound",
     "Branches",
     "Case",
@@ -51,6 +55,7 @@ __all__ = [
     "Cycle",
     "Cycles",
     "Expansion",
+    "Finding",
     "GreatestCount",
     "Hopf",
     "Maximum",
@@ -68,6 +73,7 @@ __all__ = [
     "Tori",
     "Torus",
     "TorusVerification",
+    "Unfolding",
     "Value",
     "VanishingBranch",
     "Verification",

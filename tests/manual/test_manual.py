@@ -51,7 +51,7 @@ GROUPS = {
         ENTRIES,
         "system generic perturb parameters defaults equilibrium coordinates scale average assume forget solve",
     ),
-    "COUNTING": (ENTRIES, "count conditions samples bound maximize find"),
+    "COUNTING": (ENTRIES, "analyse count conditions samples bound maximize find"),
     "INSPECTING": (ENTRIES, "list expand verify prove plot report"),
     "SCRIPTING": (ENTRIES, "for assert load save help undo restart"),
     "METHOD": (

@@ -144,6 +144,7 @@ def scale(context: Context, node: ir.Scale) -> None:
             "the two rotating coordinates need the same scale", "make the first two entries equal", node.sizes.span
         )
     _change_model(context, scale=tuple(powers))
+    context.update(problem=replace(context.problem, has_stated_scale=True))
 
 
 def average(context: Context, node: ir.Average) -> None:

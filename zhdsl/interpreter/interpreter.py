@@ -241,6 +241,12 @@ def _undo(context: Context, is_allowed: bool) -> Note:
     return Note(message=f"Took back `{first_line}{'' if first_line == statement else ' ...'}`.")
 
 
+def _analyse(context: Context, node: ir.Analyse) -> Iterator[Result]:
+    from zhdsl.interpreter.analysing import analyse
+
+    return analyse(context, node, Interpreter)
+
+
 def _restart(context: Context, _: ir.Restart) -> None:
     context.state = State(history=context.state.history)
 
@@ -262,6 +268,7 @@ _HANDLERS: dict[type, Handler] = {
     ir.Query: queries.ask,
     ir.Solve: queries.solve,
     ir.Find: queries.find,
+    ir.Analyse: _analyse,
     ir.Report: reporting.report,
     ir.Assert: check_assertion,
     ir.Save: lambda context, node: context.output.save(context.state.script, node.path),

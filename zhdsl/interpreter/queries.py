@@ -95,6 +95,16 @@ def _constant(value: Any, context: Context) -> sp.Expr:
     return number
 
 
+def given_values(context: Context, values: Sequence[ir.Assignment]) -> dict[str, sp.Expr]:
+    """Returns the numbers after `with`."""
+    for value in values:
+        try:
+            check_not_perturbed(context, [value.target.name])
+        except ZhError as error:
+            raise error.at(value.target.span) from None
+    return {value.target.name: Evaluator(context).checked(value.value, _constant, context) for value in values}
+
+
 def _region(value: Any, context: Context, variables: Sequence[str] = ()) -> tuple[Formula, sp.Basic]:
     stated = relation(value)
     unknowns = variables or context.state.scope.unknowns

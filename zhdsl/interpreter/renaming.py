@@ -26,7 +26,7 @@ from zhdsl.words.sentences import in_words
 if TYPE_CHECKING:
     from zhdsl.interpreter.state import Output
 
-_TITLES = ("system", "title", "path", "backup", "expression")
+_TITLES = ("system", "title", "path", "backup", "expression", "script")
 """As text, these fields hold what the user typed: the name of a system or of a file, or an expression."""
 
 

@@ -123,6 +123,8 @@ def value_of(result: results.Result) -> Any:
             return sp.Integer(len(result.tori))
         case results.TorusVerification():
             return sp.Integer(sum(torus.status == "confirmed" for torus in result.tori))
+        case results.Analysis():
+            return Vector(sp.Integer(finding.cycles) for finding in result.findings)
         case results.Branches():
             return sp.Integer(len(result.branches))
     assert isinstance(result, results.Points)

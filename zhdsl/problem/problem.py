@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
@@ -22,6 +22,8 @@ class Problem:
     """The parameters stand in the order of their declaration."""
     assumptions: tuple[Assumption, ...] = ()
     order: int | None = None
+    has_stated_scale: bool = field(default=False, compare=False)
+    """This says whether the user chose the scale, which `analyse` then keeps to."""
 
     @property
     def highest(self) -> int:

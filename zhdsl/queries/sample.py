@@ -48,7 +48,7 @@ def _samples_for_exactly(query: Query, number: int) -> Samples:
         return Samples(count=number, samples=(), border=border, **query.common(facts.NoSampleAboveBound(bound)))
     size = len(query.free())
     with advising_to_fix(query):
-        found = _searched(query, number, bound) if size > _FEW_PARAMETERS else []
+        found = searched_samples(query, number, bound) if size > _FEW_PARAMETERS else []
         if not found and size <= _MANY_PARAMETERS:
             classifier = classifier_of(query, query.kind)
             if number not in classifier.counts or not (classifier.is_sharp or classifier.condition(number)):
@@ -64,7 +64,7 @@ def _samples_for_exactly(query: Query, number: int) -> Samples:
     return Samples(count=number, samples=tuple(found), undecided=undecided, **query.common(*reasons))
 
 
-def _searched(query: Query, number: int, bound: int) -> list[dict[str, Expr]]:
+def searched_samples(query: Query, number: int, bound: int) -> list[dict[str, Expr]]:
     """Random values seldom have many real zeros in a large family, so there zeros are prescribed first."""
     parameters = free_parameters(query)
     prescribed = _prescribed(query, parameters, number, bound)

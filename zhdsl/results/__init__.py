@@ -3,6 +3,7 @@
 Start at `base.py`, which says what all results have in common. Each family of statements has a file beside it.
 """
 
+from zhdsl.results.analysis import Analysis, Finding, Unfolding
 from zhdsl.results.base import Answer, Note, Question, Result, Value
 from zhdsl.results.counts import Bound, Case, Classification, Count, Samples
 from zhdsl.results.cycles import Cycle, Cycles, Expansion, Orbit, OrbitPiece, OrbitSeries, Verification
@@ -13,6 +14,7 @@ from zhdsl.results.proofs import Proof, ProvedCycle
 from zhdsl.results.tori import NumericalTorus, Tori, Torus, TorusVerification
 
 __all__ = [
+    "Analysis",
     "Answer",
     "Bound",
     "Branches",
@@ -22,6 +24,7 @@ __all__ = [
     "Cycle",
     "Cycles",
     "Expansion",
+    "Finding",
     "GreatestCount",
     "Hopf",
     "HopfPoint",
@@ -41,6 +44,7 @@ __all__ = [
     "Tori",
     "Torus",
     "TorusVerification",
+    "Unfolding",
     "Value",
     "VanishingBranch",
     "Verification",

@@ -227,6 +227,9 @@ class Builder(Transformer):
     def find(self, span: Span, clause: _Part | None) -> ir.Node:
         return ir.Find(span, clause.content if clause else ())
 
+    def analyse(self, span: Span, clause: _Part | None) -> ir.Node:
+        return ir.Analyse(span, span.text[: len("analyse")], clause.content if clause else ())
+
     def report(self, span: Span, path: Token) -> ir.Node:
         return ir.Report(span, path[1:-1])
 

@@ -9,7 +9,18 @@ from pygments.token import Comment, Keyword, Name, Number, Operator, Punctuation
 
 from zhdsl.syntax.vocabulary import FUNCTIONS, KEYWORDS, KINDS, SEQUENCES, SESSION_WORDS, STATEMENTS
 
-_OTHER_SPELLINGS = ("parameter", "condition", "sample", "region", "point", "limit", "torus", "invariant", "maximise")
+_OTHER_SPELLINGS = (
+    "parameter",
+    "condition",
+    "sample",
+    "region",
+    "point",
+    "limit",
+    "torus",
+    "invariant",
+    "maximise",
+    "analyze",
+)
 
 
 class ZhLexer(RegexLexer):

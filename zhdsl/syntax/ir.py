@@ -278,6 +278,13 @@ class Find(Statement):
 
 
 @dataclass(frozen=True, slots=True)
+class Analyse(Statement):
+    word: str
+    """This is the word as it was spelled, which may be a name of the user's own."""
+    values: tuple[Assignment, ...]
+
+
+@dataclass(frozen=True, slots=True)
 class Report(Statement):
     path: str
 

@@ -123,6 +123,11 @@ STATEMENTS = {
         "or the values of p at which a cycle sheds an invariant torus.",
         "find zero-hopf points",
     ),
+    "analyse": Entry(
+        "analyse [with ...]",
+        "Finds where cycles are born, chooses the unfolding, the scale and the order, and gives the theorems.",
+        "analyse with beta = 2",
+    ),
     "for": Entry(
         "for n in A..B { ... }", "Repeats statements for each whole number from A to B.", "for k in 1..2 { f[k] }"
     ),

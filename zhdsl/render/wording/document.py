@@ -11,6 +11,7 @@ import sympy as sp
 
 from zhdsl import results
 from zhdsl.algebra.notation import listed, text
+from zhdsl.render.wording.analysis import describe_analysis, describe_unfolding
 from zhdsl.render.wording.hopf import describe_hopf
 from zhdsl.render.wording.maximum import describe_maximum
 from zhdsl.render.wording.numbers import is_long
@@ -52,6 +53,8 @@ def describe(result: results.Result) -> Iterator[Line]:
     raise NotImplementedError
 
 
+describe.register(results.Analysis, describe_analysis)
+describe.register(results.Unfolding, describe_unfolding)
 describe.register(results.Hopf, describe_hopf)
 describe.register(results.Maximum, describe_maximum)
 describe.register(results.Proof, describe_proof)

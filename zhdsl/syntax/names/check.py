@@ -29,6 +29,7 @@ _NEEDS_SYSTEM = (
     ir.Query,
     ir.Solve,
     ir.Find,
+    ir.Analyse,
     ir.Report,
 )
 
@@ -171,6 +172,8 @@ def check_statement(scope: Scope, node: ir.Statement) -> Scope:
             for name in (value.target for value in node.values if value.target.name not in ("eps", *scope.variables)):
                 _check_parameter(scope, name, "`defaults` gives values to parameters, to eps and to variables")
             Place(scope).check_all(value.value for value in node.values)
+        case ir.Analyse():
+            _query(scope, ir.Query(node.span, "count", values=node.values))
         case ir.Find():
             check_distinct([value.target for value in node.values], partial(_check_parameter, scope))
             Place(scope).check_all(value.value for value in node.values)

@@ -26,6 +26,9 @@ def read_statement(scope: Scope, node: ir.Statement) -> tuple[ir.Statement, list
         return read_system(scope, node)
     if definition := _definition(scope, node):
         return definition, []
+    if isinstance(node, ir.Analyse) and scope.is_defined(node.word):
+        name = ir.Name(node.span, node.word)
+        node = ir.Show(node.span, ir.Substitution(node.span, name, node.values) if node.values else name)
     sums = Summation(scope)
     reader = Reader(scope, sums)
     if not isinstance(node, ir.Loop):

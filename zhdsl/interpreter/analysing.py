@@ -1,0 +1,227 @@
+"""The statement `analyse`: it writes a script for each unfolding that `unfolding/` chooses, and runs that script.
+
+So what it shows is exactly what was computed, and the user's own problem is never touched.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy as sp
+
+from zhdsl.algebra.arithmetic.effort import TooLarge
+from zhdsl.algebra.arithmetic.series import EPS
+from zhdsl.algebra.notation import text
+from zhdsl.cycles.stability import STABLE, UNDECIDED
+from zhdsl.errors import MissingLibrary, ZhError
+from zhdsl.interpreter.queries import given_values
+from zhdsl.interpreter.scratch import Runner, Scratch
+from zhdsl.interpreter.state import Context, Output
+from zhdsl.problem.query import Query
+from zhdsl.results import Classification, Result, Verification
+from zhdsl.results.analysis import Analysis, Finding, Gap, Omission, Unfolding
+from zhdsl.runtime import progress
+from zhdsl.syntax import ir
+from zhdsl.unfolding.bare import BareSystem
+from zhdsl.unfolding.choice import Choice
+from zhdsl.unfolding.effort import greatest_count, highest_order, sizes_of_eps, within_reach
+from zhdsl.unfolding.following import refinements
+from zhdsl.unfolding.meaning import in_own_parameters, own_values, rescaled
+from zhdsl.unfolding.plan import Plan
+from zhdsl.words.sentences import counted
+
+# A theorem with more cases or characters than this is given for its greatest count alone.
+_MOST_CASES, _MOST_CHARACTERS = 4, 500
+# So many branches of one vanishing set are followed.
+_MOST_BRANCHES = 3
+_FAILURES = (Gap.REFUSED, Gap.ALL_VANISH, Gap.NO_CYCLE, Gap.NOT_CONFIRMED, Gap.HIGHER_ORDERS)
+
+
+def _with(values: Mapping[str, sp.Expr]) -> str:
+    return " with " + ", ".join(f"{name} = {text(value)}" for name, value in values.items()) if values else ""
+
+
+def _is_short(theorem: Result) -> bool:
+    if not isinstance(theorem, Classification):
+        return True
+    atoms = (atom for case in theorem.cases for clause in case.brief for atom in clause)
+    length = sum(len(text(part)) for part in (*atoms, *theorem.definitions.values()))
+    return len(theorem.cases) <= _MOST_CASES and length <= _MOST_CHARACTERS
+
+
+@dataclass
+class _Analyser:
+    context: Context
+    scratch: Scratch
+    given: dict[str, sp.Expr]
+    """These are the values after `with`, and `eps` is the one of eps."""
+    eps: sp.Expr | None
+    summary: Analysis
+
+    def note(self, **changes: Any) -> None:
+        self.summary = replace(self.summary, **changes)
+        progress.offer(self.summary)
+
+    def omit(self, omission: Omission) -> None:
+        if omission not in self.summary.omissions:
+            self.note(omissions=(*self.summary.omissions, omission))
+
+    def withdraw(self, omissions: Collection[Omission]) -> None:
+        self.note(omissions=tuple(omission for omission in self.summary.omissions if omission not in omissions))
+
+    def first_fruitful(self, plans: Iterable[Plan]) -> Iterator[Result]:
+        """Yields the results of the first of these alternatives that has a finding. The others' failures then go."""
+        found, earlier = len(self.summary.findings), self.summary.omissions
+        for plan in plans:
+            failures = [o for o in self.summary.omissions if o not in earlier and o.gap in _FAILURES]
+            yield from self._explore(plan, 0)
+            if len(self.summary.findings) > found:
+                empty = [o for o in self.summary.omissions if o not in earlier and o.gap == Gap.NO_CYCLE]
+                self.withdraw([*failures, *empty])
+                return
+
+    def _explore(self, plan: Plan, to_beat: int) -> Generator[Result, None, int]:
+        """Yields the results of a plan and of its refinements, wherever they raise the count. Returns that count."""
+        try:
+            if not (stated := self._decide(plan)):
+                return to_beat
+            to_beat = yield from self._finding(plan, *stated, to_beat)
+            branches = self._refinements(plan, stated[1])
+        except MissingLibrary:
+            raise
+        except ZhError as error:
+            self.omit(Omission(Gap.REFUSED, plan.place, reason=error.message.splitlines()[0]))
+            return to_beat
+        for branch in branches:
+            # A special branch is worth a finding only if it has more cycles than all the findings so far.
+            to_beat = max((finding.cycles for finding in self.summary.findings), default=0) if to_beat else 0
+            to_beat = yield from self._explore(branch, to_beat)
+        return to_beat
+
+    def _refinements(self, plan: Plan, query: Query) -> list[Plan]:
+        order = query.analysis.order
+        progress.report(f"solving f[{order}] = 0")
+        try:
+            branches = list(refinements(plan, query))
+        except TooLarge:
+            self.omit(Omission(Gap.LARGE_VANISHING, plan.place, order))
+            return []
+        if branches and order >= highest_order(plan, query):
+            self.omit(Omission(Gap.HIGHER_ORDERS, plan.place, order))
+            return []
+        if len(branches) > _MOST_BRANCHES:
+            self.omit(Omission(Gap.LARGE_VANISHING, plan.place, order))
+        return branches[:_MOST_BRANCHES]
+
+    def _decide(self, plan: Plan) -> tuple[list[str], Query] | None:
+        """Declares the plan and raises the order until a function decides. Returns the declarations and the query."""
+        lines = plan.declarations(self.given)
+        if lines is None:
+            return None
+        try:
+            query = self.scratch.declare(lines)
+        except ZhError as error:
+            # A limit that the user's assumptions exclude is not a gap.
+            if "contradict" in error.message:
+                return None
+            raise
+        highest = highest_order(plan, query)
+        order = next((k for k in range(plan.vanishing + 1, highest + 1) if any(query.return_map.drift(k))), None)
+        if order is None:
+            self.omit(Omission(Gap.ALL_VANISH, plan.place, highest))
+            return None
+        if plan.system.problem.order is None:
+            query = replace(query, problem=replace(query.problem, order=order))
+            # On a curve of zeros, the next order picks out the cycles.
+            if order < highest and len(query.analysis.unknowns) > 1 and query.analysis.manifolds:
+                order += 1
+            lines += [f"average to order {order}"] if order > 1 else []
+        return lines, self.scratch.declare(lines)
+
+    def _finding(self, plan: Plan, lines: list[str], whole: Query, to_beat: int) -> Generator[Result, None, int]:
+        """Yields the declarations, the theorem and its check, if they beat a count. Returns the greater count."""
+        # Every forced system has one periodic solution near its limit, so one alone is no secondary resonance.
+        least = max(to_beat, plan.ratio not in (None, 0, 1))
+        query = within_reach(whole, least) if whole.bound > least else None
+        count, samples = greatest_count(plan, query) if query else (0, [])
+        if query is None or count <= least:
+            if not count and not least and not plan.vanishing:
+                self.omit(Omission(Gap.NO_CYCLE, plan.place, whole.analysis.deciding_order))
+            return to_beat
+        values, order = _with(dict(query.values)), query.analysis.deciding_order
+        theorem = self.scratch.attempt(f"count cycles{values}", _is_short)
+        theorem = theorem or self.scratch.run(f"conditions for {counted(count, 'cycle')}{values}")
+        confirmed = next(filter(None, (self._confirm(plan, query, sample, count) for sample in samples)), None)
+        if confirmed is None:
+            self.omit(Omission(Gap.NOT_CONFIRMED, plan.place, order, counted(count, "cycle")))
+            return to_beat
+        check, sample = confirmed
+        place = replace(plan.place, fixed={**plan.place.fixed, **dict(query.values)})
+        number = len(self.summary.findings) + 1
+        unfolding = Unfolding(number=number, place=place, vanishing=plan.vanishing, declarations=tuple(lines))
+        cases = theorem.cases if isinstance(theorem, Classification) else ()
+        verdicts = [o.predicted_stability if o.stability == UNDECIDED else o.stability for o in check.cycles]
+        finding = Finding(
+            script=self.scratch.script,
+            cycles=count,
+            stable=verdicts.count(STABLE),
+            order=order,
+            unfolding=unfolding,
+            scale=query.problem.model.sizes,
+            rescaled={name.name: value for name, value in rescaled(plan).items()},
+            condition=next((in_own_parameters(plan, case.condition) for case in cases if case.count == count), None),
+            sample=sample,
+        )
+        self.note(findings=(*self.summary.findings, finding))
+        if place.fixed:
+            self.omit(Omission(Gap.PINNED))
+        for result in (unfolding, theorem, check):
+            yield result
+            # A report takes the averaged functions of each answer from the problem that it is about.
+            *earlier, (answer, _) = self.context.state.answers
+            self.context.update(answers=(*earlier, (answer, query.problem)))
+        return count
+
+    def _confirm(
+        self, plan: Plan, query: Query, sample: dict[str, sp.Expr], count: int
+    ) -> tuple[Verification, dict[str, sp.Expr]] | None:
+        """Returns the check of `count` orbits at a small enough eps, and the system's own parameters there."""
+
+        def is_confirmed(check: Verification) -> bool:
+            return sum(orbit.status == "confirmed" and orbit.agrees for orbit in check.cycles) == count
+
+        stated = {*self.given, *(name.name for name in plan.pinned)}
+        free = {name: value for name, value in sample.items() if name not in stated}
+        for eps in [*filter(None, [self.eps]), *sizes_of_eps(query, free)]:
+            own, statement = own_values(plan, sample, eps), f"verify cycles{_with(free | {EPS: eps})}"
+            if own is not None and (check := self.scratch.attempt(statement, is_confirmed)):
+                return check, own
+        return None
+
+
+def analyse(context: Context, node: ir.Analyse, new_session: Callable[[Output], Runner]) -> Iterator[Result]:
+    problem, model = context.problem, context.problem.model
+    given = given_values(context, node.values)
+    eps = given.pop(EPS, None)
+    values = tuple(sorted(given.items()))
+    domains = context.workspace.domains(problem, values)
+    if not domains:
+        raise context.workspace.conflict(problem, values)
+    try:
+        system = BareSystem.of(problem, domains[0])
+    except TooLarge:
+        raise ZhError("the field has too many switches to be analysed", "state the unfolding yourself") from None
+    summary = Analysis(system=model.title or model.name, findings=(), is_forced=model.is_forced, is_finished=False)
+    analyser = _Analyser(context, Scratch(context, new_session(context.output)), given, eps, summary)
+    choice = Choice(system, analyser.omit)
+    if system.has_eps or model.coordinates:
+        yield from analyser.first_fruitful(choice.as_declared())
+    if not (analyser.summary.findings or choice.is_settled_by_user):
+        analyser.note(
+            sought=choice.sought, omissions=tuple(o for o in analyser.summary.omissions if o.gap != Gap.REFUSED)
+        )
+        for group in choice.groups():
+            yield from analyser.first_fruitful(group)
+    yield replace(analyser.summary, is_finished=True)
