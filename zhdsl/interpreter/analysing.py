@@ -21,7 +21,7 @@ from zhdsl.interpreter.scratch import Runner, Scratch
 from zhdsl.interpreter.state import Context, Output
 from zhdsl.problem.query import Query
 from zhdsl.results import Classification, Result, Verification
-from zhdsl.results.analysis import Analysis, Finding, Gap, Omission, Unfolding
+from zhdsl.results.analysis import Analysis, Birth, Finding, Gap, Omission, Place, Unfolding
 from zhdsl.runtime import progress
 from zhdsl.syntax import ir
 from zhdsl.unfolding.bare import BareSystem
@@ -36,11 +36,18 @@ from zhdsl.words.sentences import counted
 _MOST_CASES, _MOST_CHARACTERS = 4, 500
 # So many branches of one vanishing set are followed.
 _MOST_BRANCHES = 3
+# Each parameter that varies costs a numerical search for Hopf points.
+_MOST_VARIED = 3
+_SIZE_GAPS = (Gap.LARGE_SEARCH, Gap.NO_MEMBER)
 _FAILURES = (Gap.REFUSED, Gap.ALL_VANISH, Gap.NO_CYCLE, Gap.NOT_CONFIRMED, Gap.HIGHER_ORDERS)
 
 
+def _assignments(values: Mapping[str, sp.Expr]) -> str:
+    return ", ".join(f"{name} = {text(value)}" for name, value in values.items())
+
+
 def _with(values: Mapping[str, sp.Expr]) -> str:
-    return " with " + ", ".join(f"{name} = {text(value)}" for name, value in values.items()) if values else ""
+    return f" with {_assignments(values)}" if values else ""
 
 
 def _is_short(theorem: Result) -> bool:
@@ -81,6 +88,31 @@ class _Analyser:
                 empty = [o for o in self.summary.omissions if o not in earlier and o.gap == Gap.NO_CYCLE]
                 self.withdraw([*failures, *empty])
                 return
+
+    def hopf_points(self, system: BareSystem) -> Iterator[Result]:
+        """Yields what `find hopf points` says, where the unfoldings have not covered the Hopf points in general."""
+        places = [finding.unfolding.place for finding in self.summary.findings]
+        is_open = any(place.birth == Birth.HOPF and place.fixed for place in places) or any(
+            omission.gap == Gap.OTHER_EQUILIBRIA or (omission.gap in _SIZE_GAPS and omission.place == Place(Birth.HOPF))
+            for omission in self.summary.omissions
+        )
+        if Birth.HOPF not in self.summary.sought or not (is_open or (self.given and not system.parameters)):
+            return
+        model = system.problem.model
+        defaults = _assignments(dict((*model.defaults, *model.initial)))
+        self.scratch.declare([f"defaults {defaults}"] if defaults else [])
+        # If every parameter has a default, each of the first few varies in turn.
+        has_all = system.parameters and {name.name for name in system.parameters} <= dict(model.defaults).keys()
+        for clause in [f" in {name}" for name in system.parameters[:_MOST_VARIED]] if has_all else [""]:
+            try:
+                answer = self.scratch.run(f"find hopf points{clause}{_with(self.given)}")
+            except MissingLibrary:
+                raise
+            except ZhError:
+                continue
+            if answer.points:
+                self.note(lists_hopf_points=True)
+                yield answer
 
     def _explore(self, plan: Plan, to_beat: int) -> Generator[Result, None, int]:
         """Yields the results of a plan and of its refinements, wherever they raise the count. Returns that count."""
@@ -224,4 +256,5 @@ def analyse(context: Context, node: ir.Analyse, new_session: Callable[[Output], 
         )
         for group in choice.groups():
             yield from analyser.first_fruitful(group)
+        yield from analyser.hopf_points(system)
     yield replace(analyser.summary, is_finished=True)

@@ -106,6 +106,8 @@ class Analysis(Result):
     sought: tuple[Birth, ...] = ()
     """These kinds of limit were looked for."""
     omissions: tuple[Omission, ...] = ()
+    lists_hopf_points: bool = False
+    """This says whether an answer of `find hopf points` came before this summary."""
     is_forced: bool = False
     is_finished: bool = True
     """This is False if the statement was cut short."""

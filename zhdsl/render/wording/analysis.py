@@ -131,13 +131,16 @@ def describe_analysis(analysis: Analysis) -> Iterator[Line]:
     if findings:
         most = _cycles(max(finding.cycles for finding in findings), analysis.is_forced)
         summary = f"{counted(len(findings), 'finding')}{so_far}, with {'up to ' * (len(findings) > 1)}{most}."
+    elif analysis.lists_hopf_points:
+        summary = f"cycles are born at the Hopf points above, but no unfolding was averaged{so_far}."
     else:
         summary = f"no {'periodic solution' if analysis.is_forced else 'limit cycle'} was found{so_far}."
     yield Line([f"Analysis of {analysis.system}: {summary}"])
     for finding in findings:
         yield from _finding(finding, analysis.is_forced)
     yield from (Line(parts, role="remark") for parts in _omissions(analysis.omissions))
-    if analysis.is_finished and not findings and not any(omission.place for omission in analysis.omissions):
+    has_limits = findings or analysis.lists_hopf_points or any(omission.place for omission in analysis.omissions)
+    if analysis.is_finished and not has_limits:
         yield Line([_NO_LIMIT], role="remark")
     if analysis.is_finished:
         yield Line([_scope(analysis)], role="remark")
