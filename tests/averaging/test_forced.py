@@ -200,9 +200,12 @@ def test_a_faster_square_wave_has_no_first_harmonic(multiple):
     last(f"system s {{ x'' + x = eps*(sign(sin({multiple}t)) - x') }}; assert f[1] = [-pi*x, -pi*x']; 1")
 
 
-@pytest.mark.parametrize("forcing", ["cos((1 + eps*x)*t)", "sin(t*x)", "sign(sin(t + eps*t*x^2))", "cos(t*exp(eps*x))"])
+@pytest.mark.parametrize(
+    "forcing",
+    ["cos((1 + eps*x)*t)", "sin(t*x)", "sign(sin(t + eps*t*x^2))", "cos(t*exp(eps*x))", "cos(t + atan(tan(t)))"],
+)
 @pytest.mark.parametrize("statement", ["f[1]", "count cycles", "prove cycles", "verify cycles with eps = 1/10"])
-def test_a_frequency_that_holds_a_variable_is_not_periodic(forcing, statement):
+def test_a_phase_that_is_not_linear_in_time_is_refused(forcing, statement):
     assert "not periodic" in error_of(f"system s {{ x' = eps*(1 - x) + eps*{forcing} }}; {statement}").message
 
 

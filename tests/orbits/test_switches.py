@@ -78,3 +78,43 @@ def test_a_cycle_of_another_kind_is_not_confirmed_as_stable():
     turned = "system s { x'' + x = eps*(1 - x^2)*x'*(1 - 20*eps) }; scale 1"
     (cycle,) = last(turned + "; verify stable cycles with eps = 1/10").cycles
     assert cycle.status == "not found" and "repelling" in cycle.reason
+
+
+@pytest.mark.parametrize(
+    ("condition", "values", "level"),
+    [
+        ("a + b <= c", "a = 1/3, b = 1/7, c = 10/21", 2),
+        ("a + b < c", "a = 1/3, b = 1/7, c = 10/21", 1),
+        ("a > 0", "a = 0, b = 0, c = 0", 1),
+        ("a^2 >= 2 and b < 1", "a = sqrt(2), b = 0, c = 0", 2),
+        ("sin(t) > 0 and a > 0", "a = 0, b = 0, c = 0", 1),
+    ],
+)
+def test_a_parameter_that_sits_on_a_switch(condition, values, level):
+    zones = f"if {condition} {{ x' = eps*(2 - x + cos(t)) }} else {{ x' = eps*(1 - x + cos(t)) }}"
+    (cycle,) = last(f"system s(a, b, c) {{ {zones} }}; verify cycles with {values}, eps = 1/100").cycles
+    assert cycle.point == pytest.approx([level + 1 / 10001])
+
+
+def test_a_step_function_of_a_parameter_is_a_half_on_its_threshold():
+    radial = "eps*(1 + heaviside(a^2 - 2) - x^2 - y^2)"
+    script = f"system s(a) {{ x' = -y + x*{radial}; y' = x + y*{radial} }}; scale 1"
+    (cycle,) = last(f"{script}; verify cycles with a = sqrt(2), eps = 1/100").cycles
+    assert cycle.point == pytest.approx([1.5**0.5, 0])
+
+
+def test_an_eps_on_a_switch_is_not_confirmed():
+    (cycle,) = last("system s { x' = eps*(cos(t) - x + heaviside(eps - 1/20)) }; verify cycles with eps = 1/20").cycles
+    assert cycle.status == "not found" and "on a switch" in cycle.reason
+
+
+@pytest.mark.parametrize("value", ["1/20", "1/10"])
+def test_a_frequency_that_falls_to_zero(value):
+    (cycle,) = last(f"system s {{ x' = eps*(2 - x + sin((1 - 20*eps)*t)) }}; verify cycles with eps = {value}").cycles
+    assert "falls to 0" in cycle.reason
+
+
+def test_one_large_cycle_does_not_refuse_the_others():
+    radial = "eps*(1 - x^2 - y^2)*(1 - (x^2 + y^2)/90000)"
+    script = f"system s {{ x' = -y + x*{radial}; y' = x + y*{radial} }}; scale 1; verify cycles with eps = 1/100"
+    assert [cycle.status for cycle in last(script).cycles] == ["confirmed", "not found"]

@@ -75,3 +75,12 @@ def test_the_plain_check_stops_a_proof_in_the_wrong_coordinates(monkeypatch):
 def test_the_plain_check_takes_more_digits_where_terms_cancel():
     script = "system s { x' = y; y' = 1 - exp(x) + y*(eps^2 - x^2) }; average to order 2"
     assert last(script + "; prove cycles with eps = 10^-12").cycles[0].status == "proved"
+
+
+def test_a_kind_that_is_not_detected_is_named():
+    words = str(last("system s { x'' + x = eps*(x^2 - 1)*x' }; scale 1; prove stable cycles with eps = -1/10"))
+    assert "0 stable limit cycles for small eps > 0" in " ".join(words.split())
+
+
+def test_a_moved_variable_gets_another_name():
+    assert "x = u + 5" in str(last(AWAY + "change_of_variables()"))

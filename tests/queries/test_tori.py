@@ -216,3 +216,10 @@ def test_the_coefficients_are_right_for_either_sign_of_the_frequency():
         (direct,) = last(f"find tori in mu with b = {b}", ours).tori
         assert free.lyapunov.subs("b", b) == direct.lyapunov == sp.Rational(-3, 16) / abs(b)
         assert free.speed.subs("b", b) == direct.speed == sp.Rational(1, 2) / abs(b)
+
+
+def test_a_critical_value_at_the_edge_of_an_assumption_is_not_denied():
+    radial = "(mu - eps - x^2 - y^2)"
+    system = f"system s(mu) {{ x' = eps*({radial}*x - y); y' = eps*(x + {radial}*y); z' = eps*(cos(t) - z) }}"
+    answer = last(f"{system}; average to order 2; assume mu > 0; find tori in mu")
+    assert not answer.is_complete and any("edge of the assumptions" in remark for remark in answer.remarks)

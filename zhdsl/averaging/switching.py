@@ -7,7 +7,7 @@
 -x*y
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import lru_cache
 from itertools import combinations, product
 from math import prod
@@ -93,6 +93,18 @@ def smooth_piece(expression: sp.Expr, signs: Signs | None) -> sp.Expr:
     if isinstance(expression, sp.Heaviside):
         return sp.Rational(1 + sign, 2)
     return sign * first if isinstance(expression, sp.Abs) else sp.Integer(sign)
+
+
+def settled(expression: sp.Expr, vanishes: Callable[[sp.Expr], bool]) -> sp.Expr:
+    """Decide each switch that sits exactly on its threshold, since rounding would put it on either side."""
+
+    def decided(node: sp.Basic) -> sp.Basic:
+        if isinstance(node, sp.Rel):
+            is_met_at_zero = 0 in SIGNS[node.rel_op.replace("==", "=")]
+            return sp.S(is_met_at_zero) if vanishes(node.lhs - node.rhs) else node
+        return node.func(sp.S.Zero) if vanishes(node.args[0]) else node
+
+    return expression.replace(lambda node: isinstance(node, sp.Rel | sp.sign | sp.Heaviside), decided)
 
 
 def _compared(expression: sp.Basic) -> Iterator[sp.Expr]:

@@ -44,8 +44,10 @@ def sequence(context: Context, name: str, order: Any) -> Vector:
 
 
 def new_coordinates(problem: Problem, return_map: ReturnMap) -> list[str]:
-    if return_map.coordinates.names:
-        return list(return_map.coordinates.names)
+    coordinates = return_map.coordinates
+    # A variable that is moved cannot keep its name in one equation.
+    if coordinates.names and not (coordinates.names == coordinates.variables and any(coordinates.origin)):
+        return list(coordinates.names)
     size = len(problem.model.variables)
     taken = {*problem.model.variables, *problem.parameters}
     options = [["u", "v", "w"][:size] if size <= 3 else ["u", "v", *(f"w{i}" for i in range(3, size + 1))]]

@@ -207,7 +207,7 @@ class _SearchInPlane:
         if inner is None:
             raise NoOrbit("the curves around the cycle neither grow nor shrink, within the accuracy")
         trend = "shrinks" if inner.stretch > 0 else "grows"
-        raise NoOrbit(f"every curve around the cycle {trend}, as far as they can be followed")
+        raise NoOrbit(f"each curve that was tried around the cycle {trend}; a thin torus or a close pair can be missed")
 
     def _larger(self, graph: _Graph, growth: float) -> _Graph:
         guess = replace(graph, heights=graph.heights * (1 + growth))

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache, cached_property
 from itertools import pairwise
 
@@ -14,16 +15,16 @@ import numpy as np
 import sympy as sp
 
 from zhdsl.algebra.arithmetic.balls import to_rational
-from zhdsl.algebra.arithmetic.conversion import to_sympy
+from zhdsl.algebra.arithmetic.conversion import from_sympy, to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.algebra.classification.domain import Domain
 from zhdsl.algebra.notation import text
 from zhdsl.algebra.solving.points import AlgebraicPoint
-from zhdsl.averaging.model import TIME
+from zhdsl.averaging.model import TIME, Model
 from zhdsl.averaging.phase import Phase
 from zhdsl.averaging.return_map import ReturnMap
-from zhdsl.averaging.switching import INSIDE, smooth_piece, switching_functions
+from zhdsl.averaging.switching import INSIDE, SWITCHES, settled, smooth_piece, switching_functions
 from zhdsl.orbits.field import Array, NoOrbit, Piece, Surface, Timetable, VectorField
 from zhdsl.orbits.plain_check import PlainSystem
 from zhdsl.orbits.series_in_floats import floats
@@ -32,13 +33,28 @@ from zhdsl.orbits.series_in_floats import floats
 _DIGITS, _BITS = 40, 200
 # The length of a stretch that is a smaller share of the period than this has fewer than 7 digits in floats.
 _SHORTEST_STRETCH = 1e-9
+# Eps is a float, and so is wrong by about a hundredth of this share.
+_NEAR_A_SWITCH = 1e-14
+
+
+def _with_settled_switches(model: Model, domain: Domain) -> Model:
+    """Return the model with those switches decided whose thresholds the parameters meet exactly."""
+    if not any(side.has(*SWITCHES) for side in model.field()):
+        return model
+    exact = {sp.Symbol(name): to_sympy(value) for name, value in domain.solved.items()}
+
+    def vanishes(level: sp.Expr) -> bool:
+        level = model.perturbed(level).xreplace(exact)
+        return not level.has(*SWITCHES) and domain.vanishes(from_sympy(level))
+
+    return replace(model, equations=tuple(settled(side, vanishes) for side in model.bare_field()))
 
 
 class NumericalSystem:
     def __init__(self, return_map: ReturnMap, domain: Domain, values: AlgebraicPoint) -> None:
         self._domain = domain
         self._close = {name: Frac.of(to_rational(ball.mid())) for name, ball in values.balls(_BITS).items()}
-        self._model = model = return_map.model
+        self._model = model = _with_settled_switches(return_map.model, domain)
         coordinates = return_map.coordinates
         self.dimension = len(model.variables)
         self.direction = float(np.sign(floats([self.number(return_map.frequency)], 0)[0]))
@@ -154,7 +170,11 @@ class NumericalSystem:
             if end - start < _SHORTEST_STRETCH * ends[-1] < sp.oo:
                 raise NoOrbit("two switching times are too close together for double precision")
             at = {self._eps: sp.Float(eps, _DIGITS), self._time: (start + (end - start) * INSIDE).evalf(_DIGITS)}
-            signs.append(tuple(1 if level.xreplace(at).evalf(_DIGITS) >= 0 else -1 for level in self._timed.values()))
+            heights = [level.xreplace(at).evalf(_DIGITS) for level in self._timed.values()]
+            pairs = zip(heights, self._timed.values(), strict=True)
+            if any(abs(height) < _NEAR_A_SWITCH * abs(eps) and not level.has(self._time) for height, level in pairs):
+                raise NoOrbit("this eps lies on a switch of the field, where floats cannot tell the side")
+            signs.append(tuple(1 if height >= 0 else -1 for height in heights))
         return Timetable(list(map(float, ends)), signs)
 
     def field(self, eps: float) -> VectorField:

@@ -46,7 +46,7 @@ class PlainSystem:
         # The user's names are replaced before any code is generated.
         self._arguments = sp.symbols(f"a:{len(model.variables) + 1}", cls=sp.Dummy)
         names = dict(zip([TIME, *map(sp.Symbol, model.variables)], self._arguments, strict=True))
-        self._sides = [_closed_zones(side).xreplace({**names, **values}) for side in model.field()]
+        self._sides = [_closed_zones(side.xreplace({**names, **values})) for side in model.field()]
         self.rates = cache(self._compile)
         """For `math` or `mpmath`, this gives the right-hand sides as a function of the time and the variables."""
 

@@ -33,6 +33,10 @@ _LARGEST_PERTURBATION = 1000
 _SAMPLED_SHARES = np.arange(7) / 7
 
 
+class FarTooLarge(NoOrbit):
+    """At this eps, the perturbation outweighs the rest of the field near the predicted cycle."""
+
+
 @dataclass(frozen=True)
 class Search:
     """This is what came of one zero: an orbit, or the reason why none was found."""
@@ -42,6 +46,7 @@ class Search:
     orbit: PeriodicOrbit | None = None
     multipliers: tuple[Number, ...] = ()
     reason: str = ""
+    is_far_too_large: bool = False
 
 
 class OrbitFinder:
@@ -63,7 +68,7 @@ class OrbitFinder:
                 self._check_plainly(orbit)
                 multipliers = tuple(orbit.multipliers)
         except NoOrbit as failure:
-            return replace(search, reason=str(failure))
+            return replace(search, reason=str(failure), is_far_too_large=isinstance(failure, FarTooLarge))
         except (np.linalg.LinAlgError, ArithmeticError, ValueError, TypeError):
             return replace(search, reason="the field cannot be evaluated along the predicted orbit")
         self._found.append(orbit)
@@ -80,6 +85,9 @@ class OrbitFinder:
     def _check_rates(self, search: Search) -> None:
         """Give up at once where the field is too fast to be followed."""
         tiny = self.eps / 2**40
+        rates = [float(self.system.phase(eps).rate) for eps in (self.eps, tiny)]
+        if rates[0] / rates[1] < 1 / _LARGEST_PERTURBATION:
+            raise NoOrbit("the forcing's frequency falls to 0 on the way to this eps")
         period = abs(floats([search.prediction.period], 0)[0])
         path = self.system.to_scaled(points_of(search.prediction, self.eps / 2**20, _SAMPLED_SHARES), self.eps / 2**20)
 
@@ -89,10 +97,9 @@ class OrbitFinder:
 
         rate, unperturbed = largest_rate(self.eps), max(largest_rate(tiny), 2 * np.pi / period)
         if rate > _LARGEST_PERTURBATION * unperturbed:
-            raise ZhError(
+            raise FarTooLarge(
                 f"eps = {self.eps**self.return_map.model.root:.3g} is far too large: "
-                f"the perturbation is {rate / unperturbed:.1g} times as strong as the rest of the field",
-                "averaging predicts the cycles for small eps; choose a value such as 1/100",
+                f"the perturbation is {rate / unperturbed:.1g} times as strong as the rest of the field"
             )
         if rate * period > _STIFFEST:
             raise NoOrbit("the field is too stiff to follow")

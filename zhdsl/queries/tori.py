@@ -1,6 +1,7 @@
 """`find tori`: the values of one parameter at which a cycle sheds an invariant torus."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
@@ -57,7 +58,7 @@ def find_tori(query: Query, parameter: str) -> Tori:
                 found.append(tori_facts.LyapunovDecidedLater(analysis.highest, order))
             if not unfolding.lyapunov or not unfolding.others:
                 found.append(tori_facts.TorusUndecided(analysis.highest, has_lyapunov=bool(unfolding.lyapunov)))
-    gaps += _unexamined(analysis, parameter)
+    gaps += [*_unexamined(analysis, parameter), *_at_the_edge(query, parameter)]
     if not tori and not gaps:
         found.append(tori_facts.NoTorus(_why_none(analysis, critical), parameter))
     tori.sort(key=_position)
@@ -93,6 +94,22 @@ def _unexamined(analysis: Analysis, parameter: str) -> Iterator[tori_facts.Unexa
             else:
                 where.append(sp.Eq(to_sympy(Frac(poly)), 0))
         yield tori_facts.Unexamined(place.cause, parameter, tuple(where), analysis.highest)
+
+
+def _at_the_edge(query: Query, parameter: str) -> Iterator[tori_facts.Unexamined]:
+    """A critical value that is excluded at eps = 0 by an assumed inequality may satisfy it for eps > 0."""
+    assumptions = query.problem.assumptions
+    edges = [c for a in assumptions for c in a.relations if c.operator in ("<", ">", "!=") and parameter in c.variables]
+    if not edges:
+        return
+    kept = tuple(replace(a, relations=tuple(c for c in a.relations if c not in edges)) for a in assumptions)
+    # Where the method does not apply without the inequality, it does not apply at its edge either.
+    with suppress(ZhError):
+        points = _critical_points(replace(query, problem=replace(query.problem, assumptions=kept)).analysis, parameter)
+        for edge in edges:
+            if any(point.domain.vanishes(edge.value) for point in points.points):
+                where = (sp.Eq(to_sympy(edge.value), 0),)
+                yield tori_facts.Unexamined(tori_facts.UnexaminedCause.EDGE, parameter, where, query.problem.highest)
 
 
 def _why_none(analysis: Analysis, critical: CriticalPoints) -> tori_facts.NoTorusCause:
@@ -200,6 +217,8 @@ def _decided(options: Mapping[str, list[Sign]], domain: Domain) -> tuple[str | N
             continue
         if None not in signs:
             return name, {}
-        open_ = (c for sign, c in zip(signs, reduced, strict=True) if sign is None)
+        open_ = [c for sign, c in zip(signs, reduced, strict=True) if sign is None]
+        if len(open_) > 1 and domain.restricted(open_) is None:
+            continue
         needs[name] = tuple(relation_to_sympy(s) for c in open_ for s in domain.simplified(c) if s.operator != "!=")
     return None, needs

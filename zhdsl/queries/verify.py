@@ -45,6 +45,10 @@ class Verifier:
         for number, zero in enumerate(self.zeros.cycles, 1):
             progress.report(f"shooting, cycle {number} of {len(self.zeros.cycles)}")
             self.searches.append(finder.search(zero))
+        if self.searches and all(search.is_far_too_large for search in self.searches):
+            raise ZhError(
+                self.searches[0].reason, "averaging predicts the cycles for small eps; choose a smaller value"
+            )
 
     def outcome(self, search: Search) -> Orbit:
         predicted = self.zeros.verdict(search.zero).name

@@ -91,6 +91,8 @@ class UnexaminedCause(Enum):
     """The real part of a pair that is not in resonance with the forcing vanishes to first order."""
     HYPERBOLIC = auto()
     """Directions that were removed as hyperbolic have an imaginary pair."""
+    EDGE = auto()
+    """A critical value tends to the edge of the assumptions as eps goes to 0."""
 
 
 @dataclass(frozen=True)

@@ -101,7 +101,8 @@ def read_forcing(sides: Sequence[sp.Expr], variables: Sequence[str], values: Map
                 f"the forcing is not periodic, because the frequency of {text(wave)[:80]} depends on {moving[0]}",
                 f"a variable may only shift the phase, as in cos(t + eps*{moving[0]})",
             )
-        if not frequency.has(TIME):
+        # A sawtooth such as atan(tan(t)) has a constant derivative too.
+        if wave.args[0].is_polynomial(TIME) and TIME not in frequency.free_symbols:
             frequencies[wave] = frequency.xreplace(values)
     for term in (term for side in sides for term in (side.args if side.is_Add else [side])):
         if term.xreplace({wave: sp.Dummy() for wave in frequencies}).has(TIME):

@@ -8,11 +8,12 @@ from math import ceil, floor, log10
 import sympy as sp
 
 from zhdsl import results
-from zhdsl.render.wording.parts import EPS, Equation, Line, Math, Part, assignments, joined
+from zhdsl.render.wording.parts import EPS, POSITIVE_EPS, Equation, Line, Math, Part, assignments, joined
 from zhdsl.render.wording.phrases import (
     averaging_phrase,
     closing,
     cycle_noun,
+    cycles_phrase,
     decimal_values,
     hypotheses,
     period_phrase,
@@ -26,8 +27,14 @@ _DIGITS = 11
 def describe_proof(proof: results.Proof) -> Iterator[Line]:
     proved = [cycle for cycle in proof.cycles if cycle.status == "proved"]
     if not proof.cycles:
+        detected = [" detects ", *cycles_phrase(0, proof.question), " for small ", POSITIVE_EPS, "."]
         yield Line(
-            ["There is nothing to prove: ", *averaging_phrase(proof), " detects no cycle", *values_phrase(proof), "."]
+            [
+                *hypotheses(proof, with_values=True),
+                "There is nothing to prove, since ",
+                *averaging_phrase(proof),
+                *detected,
+            ]
         )
     elif not proved:
         yield Line(["No cycle was proved", *values_phrase(proof), "."])

@@ -39,6 +39,9 @@ def _unexamined(fact: tori.Unexamined) -> list[Part]:
                 "a curve or surface of zeros has a point at which an exponent across it vanishes, "
                 "and the reduction does not hold there.",
             ]
+        case tori.UnexaminedCause.EDGE:
+            cause = "a critical value tends to that edge of the assumptions. Ask again without the assumption."
+            return [*opening, cause]
         case tori.UnexaminedCause.NON_RESONANT:
             cause = "a pair that is not in resonance with the forcing neither grows nor decays to first order"
         case tori.UnexaminedCause.HYPERBOLIC:
