@@ -13,6 +13,8 @@ class Source:
 
     name: str
     text: str
+    origins: tuple[tuple[int, Span], ...] = ()
+    """If the text is a translation, this lists the start of each piece, with the place that it came from."""
 
     @cached_property
     def line_starts(self) -> list[int]:
@@ -49,6 +51,10 @@ class Span:
     def to(self, last: Span) -> Span:
         return Span(self.source, self.start, last.end)
 
+    def as_written(self) -> Span:
+        """Return this place in the file that the user wrote, of which the source may be a translation."""
+        return next((origin for start, origin in reversed(self.source.origins) if start <= self.start), self)
+
 
 class ZhError(Exception):
     """A fault in a script, or a question that cannot be answered, with its place and a way forward."""
@@ -57,13 +63,13 @@ class ZhError(Exception):
         super().__init__(message)
         self.message = message
         self.hint = hint
-        self.span = span
+        self.span = span and span.as_written()
         self.others: tuple[ZhError, ...] = ()
         """The later faults in the syntax or the names of the same script."""
 
     def at(self, span: Span) -> ZhError:
         """Return this error, placed at `span` unless it has a finer place already."""
-        self.span = self.span or span
+        self.span = self.span or span.as_written()
         return self
 
     @property

@@ -84,3 +84,11 @@ def test_the_time_is_never_a_constant():
 def test_the_variable_of_a_root_is_not_the_time():
     script = "system s { x'' + x = eps*(root(t^3 - t - 1, 1) - x^2)*x' }; scale 1; f[1]"
     assert last(script).labels == ("R",)
+
+
+def test_the_lines_that_find_offers_hold_plain_names():
+    system = "system s(R) { x' = R*x - y - x^3; y' = x }\n"
+    lines = str(last(system + "find zero-Hopf points")).splitlines()
+    pasted = "\n".join(line for line in lines if line.startswith("  "))
+    assert "perturb R = eps^2*R2" in pasted
+    assert last(f"{system}{pasted}\ncount cycles with R2 = 1").count == 1

@@ -11,7 +11,7 @@ from zhdsl.render.latex.answers import render_latex
 from zhdsl.render.markdown import render_markdown
 from zhdsl.render.text import TextStyle, render_text
 from zhdsl.render.wording.numbers import ROUNDED, with_decimals
-from zhdsl.render.wording.parts import Line, Math
+from zhdsl.render.wording.parts import Equation, Line, Math
 from zhdsl.results import Tori, Torus
 
 VAN_DER_POL = "system s { x' = y; y' = -x + eps*y*(1 - x^2) }; scale 1\n"
@@ -70,3 +70,20 @@ def test_a_sample_stays_fit_to_paste():
         last(f"system s(a, b) {{ x' = y; y' = -x + eps*y*(a - x^2) }}; scale 1; count cycles with {sample}").count == 1
     )
     assert decimals.strip() == f"that is, about a = {float(answer.samples[0]['a']):.6g}"
+
+
+def test_a_rational_sample_or_border_is_never_rounded():
+    near = 1 + sp.Rational(1, 10**90)
+    lines = list(with_decimals([Line([Equation("a", near), Math(sp.Lt(T, near))])]))
+    assert [part.value for line in lines for part in line.parts] == [near, sp.Lt(T, near)]
+
+
+def test_rounded_ends_of_an_interval_stay_apart():
+    line, _ = with_decimals([Line([Math(T > LONG), Math(sp.Lt(T, LONG + sp.Rational(1, 10**25)))])])
+    low, high = (part.value.rhs for part in line.parts)
+    assert float(high - low) == pytest.approx(1e-25, rel=1e-3, abs=0)
+
+
+def test_a_system_is_printed_exactly():
+    shown = str(last("system s { x' = pi*2^200/3^126; y' = x }; vector_field()"))
+    assert str(2**200) in shown and "rounded" not in shown

@@ -54,3 +54,10 @@ def test_dry_friction_sticks_wherever_the_spring_is_weaker(force, ends):
 @pytest.mark.parametrize("force", ["x'*abs(x')", "x'^3 + sign(x)/3"])
 def test_nothing_sticks_where_the_field_is_continuous_or_crosses(force):
     assert plot_of(f"system s {{ x'' + x = eps*(x' - {force}) }}; scale 1; plot cycles with eps = 1/5").sticking == ()
+
+
+def test_the_cycle_inside_a_torus_has_its_arrows():
+    rates = "x' = -y + eps*(z - 1)*x; y' = x + eps*(z - 1)*y; z' = eps*(4/3 + mu*z - z^3/3 - 2*(x^2 + y^2))"
+    plot = plot_of(f"system s(mu) {{ {rates} }}; scale 1; average to order 2; plot tori with mu = 21/20, eps = 1/20")
+    draw(figure := Figure(), plot)
+    assert len(plot.tori) == 1 and len(figure.findobj(FancyArrowPatch)) == 3

@@ -96,3 +96,22 @@ def test_a_report_keeps_the_user_s_own_names_and_says_its_method_once():
 def test_conditions_for_a_count_are_necessary_too():
     (theorem,) = theorems(report(VAN_DER_POL + "conditions for 1 cycles"))
     assert r"\item 1 if $a > 0$" in theorem and "In no other case is it 1." in theorem
+
+
+def test_a_theorem_holds_no_advice_on_another_scale():
+    document = report("system s { x' = -y; y' = x + eps*y*(1 - x^2) }; count cycles")
+    assert "detects 0 limit cycles" in theorems(document)[0] and "scale" not in document
+
+
+def test_a_theorem_states_its_values_however_many():
+    values = ", ".join(f"a_{i} = {i + 1}" for i in range(17))
+    system = "system s { x' = -y; y' = x + eps*y*(sum(a_i, i in 0..16) - x^2) }; scale 1\n"
+    (theorem,) = theorems(report(f"{system}count cycles with {values}"))
+    assert "$a_{16} = 17$" in theorem
+
+
+def test_a_result_keeps_the_assumptions_that_were_forgotten_since():
+    system = "system s(a, b) { x' = -y; y' = x + eps*y*(a - b*x^2) }; scale 1\n"
+    document = report(system + "assume b = 0; solve f[1] = 0; forget; assume b > 0")
+    assert "Assume $b = 0$. The function $f_{1}$ vanishes identically when $a = 0$" in document
+    assert "not in force for all" in document and "not in force" not in report(system + "assume b > 0; count cycles")

@@ -88,15 +88,9 @@ def as_latex(script):
     )[0]
 
 
-def typeset(name):
-    """LaTeX does not tell x1 from x_1, so a variable may come back as the other."""
-    return re.sub(r"_(?=\d)", "", name)
-
-
 def values_of(field, point):
-    sides = {typeset(name): side for name, side in field.items()}
-    at = {symbol: point(typeset(symbol.name)) for side in sides.values() for symbol in side.free_symbols}
-    return {name: complex(first_that_holds(with_symbols(side, at)).evalf(30)) for name, side in sides.items()}
+    at = {symbol: point(symbol.name) for side in field.values() for symbol in side.free_symbols}
+    return {name: complex(first_that_holds(with_symbols(side, at)).evalf(30)) for name, side in field.items()}
 
 
 def is_met(condition):

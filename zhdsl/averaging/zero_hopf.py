@@ -33,6 +33,7 @@ from zhdsl.averaging.short_relations import ImplicitForm, is_lengthy
 from zhdsl.errors import ZhError
 from zhdsl.results import PointFamily
 from zhdsl.words.family import Family
+from zhdsl.words.renaming import OWN
 
 
 def zero_hopf_points(model: Model, parameters: Sequence[str], given: Sequence[Sign] = ()) -> list[PointFamily]:
@@ -126,7 +127,8 @@ class _Describer:
         return eps**order * sp.Symbol(self._fresh(name, order))
 
     def _fresh(self, stem: str, index: int | None = None) -> str:
-        stem = stem.replace("'", "p")
+        # A new name is shown as it is, so it must not hold the mark of a name that the method shares with the user.
+        stem = stem.replace(OWN, "").replace("'", "p")
         joint = "_" if stem[-1].isdigit() or stem == "X" else ""
         first = stem if index is None else f"{stem}{joint}{index}"
         options: Iterator[str] = (f"{first}_{i}" if i else first for i in count())

@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from zhdsl.algebra.arithmetic.conversion import ROOT_VARIABLE
 from zhdsl.algebra.notation import indicator
 from zhdsl.averaging.switching import Cases
 from zhdsl.errors import ZhError
@@ -68,7 +69,7 @@ class Inputs:
         if isinstance(node, sp.Symbol):
             return self._symbol(node)
         if isinstance(node, sp.CRootOf) and node.is_real:
-            return node
+            return sp.CRootOf._new(sp.PurePoly(node.poly.all_coeffs(), ROOT_VARIABLE), node.index)
         if _is_function_of_time(node):
             return sp.Symbol(_plain_name(node.name))
         if isinstance(node, sp.Derivative) and _is_function_of_time(node.expr):

@@ -118,7 +118,7 @@ def _findings(context: Context) -> Iterator[Finding]:
         if problem and isinstance(content, Answer) and not isinstance(content, Maximum | Hopf):
             with suppress(ZhError):
                 functions = _functions(context, content, problem)
-        yield Finding(content, functions)
+        yield Finding(content, functions, tuple(problem.statements) if problem else ())
 
 
 def describe_problem(context: Context) -> Report:

@@ -74,7 +74,7 @@ class NumericalSystem:
         self._at |= {sp.Symbol(n): x + d for n, x, d in zip(model.variables, self._start, self._offsets, strict=True)}
         self._phase = return_map.phase.at(self._at)
         self._stated = model.field()
-        self._holds_time = TIME not in self._values and any(side.has(TIME) for side in self._stated)
+        self._holds_time = TIME not in self._values and any(TIME in side.free_symbols for side in self._stated)
         levels = {f: f.xreplace(self._at) for f in switching_functions(self._stated)}
         self._fixed = {f: int(sp.sign(level)) for f, level in levels.items() if level.is_number}
         self._levels = {f: level for f, level in levels.items() if level.has(*self._offsets)}
@@ -125,6 +125,11 @@ class NumericalSystem:
 
     def _compile(self, expressions: Sequence[sp.Expr], module: str = "math") -> Callable[..., list[Array]]:
         entries = [expression.evalf(17) for expression in expressions]
+        # `evalf` does not reach into the argument of a function.
+        entries = [
+            entry.replace(lambda node: isinstance(node, sp.CRootOf), lambda root: root.evalf(_DIGITS))
+            for entry in entries
+        ]
         return sp.lambdify([self._eps, self._time, *self._offsets], entries, module, docstring_limit=0)
 
     def _sides(self, signs: Sequence[int]) -> list[sp.Expr]:

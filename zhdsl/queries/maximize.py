@@ -32,12 +32,11 @@ from zhdsl.words.family import Family
 def maximize_cycles(query: Query, form: type[Maximum] = Maximum) -> Maximum:
     """Return the greatest count by each order. The answer so far is offered after each, in case time runs out."""
     rows: list[GreatestCount] = []
-    with progress.advising("lower the order, or fix some parameters using `with`"):
-        search = _Search(query)
-        for order in range(1, query.problem.highest + 1):
-            rows.append(search.settle(order, rows[-1].bound if rows else 0))
-            answer = search.answer(rows, form)
-            progress.offer(answer)
+    search = _Search(query)
+    for order in range(1, query.problem.highest + 1):
+        rows.append(search.settle(order, rows[-1].bound if rows else 0))
+        answer = search.answer(rows, form)
+        progress.offer(answer)
     return answer
 
 

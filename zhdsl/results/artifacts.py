@@ -130,6 +130,8 @@ class Finding:
     content: Result | Plot
     functions: tuple[AveragedFunction, ...] = ()
     """These are the functions on which it rests, at its own values and under its own assumptions."""
+    assumptions: tuple[Basic, ...] = ()
+    """These were in force when it was asked for."""
 
 
 @dataclass(frozen=True)

@@ -142,12 +142,25 @@ def zones_of(parts: Sequence[ir.Expression | Block], span: Span) -> Block:
 
 def cases_of(rows: Sequence[tuple[ir.Expression, list[ir.Expression]]], span: Span) -> ir.Cases:
     """Joins each value to its conditions. A row with none stands for "otherwise"."""
+    for _, conditions in rows:
+        _check_not_a_choice(conditions)
     stated = [ir.all_of(conditions) for _, conditions in rows if conditions]
     if not stated or len(rows) > len(stated) + 1:
         raise ZhError("these cases lack their conditions", r"write each row as `x & \text{if } y > 0`", span)
     otherwise = [ir.Not(condition.span, condition) for condition in stated]
     cases = (ir.Case(value.span, value, ir.all_of(conditions or otherwise)) for value, conditions in rows)
     return ir.Cases(span, tuple(cases))
+
+
+def _check_not_a_choice(conditions: Sequence[ir.Expression]) -> None:
+    """A comma means "and" in `x > 0, y > 0`, but it may mean "or" in `x > 1, x < -1`."""
+    seen: set[frozenset[str]] = set()
+    for condition in conditions:
+        names = frozenset(name.name for name in ir.names_in(condition))
+        if names in seen and len(names) == 1:
+            span = conditions[0].span.to(condition.span)
+            raise ZhError("the comma between these conditions may mean `and` or `or`", "write the one you mean", span)
+        seen.add(names)
 
 
 def sigma_of(below: Sequence[ir.Expression], above: ir.Expression | None, span: Span) -> ir.Sigma:

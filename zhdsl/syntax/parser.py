@@ -65,6 +65,6 @@ def _parse_model(source: Source) -> tuple[ir.Statement, ...]:
     from zhdsl.syntax.xppaut.translation import translate
 
     translation = translate(source)
-    system, *others = parse(Source(f"{source.name} (as a script)", translation.script))
+    system, *others = parse(Source(f"{source.name} (as a script)", translation.script, translation.origins))
     assert isinstance(system, ir.System)
     return replace(system, notes=translation.notes), *others

@@ -26,7 +26,8 @@ from zhdsl.errors import ZhError
 
 LONG_TERMS = 1000
 _FINEST_PARTS = 50
-ROOT_VARIABLE = sp.Symbol("t")
+ROOT_VARIABLE = sp.Symbol("t", complex=True)
+"""It prints as t. Its assumption keeps it apart from the time or a parameter t, whose values must not enter a root."""
 
 
 @lru_cache(maxsize=4096)

@@ -53,8 +53,8 @@ class Forcing:
 
 def waves_in(expression: sp.Basic, time: sp.Symbol = ANGLE) -> list[sp.Expr]:
     """Return the sines and cosines of the time. Of cos(eps*sin(t)), only the inner one is a wave."""
-    moving = [wave for wave in sp.ordered(expression.atoms(*_WAVES)) if wave.has(time)]
-    return [wave for wave in moving if not any(inner.has(time) for inner in wave.args[0].atoms(*_WAVES))]
+    moving = [wave for wave in sp.ordered(expression.atoms(*_WAVES)) if time in wave.free_symbols]
+    return [wave for wave in moving if not any(time in inner.free_symbols for inner in wave.args[0].atoms(*_WAVES))]
 
 
 def _without_modulation(side: sp.Basic) -> sp.Basic:
@@ -64,7 +64,7 @@ def _without_modulation(side: sp.Basic) -> sp.Basic:
         terms = sp.Add.make_args(sp.expand_mul(wave.args[0]))
         modulation = sp.Add(*(term for term in terms if waves_in(term, TIME)))
         steady = sp.Add(*terms) - modulation
-        if not modulation or not steady.has(TIME):
+        if not modulation or TIME not in steady.free_symbols:
             return wave
         if isinstance(wave, sp.cos):
             return sp.cos(steady) * sp.cos(modulation) - sp.sin(steady) * sp.sin(modulation)
@@ -96,7 +96,7 @@ def read_forcing(sides: Sequence[sp.Expr], variables: Sequence[str], values: Map
     frequencies = {}
     for wave in (wave for side in sides for wave in waves_in(side, TIME)):
         frequency = wave.args[0].diff(TIME)
-        if moving := [name for name in variables if frequency.has(sp.Symbol(name))]:
+        if moving := [name for name in variables if sp.Symbol(name) in frequency.free_symbols]:
             raise ZhError(
                 f"the forcing is not periodic, because the frequency of {text(wave)[:80]} depends on {moving[0]}",
                 f"a variable may only shift the phase, as in cos(t + eps*{moving[0]})",
@@ -105,7 +105,7 @@ def read_forcing(sides: Sequence[sp.Expr], variables: Sequence[str], values: Map
         if wave.args[0].is_polynomial(TIME) and TIME not in frequency.free_symbols:
             frequencies[wave] = frequency.xreplace(values)
     for term in (term for side in sides for term in (side.args if side.is_Add else [side])):
-        if term.xreplace({wave: sp.Dummy() for wave in frequencies}).has(TIME):
+        if TIME in term.xreplace({wave: sp.Dummy() for wave in frequencies}).free_symbols:
             raise ZhError(
                 f"the forcing is not periodic, because of t in {text(term)[:80]}",
                 "t may occur in sin(w*t + c) and cos(w*t + c); if it is a parameter, list it after the system's name",

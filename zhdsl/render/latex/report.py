@@ -1,5 +1,6 @@
 """A report: the problem, each step of the method under the assumptions that held then, and what was found."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -8,6 +9,7 @@ import sympy as sp
 from zhdsl import results
 from zhdsl.algebra.notation import text
 from zhdsl.render.latex.answers import inline, set_lines, set_theorem
+from zhdsl.render.latex.formulas import symbol_latex
 from zhdsl.render.latex.frame import ENDING, PREAMBLE
 from zhdsl.render.latex.prose import escape
 from zhdsl.render.latex.sums import with_sums
@@ -39,9 +41,13 @@ def render_report(report: Report, figure_files: Sequence[str] = ()) -> str:
     files, blocks = iter(figure_files), []
     shown = [AveragedFunction(step.order, step.unknowns, step.function) for step in report.steps]
     said: list[Fact] = []
+    assumed = [assumption for step in report.steps for assumption in step.assumptions]
+    if any(not set(assumed) <= set(finding.assumptions) for finding in report.findings):
+        blocks.append("The assumptions above are not in force for all of these results. Each states its own.\n")
     for finding in report.findings:
         if isinstance(finding.content, results.Result):
-            blocks.append(_result(finding, finding.content, paper_lines(finding.content, said), shown))
+            lines = paper_lines(finding.content, said, finding.assumptions)
+            blocks.append(_result(finding, finding.content, lines, shown))
             said += finding.content.facts if isinstance(finding.content, results.Answer) else ()
         elif name := next(files, None):
             blocks.append(_figure(finding.content, name))
@@ -54,7 +60,7 @@ def render_setting(report: Report, with_system: bool = True) -> str:
     sections = []
     if with_system:
         sections.append(rf"\section*{{{escape(title(report.name, report.is_forced))}}}")
-        sections.append(_section("The system", _system_lines(report)))
+        sections.append(_with_exact_names(_section("The system", _system_lines(report)), report.equations))
     if report.steps:
         first, *later = report.steps
         sections.append(_section("The return map", [*_setting_lines(first), *_method_lines(report, first)]))
@@ -67,6 +73,18 @@ def render_setting(report: Report, with_system: bool = True) -> str:
 
 def _section(heading: str, lines: Iterable[Line]) -> str:
     return rf"\subsection*{{{escape(heading)}}}" + "\n" + set_lines(lines)
+
+
+def _with_exact_names(typeset: str, variables: Iterable[str]) -> str:
+    """Sets a variable x1 as `x_{{}1}`. That looks the same as `x_{1}`, which would be read back as x_1."""
+    for name in variables:
+        if re.fullmatch(r"[A-Za-z]+\d+", name):
+            usual = symbol_latex(name)
+            letter, _, index = usual.rpartition("_{")
+            typeset = re.sub(
+                rf"(?<![A-Za-z\\]){re.escape(usual)}", f"{letter}_{{{{}}{index}".replace("\\", r"\\"), typeset
+            )
+    return typeset
 
 
 def _shown(name: str, value: Any, mark: str = "") -> Line:

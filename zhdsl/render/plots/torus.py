@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from zhdsl.render.latex.formulas import symbol_latex
+from zhdsl.render.plots.arrows import draw_direction
 from zhdsl.render.plots.style import LINE_STYLES, PALETTE, label_axes, plot_title, widest
 from zhdsl.results.artifacts import TorusPlot
 
@@ -35,6 +36,7 @@ def draw_tori(figure: Figure, plot: TorusPlot) -> None:
         style = {"color": "k", "linestyle": LINE_STYLES[torus.cycle.stability], "linewidth": 1.4}
         assert torus.cycle.numerical is not None
         inside = space.plot(*torus.cycle.numerical[:, shown].T, label=f"{torus.cycle.stability} cycle", **style)
+        draw_direction(space, torus.cycle.numerical[:, shown], "k")
         curve = np.concatenate([torus.section, torus.section[:1]])[:, plane]
         handles += section.plot(*curve.T, color=colour, linewidth=2, label=f"{torus.stability} torus") + inside
         section.plot(*np.array(torus.centre)[plane], "ko", markersize=4)

@@ -22,7 +22,9 @@ def named_lines(result: Result, names_expressions: bool = False) -> Iterator[Lin
     Any other value is named, and given its decimal, only if `names_expressions`, since a program may be reading it.
     """
     is_bare = isinstance(result, Value) and not (result.labels or names_expressions)
-    lines = list(describe(result) if is_bare else with_decimals(describe(result)))
+    # A system is printed to be read back.
+    is_system = isinstance(result, Value) and (result.expression or "").startswith("vector_field(")
+    lines = list(describe(result) if is_bare or is_system else with_decimals(describe(result)))
     if not (isinstance(result, Value) and result.expression and (result.labels or names_expressions)):
         yield from lines
         return

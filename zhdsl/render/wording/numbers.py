@@ -3,10 +3,10 @@
 The results themselves, and so their JSON, stay exact.
 
 >>> from zhdsl.render.wording.parts import assignments
->>> values = {"a": sp.Rational(1, 3), "b": sp.Rational(10**9 + 7, 10**17), "c": sp.Rational(2**200, 3**126)}
+>>> values = {"a": sp.Rational(1, 3), "b": sp.Rational(10**9 + 7, 10**17), "c": sp.pi * 2**200 / 3**126}
 >>> line, remark = with_decimals([Line(["At ", *assignments(values)])])
 >>> [(text(part.value), part.about) for part in line.parts if isinstance(part, Equation)]
-[('1/3', ''), ('1000000007/100000000000000000', '1e-08'), ('1.226651059', '')]
+[('1/3', ''), ('1000000007/100000000000000000', '1e-08'), ('3.853637956', '')]
 """
 
 from __future__ import annotations
@@ -35,13 +35,29 @@ ROUNDED = Line(["Numbers whose exact forms are too long to print were rounded. J
 
 def with_decimals(lines: Iterable[Line]) -> Iterator[Line]:
     """Yields the lines with their numbers made readable, and then a remark if any was rounded."""
-    was_rounded = False
+    lines = list(lines)
+    was_rounded, digits = False, _digits_to_tell_apart(lines)
     for line in lines:
-        parts = [_rounded_part(part) for part in line.parts]
+        parts = [_rounded_part(part, digits) for part in line.parts]
         was_rounded |= any(new is not old for new, old in zip(parts, line.parts, strict=True))
         yield from _beside(replace(line, parts=parts))
     if was_rounded:
         yield ROUNDED
+
+
+def _digits_to_tell_apart(lines: Iterable[Line]) -> int:
+    """Returns how many digits keep each rounded number apart from the others, as the ends of an interval must be."""
+    values = (part.value for line in lines for part in line.parts if isinstance(part, Math | Equation))
+    sides = (side for value in values for side in (value.args if isinstance(value, sp.Rel) else [value]))
+    numbers = {side for side in sides if _is_number(side)}
+    if not any(_holds_long(number, rationals_too=False) for number in numbers):
+        return _DIGITS_INSTEAD
+
+    def distinct(digits: int) -> int:
+        return len({str(_evaluated(number, digits).evalf(digits)) for number in numbers})
+
+    most = distinct(_LONG)
+    return next(digits for digits in range(_DIGITS_INSTEAD, _LONG + 1, _DIGITS_INSTEAD) if distinct(digits) == most)
 
 
 def _beside(line: Line) -> Iterator[Line]:
@@ -80,25 +96,26 @@ def _decimal(number: sp.Expr) -> str:
     return decimal(complex(value) if 1e-300 < abs(value) < 1e300 else value, _DIGITS_BESIDE)
 
 
-def _rounded_part(part: Part) -> Part:
+def _rounded_part(part: Part, digits: int) -> Part:
     """Returns the very same part if it holds no long number."""
     if isinstance(part, Series) and any(_holds_long(term, rationals_too=True) for term in part.terms):
         return replace(part, terms=[_evaluated(term, _DIGITS_INSTEAD) for term in part.terms])
-    if isinstance(part, Math | Equation) and (value := _rounded(part.value)) is not part.value:
-        return replace(part, value=value)
+    if isinstance(part, Math | Equation):
+        value = _rounded(part.value, digits, is_claim=isinstance(part, Equation))
+        return part if value is part.value else replace(part, value=value)
     return part
 
 
-def _rounded(value: Any) -> Any:
+def _rounded(value: Any, digits: int, is_claim: bool) -> Any:
+    """In an equation or an inequality, rationals stay exact: a theorem may be false at a rounded sample or border."""
     if isinstance(value, list | tuple):
-        entries = tuple(map(_rounded, value))
+        entries = tuple(_rounded(entry, digits, is_claim) for entry in value)
         return value if all(new is old for new, old in zip(entries, value, strict=True)) else entries
     if isinstance(value, sp.Rel):
-        sides = _rounded(value.args)
+        sides = _rounded(value.args, digits, is_claim=True)
         return value if sides is value.args else value.func(*sides, evaluate=False)
-    # The rational coefficients of a condition stay exact, since a theorem's cases must fit together.
     exact = _as_sympy(value)
-    return _evaluated(exact, _DIGITS_INSTEAD) if _holds_long(exact, rationals_too=_is_number(exact)) else value
+    return _evaluated(exact, digits) if _holds_long(exact, rationals_too=_is_number(exact) and not is_claim) else value
 
 
 def is_long(value: Any) -> bool:

@@ -22,9 +22,11 @@ from zhdsl.render.wording.parts import (
     Part,
     assignments,
     enumerated,
+    relations,
 )
 from zhdsl.render.wording.phrases import (
     CAVEAT,
+    GIVEN_VALUES,
     OFF_THE_BORDER,
     cycle_noun,
     cycles_phrase,
@@ -34,7 +36,10 @@ from zhdsl.results import facts
 from zhdsl.results.artifacts import OrbitPlot, Plot, RegionPlot, ResponsePlot
 
 # The report's own sections say these things, or they concern only the next statement to type.
-_UNWANTED = (facts.MeaningOfCount, facts.LowerOrderDecides, facts.Scaled, facts.LongTheorem, facts.NextOrder)
+_UNWANTED = (
+    *(facts.MeaningOfCount, facts.LowerOrderDecides, facts.Scaled),
+    *(facts.LongTheorem, facts.NextOrder, facts.OtherScale),
+)
 # These concern the method and not one answer.
 _SAID_ONCE = (facts.CentreManifold, facts.NonResonant, facts.TaylorExpanded, facts.NegativeFrequency)
 _THEOREMS = (
@@ -72,8 +77,10 @@ def is_theorem(result: results.Result) -> bool:
     return isinstance(result, _THEOREMS)
 
 
-def paper_lines(result: results.Result, said: Sequence[facts.Fact] = ()) -> list[Line]:
-    """Returns the result for a report, in which earlier results have stated the facts `said`."""
+def paper_lines(
+    result: results.Result, said: Sequence[facts.Fact] = (), assumptions: Sequence[sp.Basic] = ()
+) -> list[Line]:
+    """Returns the result, found under `assumptions`, for a report that has already stated the facts `said`."""
     border: Sequence[sp.Expr] = ()
     if isinstance(result, results.Answer):
         repeated = [fact for fact in said if isinstance(fact, _SAID_ONCE)]
@@ -82,6 +89,10 @@ def paper_lines(result: results.Result, said: Sequence[facts.Fact] = ()) -> list
         result = replace(result, facts=kept, question=replace(result.question, scale=()))
         border = (result.brief_border if isinstance(result, results.Classification) else ()) or result.border
     lines = list(in_sentences(result))
+    if isinstance(result, results.Answer):
+        lines = [_with_values(line, result) for line in lines]
+    elif isinstance(result, results.Branches) and assumptions:
+        lines[0] = replace(lines[0], parts=["Assume ", *relations(assumptions), ". ", *lines[0].parts])
     if any(OFF_THE_BORDER in line.parts for line in lines):
         lines = [_with_border(line, border) for line in lines if line.label != "Border:"]
     shown = (_without_advice(line) if line.role == "remark" else line for line in with_decimals(lines))
@@ -95,6 +106,12 @@ def _punctuated(lines: Sequence[Line]) -> Iterator[Line]:
             yield replace(line, parts=[*line.parts, "," if following and following.role == "definition" else "."])
         else:
             yield line
+
+
+def _with_values(line: Line, answer: results.Answer) -> Line:
+    """The reader of a paper has not seen the values that were given, so they are stated however many they are."""
+    stated: list[Part] = [" at ", *assignments(answer.question.values)]
+    return replace(line, parts=[new for part in line.parts for new in (stated if part == GIVEN_VALUES else [part])])
 
 
 def _with_border(line: Line, border: Sequence[sp.Expr]) -> Line:

@@ -13,6 +13,7 @@ from zhdsl.words.sentences import counted
 # More values than this would fill several lines, and bury the sentence that they stand in.
 LONG_SAMPLE = 16
 CAVEAT = " (others may exist)"
+GIVEN_VALUES = " at the given values"
 OFF_THE_BORDER = "Suppose that the border polynomials below do not vanish. "
 
 
@@ -59,7 +60,7 @@ def averaging_phrase(answer: results.Answer) -> list[Part]:
 def values_phrase(answer: results.Answer) -> list[Part]:
     values = answer.question.values
     if len(values) > LONG_SAMPLE:
-        return [" at the given values"]
+        return [GIVEN_VALUES]
     return [" at ", *assignments(values)] if values else []
 
 

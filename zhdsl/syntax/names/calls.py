@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 
 from zhdsl.errors import Span, ZhError
@@ -74,7 +76,10 @@ class Calls:
         if len(values) != len(own) or (order and len(own) != 1):
             message = f"`{name}` has {counted(len(own), 'argument')}" + (", so a prime is not clear" if order else "")
             raise ZhError(message, f"the form is `{name}({', '.join(own)})`", span)
-        body = self._sums.expanded(definition.body)
+        if order and _has_dot(head) and not (isinstance(values[0], ir.Name) and self.scope.is_time(values[0].name)):
+            message = f"a dot over `{name}` may be the derivative by its argument, or that by the time"
+            raise ZhError(message, f"write `{name}'(u)` for the first, and `{name}'(u)*u'` for the second", span)
+        body = self._sums.body_of(definition, values)
         if not order and not _is_symbolic(body):
             return self._counted(self._body(name, body, dict(zip(own, values, strict=True))), span)
         # A derivative is taken by a new symbol, which then gets the value of the argument.
@@ -114,6 +119,10 @@ class Calls:
             hint = "bind the inner parts before the system, with `name = ...`"
             raise ZhError("written out, these definitions are past the limit on size", hint, span)
         return ir.Group(span, value, is_visible=False)
+
+
+def _has_dot(name: ir.Name) -> bool:
+    return re.search(r"\\d+ot|[\u0307\u0308]", unicodedata.normalize("NFKD", name.span.text)) is not None
 
 
 def _is_symbolic(body: ir.Expression) -> bool:

@@ -24,6 +24,8 @@ from zhdsl.syntax.pasted.refusals import remainder
 from zhdsl.syntax.vocabulary import ELEMENTARY, FUNCTION_SYNONYMS, FUNCTIONS, GREEK, SEQUENCES, STATEMENTS
 from zhdsl.words.sentences import in_words
 
+_OF_NUMBERS = (*ELEMENTARY, "max", "min")
+
 
 class Reader:
     """Spells out every product, and puts the body of each helper and function in the place of its name."""
@@ -203,7 +205,9 @@ class Reader:
             kept = node.arguments[:1] if function in ("root", "series") else ()
             own = [Reader(Scope(bindings=self.scope.bindings.union(self.scope.names))).read(item) for item in kept]
             was_in_wave, self._is_in_wave = self._is_in_wave, self._is_in_wave or function in ("sin", "cos")
-            rest = self._as_written(ir.Items(node.span, node.arguments[len(kept) :])).items
+            # The arguments of an elementary function are read as the formula around it is.
+            arguments = ir.Items(node.span, node.arguments[len(kept) :])
+            rest = (ir.rebuilt(arguments, self.read) if function in _OF_NUMBERS else self._as_written(arguments)).items
             self._is_in_wave = was_in_wave
             return [ir.Call(node.span, named, (*own, *rest))]
         if head.name in ("acos", "asin"):
@@ -244,7 +248,9 @@ class Reader:
     def _index(self, node: ir.Index) -> Factors:
         target = node.target
         if isinstance(target, ir.Name) and target.name in FUNCTION_SYNONYMS and self._function(target.name):
-            return self._call(ir.Call(node.span, target, (node.index,)))
+            inside = node.index
+            arguments = inside.items if isinstance(inside, ir.Items) and inside.span is node.span else (inside,)
+            return self._call(ir.Call(node.span, target, arguments))
         if (
             isinstance(target, ir.Name)
             and self._calls.is_function(target.name)
@@ -291,11 +297,28 @@ class Reader:
         last = factors[-1]
         read = self.read(inside)
         name = self._calls.helper_in(last) or (last.name if isinstance(last, ir.Name) else "")
-        if name and self.scope.has_system and is_argument(name, read, whole, self._calls, self._remarks):
+        if (
+            name
+            and self.scope.has_system
+            and is_argument(name, read, whole, self._calls, self._remarks, self.is_scalar)
+        ):
             return factors
         group = ir.Group(Span(inside.span.source, inside.span.start, whole.span.end), read)
         check_not_a_number(last, group, whole.span)
         return [*factors, group]
+
+    def _with_exponents_applied(self, node: ir.Product) -> list[tuple[str, ir.Expression]]:
+        r"""Returns each factor with its operator. In `b^\sin ½`, the function takes the fraction into the exponent."""
+        found: list[tuple[str, ir.Expression]] = []
+        for operator, factor in zip(("*", *node.operators), node.operands, strict=True):
+            power = found[-1][1] if operator == " " and isinstance(factor, ir.Group) else None
+            head = power.exponent if isinstance(power, ir.Power) else None
+            if isinstance(power, ir.Power) and isinstance(head, ir.Name) and self._elementary(head.name):
+                call = ir.Call(head.span.to(factor.span), head, (bare(factor),))
+                found[-1] = found[-1][0], ir.Power(power.span.to(factor.span), power.base, call)
+            else:
+                found.append((operator, factor))
+        return found
 
     def _chain(self, node: ir.Product) -> ir.Expression:
         first = node.operands[0]
@@ -304,7 +327,7 @@ class Reader:
             return ir.Negative(node.span, bare(self._chain(unsigned)))
         # A run is a factor after `*` or `/`, with those that stand beside it.
         runs: list[tuple[str, Factors]] = []
-        for operator, operand in zip(("*", *node.operators), node.operands, strict=True):
+        for operator, operand in self._with_exponents_applied(node):
             if operator == " ":
                 runs[-1][1].extend(self._factors(operand))
             else:

@@ -10,6 +10,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from zhdsl.errors import ZhError
 from zhdsl.syntax import ir
@@ -54,6 +55,8 @@ class ParameterSearch:
         self.system, self.scope, self.indices, self.is_time_stated = system, scope, indices, is_time_stated
         self.found: dict[str, ir.Name] = {}
         self._entered: set[str] = set()
+        self._exponentials: list[_Use] = []
+        """Each e that has been taken for Euler's number."""
         self._is_latex, self._is_explicit = _is_latex(system), is_explicit(system)
 
     def parameters(self, nodes: Sequence[ir.Node], body_of: Callable[[ir.Define], ir.Node]) -> tuple[ir.Name, ...]:
@@ -70,6 +73,9 @@ class ParameterSearch:
         for use in uses:
             self._check_not_a_call(use)
         self._check_no_fallen_exponent()
+        for use in self._exponentials:
+            if use.name.name in self.found:
+                raise self._needs_list(f"`{use.name.name}` is a parameter, and here it may be Euler's number", use)
         return tuple(sorted(self.found.values(), key=lambda name: name.span.start))
 
     def _is_known(self, name: str, use: _Use) -> bool:
@@ -95,12 +101,15 @@ class ParameterSearch:
             is_euler = isinstance(node.base, ir.Name) and node.base.name in ("e", "E")
             if not is_euler or isinstance(getattr(node.exponent, "operand", node.exponent), ir.Number):
                 yield from self._uses(node.base, replace(around, is_raised=True))
+            elif isinstance(node.base, ir.Name) and node.base.name not in around.local:
+                self._exponentials.append(replace(around, name=node.base))
             if not (
                 isinstance(getattr(node.base, "operand", None), ir.Items)
                 and node.exponent.span.text.strip("^{}\\") in ("T", "top")
             ):
                 yield from self._uses(node.exponent, replace(around, is_raised=False))
         elif isinstance(node, ir.Product):
+            self._check_no_matrix(node)
             inside = replace(around, is_raised=False)
             for operator, factor in zip(("*", *node.operators), node.operands, strict=True):
                 inside = inside if operator == " " else replace(around, is_raised=False)
@@ -236,11 +245,21 @@ class ParameterSearch:
         is_function_letter = name.partition("_")[0] in _FUNCTION_LETTERS and not re.match("g_[A-Za-z]", name)
         terms = argument.operands if isinstance(argument, ir.Sum) and not use.is_in_wave else ()
         is_of_time = any(isinstance(term, ir.Name) and term.name == self.scope.time for term in terms)
-        if is_of_time or (has_variable and (not needs_parentheses or is_function_letter)):
-            hint = (
-                f"define it, as in `{name}(u) = u^2 - 1`; or for a product, write `{name}*({argument.span.text[:40]})`"
-            )
+        is_of_constant = isinstance(argument, ir.Name) and argument.name in (*self.found, "eps") and not use.is_raised
+        if is_of_time or is_of_constant or (has_variable and (not needs_parentheses or is_function_letter)):
+            inside = argument.name if isinstance(argument, ir.Name) else argument.span.text[:40]
+            hint = f"define it, as in `{name}(u) = u^2 - 1`; or for a product, write `{name}*({inside})`"
             raise ZhError(f"`{name}` is used as a function, and is not defined", hint, use.name.span)
+
+    def _check_no_matrix(self, product: ir.Product) -> None:
+        """A capital letter before a column is more often a matrix than a number."""
+        for left, right in pairwise(product.operands):
+            name = left.operand if isinstance(left, ir.Negative) else left
+            is_column = re.match(r"\s*(?:\\left.\s*)?\\begin\{(?:[pb]?matrix|array)", right.span.text) is not None
+            if not (is_column and isinstance(name, ir.Name)):
+                continue
+            if re.fullmatch(r"[A-Z](_?\d)?", name.name) and not self._is_known(name.name, use := _Use(name)):
+                raise self._needs_list(f"`{name.name}` may be a parameter, or a matrix that is not given", use)
 
     def _check_no_fallen_exponent(self) -> None:
         """In text from a PDF, which shows no exponent anywhere, the ω2 beside an ω may be its square."""

@@ -72,6 +72,11 @@ def _definition(scope: Scope, node: ir.Statement) -> ir.Define | None:
     found = definition_of(left, body)
     if found is None or found.target.name in FUNCTIONS or found.target.name in FUNCTION_SYNONYMS:
         return None
+    # With a parameter or a variable before the brackets, and no new name in them, the left side is a product.
+    is_product = scope.is_declared(found.target.name) and found.target.name not in scope.bindings
+    old = ("eps", "pi", *scope.unknowns, *scope.method_names)
+    if is_product and all(scope.is_declared(name.name) or name.name in old for name in found.arguments):
+        return None
     return replace(found, span=node.span)
 
 

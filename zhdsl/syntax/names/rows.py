@@ -46,7 +46,7 @@ def unknown_functions(equations: Sequence[ir.Equation], defined: Collection[str]
 
 def sort_rows(system: ir.System, scope: Scope) -> Rows:
     """Returns the rows by kind. `scope` has the listed parameters, and what was defined before the system."""
-    offered = [_offered(row) for row in system.equations]
+    offered = [offered_definition(row) for row in system.equations]
     if not any(offered) and not any(ir.as_call(row.left) for row in system.equations):
         return Rows(list(system.equations))
     functions = {*scope.functions, *(found.target.name for found in offered if found and found.arguments)}
@@ -76,7 +76,8 @@ def sort_rows(system: ir.System, scope: Scope) -> Rows:
     return rows
 
 
-def _offered(row: ir.Equation) -> ir.Define | None:
+def offered_definition(row: ir.Equation) -> ir.Define | None:
+    """Returns the row as a definition, if it has the form of one."""
     if isinstance(row.left, ir.Name) and row.left.name[-1] != "'":
         return ir.Define(row.span, row.left, (), row.right)
     return definition_of(row.left, row.right)

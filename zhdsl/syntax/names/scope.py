@@ -171,5 +171,5 @@ def check_nameable(node: ir.Name) -> None:
         typed = node.span.text.strip()
         hint = f"if `{typed}` is the small parameter, just use it; if it is another, give it another name, such as `e0`"
         raise ZhError(f"`{typed}` is the small parameter of the method, and cannot be declared", hint, node.span)
-    if node.name == "_" or node.name.endswith(OWN):
+    if node.name == "_" or re.fullmatch(rf"(?:R|theta|t|X\d+){OWN}", node.name):
         raise ZhError(f"`{node.name}` belongs to the method, and cannot be declared", "choose another name", node.span)

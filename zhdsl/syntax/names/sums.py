@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 from math import prod
@@ -53,10 +54,18 @@ def _number(value: int, span: Span) -> ir.Expression:
 class Summation:
     """Writes out every sum of one statement."""
 
-    def __init__(self, scope: Scope, numbers: Mapping[str, int | None] | None = None) -> None:
+    def __init__(self, scope: Scope, definitions: Iterable[ir.Define] = ()) -> None:
+        """`definitions` are those among the rows of a system."""
         self.scope = scope
         self.numbers = {name: bound.number for name, bound in scope.values.items() if name in scope.bindings}
-        self.numbers |= numbers or {}
+        own: dict[str, list[ir.Define]] = {}
+        for definition in definitions:
+            own.setdefault(definition.target.name, []).append(definition)
+        for name, (first, *others) in own.items():
+            # A helper that each zone defines for itself has no one value.
+            self.numbers[name] = None if others or first.arguments else whole_number(first.body, {})
+        self._definitions = {name: [definition] for name, definition in scope.functions.items()} | own
+        self._arguments: Mapping[str, int | None] = {}
         self.indices: set[str] = set()
         """Every index that a sum has run over."""
         self.used: set[str] = set()
@@ -65,6 +74,39 @@ class Summation:
 
     def expanded(self, node: ir.AnyNode) -> ir.AnyNode:
         return self._visit(node, {}) if has_sum(node) else node
+
+    def body_of(self, definition: ir.Define, values: Sequence[ir.Expression] = ()) -> ir.Expression:
+        """Returns a function's body with its sums written out. A limit may be an argument, if `values` gives them."""
+        names = [argument.name for argument in definition.arguments]
+        given = {name: whole_number(value, self.numbers) for name, value in zip(names, values, strict=False)}
+        self._arguments = dict.fromkeys(names) | given
+        try:
+            body = self.expanded(definition.body)
+        finally:
+            self._arguments = {}
+        for name in ir.names_in(body):
+            stem, _, index = name.name.partition("_")
+            if given.get(index) is not None:
+                message = f"`{name.name}` has two readings: one name, and `{stem}_{given[index]}`"
+                raise ZhError(message, "only a sum fills in an index; rename the argument, or use a sum", name.span)
+        return body
+
+    def _symbols_behind(self, name: str) -> set[str]:
+        """Returns the names that a bound name, a helper or a function brings in, however indirectly."""
+        found: set[str] = set()
+        pending = [name]
+        while pending:
+            current = pending.pop()
+            inner: set[str] = set()
+            for definition in self._definitions.get(current, ()):
+                ranges = (node for node in ir.descendants(definition.body) if isinstance(node, ir.Range))
+                local = [*definition.arguments, *(index for each in ranges for index in each.indices)]
+                inner |= {node.name for node in ir.names_in(definition.body)} - {node.name for node in local}
+            if current not in self._definitions and current in self.scope.bindings and current in self.scope.values:
+                inner = set(self.scope.values[current].names)
+            pending += inner - found
+            found |= inner
+        return found
 
     def _visit(self, node: Any, at: Mapping[str, int]) -> Any:
         match node:
@@ -84,6 +126,9 @@ class Summation:
                 return ir.Product(node.span, factors, (" ",))
             case ir.Product() if any(map(_sigma, node.operands)):
                 return self._product(node, at)
+            case ir.Power(exponent=exponent) if at and _is_upper_index(exponent, at):
+                hint = "write a power without parentheses, and an index below its letter"
+                raise ZhError(f"`{node.span.text[:40]}` may be a power, an index or a derivative", hint, node.span)
             case ir.Sigma():
                 raise ZhError("this sum has no term", "write the term right after the sum's limits", node.span)
             case ir.Range():
@@ -127,17 +172,23 @@ class Summation:
 
     def _whole(self, node: ir.Expression, at: Mapping[str, int], what: str) -> int:
         self.used.update(name.name for name in ir.names_in(node))
-        value = whole_number(node, {**self.numbers, **at})
+        value = whole_number(node, {**self.numbers, **self._arguments, **at})
         if value is not None:
             return value
         names = [name.name for name in ir.names_in(node) if name.name not in at]
         hint = f"give `{names[0]}` a value first, as in `{names[0]} = 3`" if names else "use whole numbers"
+        if names and names[0] in self._arguments:
+            hint = f"call the function with a whole number for `{names[0]}`, and list the system's parameters"
         kind = ValueNeeded if names and self.scope.bindings.issuperset(names) else ZhError
         raise kind(f"{what} must be a whole number", hint, node.span)
 
     def _name(self, node: ir.Name, at: Mapping[str, int]) -> ir.Expression:
         if node.name in at:
             return _number(at[node.name], node.span)
+        if at and node.name not in self._arguments and (hidden := self._symbols_behind(node.name).intersection(at)):
+            message = f"`{node.name}` holds {min(hidden)}, which may or may not be the index of this sum"
+            hint = f"make `{min(hidden)}` an argument of `{node.name}`, or rename the index"
+            raise ZhError(message, hint, node.span)
         if not at or "_" not in node.name:
             return node
         stem, *parts = node.name.rstrip("'").split("_")
@@ -168,6 +219,12 @@ class Summation:
             raise ZhError(f"the index of `{node.span.text[:40]}` becomes negative", "start the sum later", node.span)
         stem = node.target.name.rstrip("'")
         return ir.Name(node.span, "_".join([stem, *map(str, values)]) + node.target.name[len(stem) :])
+
+
+def _is_upper_index(exponent: ir.Expression, at: Mapping[str, int]) -> bool:
+    """Says whether this is the exponent of LaTeX's `a^{(i)}`, with the index of a sum."""
+    match = re.fullmatch(r"\^?\{\s*\(\s*(\w+)\s*\)\s*\}", exponent.span.text.strip())
+    return match is not None and match[1] in at
 
 
 def _sigma(factor: ir.Expression) -> ir.Sigma | None:

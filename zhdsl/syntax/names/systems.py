@@ -13,9 +13,9 @@ from zhdsl.syntax.names.derivatives import highest_derivatives, is_letter, state
 from zhdsl.syntax.names.expressions import Reader
 from zhdsl.syntax.names.parameters import ParameterSearch, is_explicit
 from zhdsl.syntax.names.perturbations import with_coefficients
-from zhdsl.syntax.names.rows import Rows, sort_rows, unknown_functions
+from zhdsl.syntax.names.rows import Rows, offered_definition, sort_rows, unknown_functions
 from zhdsl.syntax.names.scope import Scope
-from zhdsl.syntax.names.sums import Summation, whole_number
+from zhdsl.syntax.names.sums import Summation
 from zhdsl.syntax.names.time import stated_time
 from zhdsl.syntax.names.vectors import by_rows
 from zhdsl.words.sentences import in_words
@@ -28,10 +28,13 @@ def read_system(outer: Scope, node: ir.System) -> tuple[ir.System, list[str]]:
     scope = Scope(True).after(outer, parameters=tuple(name.name for name in node.parameters))
 
     # 1. Write out the sums, and spell dx/dt as x'.
-    lefts = {row.left.name: row.right for row in node.equations if isinstance(row.left, ir.Name)}
-    sums = Summation(scope, {name: whole_number(value, {}) for name, value in lefts.items()})
+    offered = list(map(offered_definition, node.equations))
+    sums = Summation(scope, filter(None, offered))
     taken_by = list(node.taken_by)
-    equations = tuple(with_primes(sums.expanded(row), scope.is_declared, taken_by) for row in node.equations)
+    # The sums in a function wait for its arguments.
+    pairs = zip(node.equations, offered, strict=True)
+    written_out = (row if found and found.arguments else sums.expanded(row) for row, found in pairs)
+    equations = tuple(with_primes(row, scope.is_declared, taken_by) for row in written_out)
     node = replace(node, equations=equations)
 
     # 2. Set the helpers and the initial conditions aside.
@@ -43,6 +46,7 @@ def read_system(outer: Scope, node: ir.System) -> tuple[ir.System, list[str]]:
     helpers = [
         ir.Equation(item.span, item.target, item.body) for item in rows.definitions.values() if not item.arguments
     ]
+    rows.equations = list(map(sums.expanded, rows.equations))
     node = replace(node, equations=tuple(rows.equations))
 
     # 3. Find the time, which is never also a constant.
@@ -69,7 +73,7 @@ def read_system(outer: Scope, node: ir.System) -> tuple[ir.System, list[str]]:
         if node.has_list or not highest:
             return replace(node, highest=highest), inner
         search = ParameterSearch(node, inner, sums.indices, is_time_stated=time is not None)
-        found = search.parameters(node.equations, lambda definition: sums.expanded(definition.body))
+        found = search.parameters(node.equations, sums.body_of)
         return replace(node, highest=highest, parameters=found), replace(inner, parameters=tuple(n.name for n in found))
 
     system, inner = settled(may_be_glued=False)

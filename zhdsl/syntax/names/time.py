@@ -46,8 +46,8 @@ def _arguments(rows: Sequence[ir.Equation], variables: Collection[str], scope: S
             found[argument.name] += 1
             if is_derivative and (id(node) in lefts or not scope.is_declared(argument.name)):
                 certain.add(argument.name)
-    # Once, x(a) with a parameter is a product. Three times over, it is a way of writing the variables.
-    return [name for name, times in found.items() if name in certain or times >= 3]
+    # Once, x(a) is a product. Three times over, it is a way of writing the variables, unless `a` has been declared.
+    return [name for name, times in found.items() if name in certain or (times >= 3 and not scope.is_declared(name))]
 
 
 def delay(call: ir.Expression, time: str) -> ZhError:

@@ -58,7 +58,13 @@ def name_of(symbol: str) -> str:
 
     >>> name_of(r"\beta_{1,2}")
     'beta_1_2'
+
+    An empty group, which does not show, marks an index that has no underscore in the name.
+
+    >>> name_of("x_{{}1}")
+    'x1'
     """
+    symbol = re.sub(r"_\{\{\}(?=[0-9])", "", symbol)
     symbol = re.sub(r"\\ell(?![A-Za-z])", "l", symbol)
     symbol = re.sub(r"\\(?:math(?:rm|it)|text|rm)\b|\\var(?!eps)|[\\{}\s]", "", symbol).replace(",", "_")
     return re.sub(r"^(?:var)?epsilon_", "eps_", symbol)

@@ -13,7 +13,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from itertools import count
+from itertools import accumulate, count
 from pathlib import PurePath
 
 from zhdsl.errors import Source, Span, ZhError
@@ -33,6 +33,8 @@ _TAKEN = {"eps", "Pi", *ALIASES, *CLAUSE_WORDS, *FUNCTION_SYNONYMS, *FUNCTIONS}
 class Translation:
     script: str
     notes: tuple[str, ...]
+    origins: tuple[tuple[int, Span], ...]
+    """Each piece of the script is listed by its start, with its place in the model."""
 
 
 def translate(source: Source) -> Translation:
@@ -48,15 +50,22 @@ def translate(source: Source) -> Translation:
     values = {spellings[key]: parameter.body.text for key, parameter in parameters.items()}
     initial = {spellings[key]: model.initial[key][1].text if key in model.initial else "0" for key in variables}
     name = _system_name(source)
-    script = [
-        f"system {name}({', '.join(parameter for parameter in values if parameter != 'eps')}) {{",
-        *equations,
-        "}",
-        f"defaults {_listed(values | initial)}",
+    places = {spellings[key]: item.name.span.to(item.body.span) for key, item in variables.items()}
+    stated = {spellings[key]: item.name.span for key, item in parameters.items()}
+    stated |= {spellings[key]: variable.span for key, (variable, _) in model.initial.items()}
+    first = next(iter(places.values()))
+    pieces = [
+        (f"system {name}({', '.join(parameter for parameter in values if parameter != 'eps')}) {{\n", first),
+        *((f"{equation}\n", place) for equation, place in zip(equations, places.values(), strict=True)),
+        ("}\ndefaults ", first),
+        *((f"{key} = {value}, ", (places | stated)[key]) for key, value in (values | initial).items()),
     ]
+    starts = accumulate((len(piece) for piece, _ in pieces), initial=0)
+    origins = tuple(zip(starts, (place for _, place in pieces), strict=False))
+    script = "".join(piece for piece, _ in pieces).removesuffix(", ")
     opening = f"Read the model {name}, which starts at {_listed(initial)}."
     opening += f" The defaults are {_listed(values)}." if values else ""
-    return Translation("\n".join(script), (opening, *_notes(model, spellings, formulas)))
+    return Translation(script, (opening, *_notes(model, spellings, formulas)), origins)
 
 
 def _listed(values: Mapping[str, str]) -> str:
