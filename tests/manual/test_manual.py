@@ -36,6 +36,7 @@ LIMITS = {
     "Dimension": limits.DIMENSION,
     "Degree of an equation": limits.DEGREE,
     "Order": limits.ORDER,
+    "Order of a Lyapunov quantity": limits.FOCUS_ORDER,
     "Zones of a piecewise field, or switches of a forcing in one period": limits.ZONES,
     "The common period of a forced system, divided by the shortest": limits.PERIODS,
     "The highest harmonic of a forcing, once its powers are multiplied out": limits.HARMONIC,
@@ -51,13 +52,13 @@ GROUPS = {
         ENTRIES,
         "system generic perturb parameters defaults equilibrium coordinates scale average assume forget solve",
     ),
-    "COUNTING": (ENTRIES, "analyse count conditions samples bound maximize find"),
+    "COUNTING": (ENTRIES, "analyse count conditions samples bound maximize find classify"),
     "INSPECTING": (ENTRIES, "list expand verify prove plot report"),
     "SCRIPTING": (ENTRIES, "for assert load save help undo restart"),
     "METHOD": (
         CALLS,
         "f F y jordan_form change_of_variables vector_field standard_form semialgebraic_system formula series "
-        "perturbation",
+        "perturbation lyapunov slow_flow frequency",
     ),
     "ALGEBRA": (
         CALLS,

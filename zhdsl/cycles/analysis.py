@@ -77,6 +77,14 @@ class Analysis:
                 f"the system is Hamiltonian, so it has no limit cycle: {vanishing} identically, and so do the rest",
                 "its orbits around the centre are all closed; a limit cycle needs a term that gains or loses energy",
             )
+        # This is imported here, since few scripts come this far.
+        from zhdsl.foci.verdict import lasting_centre
+
+        if ground := lasting_centre(self.return_map.model, self.return_map.domain):
+            raise ZhError(
+                f"the equilibrium is a centre for every eps, by {ground}: {vanishing} identically, and so do the rest",
+                "no limit cycle is born from its closed orbits; `classify equilibrium` shows the proof",
+            )
         hint = f"go further with `average to order {self.highest + 1}`"
         raise ZhError(f"undecided, because {vanishing} identically", hint if self.highest < limits.ORDER else _CENTRE)
 

@@ -131,8 +131,7 @@ class Evaluator:
 
     def perturbation(self, node: ir.Call) -> list[tuple[str, tuple[int, ...]]]:
         sizes = perturbation_of(node)
-        # An exponent is one digit of a coefficient's name.
-        degree = self.checked(sizes.degree, whole, "the degree", 0, 9)
+        degree = self.checked(sizes.degree, whole, "the degree", 0, limits.DEGREE)
         order = self.checked(sizes.order, whole, "the order", 1, limits.ORDER)
         return list(perturbation_terms(sizes.stem, len(self.context.state.scope.variables), degree, order))
 

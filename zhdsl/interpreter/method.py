@@ -15,6 +15,7 @@ from zhdsl.averaging.formula import integrand
 from zhdsl.averaging.return_map import ReturnMap
 from zhdsl.errors import ZhError
 from zhdsl.interpreter.equations import solve
+from zhdsl.interpreter.foci import FOCUS_FUNCTIONS
 from zhdsl.interpreter.state import Context
 from zhdsl.interpreter.values import Vector, nested, whole
 from zhdsl.problem.problem import Problem
@@ -115,4 +116,5 @@ METHOD_FUNCTIONS: dict[str, Callable[..., Any]] = {
     "semialgebraic_system": _semialgebraic_system,
     "formula": _formula,
     "solve": solve,
+    **FOCUS_FUNCTIONS,
 }

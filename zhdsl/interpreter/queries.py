@@ -19,6 +19,7 @@ from zhdsl.errors import ZhError
 from zhdsl.interpreter.declarations import check_not_perturbed, in_parameters
 from zhdsl.interpreter.defaults import with_defaults
 from zhdsl.interpreter.evaluator import Evaluator
+from zhdsl.interpreter.foci import FOCUS_VERBS, ask_about_focus
 from zhdsl.interpreter.hopf import hopf_points
 from zhdsl.interpreter.method import allowed_order
 from zhdsl.interpreter.relations import formula_of, relation
@@ -168,6 +169,8 @@ def ask(context: Context, node: ir.Query) -> Result:
     eps = values.pop(EPS, None)
     where, stated = evaluate.checked(node.where, _region, context) if node.where else (TRUE, None)
     query = Query(context.workspace, context.problem, frozen(values), node.kind, where, stated)
+    if node.verb in FOCUS_VERBS:
+        return ask_about_focus(context, node.verb, query, eps)
     answer = _answer_to(node.verb)
     if node.verb == "regions":
         axes = node.axes[0].name.name, node.axes[1].name.name

@@ -125,6 +125,12 @@ def value_of(result: results.Result) -> Any:
             return sp.Integer(sum(torus.status == "confirmed" for torus in result.tori))
         case results.Analysis():
             return Vector(sp.Integer(finding.cycles) for finding in result.findings)
+        case results.Equilibrium():
+            return sp.Integer(result.order or 0)
+        case results.Centres():
+            return sp.Integer(len(result.components))
+        case results.Cyclicity():
+            return sp.Integer(result.reached)
         case results.Branches():
             return sp.Integer(len(result.branches))
     assert isinstance(result, results.Points)

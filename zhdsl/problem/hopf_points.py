@@ -25,6 +25,7 @@ from zhdsl.equilibria.enclosed import BITS, EnclosedPoint
 from zhdsl.equilibria.exact import HopfBranch
 from zhdsl.equilibria.normal_form import Options, Verdict, verdict
 from zhdsl.problem.closed_forms import needed_relations
+from zhdsl.problem.degenerate_hopf import with_next_quantity
 from zhdsl.results.hopf import DEGENERATE, Degeneracy, HopfDecimals, HopfPoint
 from zhdsl.runtime import progress
 
@@ -160,6 +161,8 @@ def _with_normal_form(point: HopfPoint, branch: HopfBranch) -> HopfPoint:
         speed=to_sympy(form.speed),
         amplitude_of=branch.field.variables[form.index],
     )
+    if found.degeneracy == Degeneracy.LYAPUNOV_ZERO:
+        return with_next_quantity(point, branch, sign)
     if not found.type:
         return point
     watched = [value.num for value in (form.lyapunov, form.speed, *form.left[-2:])]

@@ -25,6 +25,7 @@ _FOR_DISPLAY = {
     "labels",
     "caption",
     "facts",
+    "grounds",
     "said_before",
     "sampled",
 }

@@ -7,6 +7,7 @@ from zhdsl.results.analysis import Analysis, Finding, Unfolding
 from zhdsl.results.base import Answer, Note, Question, Result, Value
 from zhdsl.results.counts import Bound, Case, Classification, Count, Samples
 from zhdsl.results.cycles import Cycle, Cycles, Expansion, Orbit, OrbitPiece, OrbitSeries, Verification
+from zhdsl.results.foci import CentreComponent, Centres, Cyclicity, Equilibrium, NestedCycles
 from zhdsl.results.hopf import Hopf, HopfPoint
 from zhdsl.results.maximum import GreatestCount, Maximum, VanishingBranch
 from zhdsl.results.points import Branches, PointFamily, Points
@@ -19,16 +20,21 @@ __all__ = [
     "Bound",
     "Branches",
     "Case",
+    "CentreComponent",
+    "Centres",
     "Classification",
     "Count",
     "Cycle",
     "Cycles",
+    "Cyclicity",
+    "Equilibrium",
     "Expansion",
     "Finding",
     "GreatestCount",
     "Hopf",
     "HopfPoint",
     "Maximum",
+    "NestedCycles",
     "Note",
     "NumericalTorus",
     "Orbit",

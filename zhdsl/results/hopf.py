@@ -70,6 +70,11 @@ class HopfPoint:
     """If the stability depends on the parameters, this says when the cycle is stable and when it is repelling."""
     lyapunov: Expr | None = None
     """This is l in r' = alpha r + l r^3, for the amplitude r of the variable `amplitude_of`."""
+    focus_order: int | None = None
+    focus_quantity: Expr | None = None
+    """If l is 0, these are the order and the value of the first Lyapunov quantity that is not, if one was found."""
+    is_centre: bool = False
+    """This is true if the equilibrium is proved to be a centre at the critical value."""
     speed: Expr | None = None
     """This is the derivative of alpha by the parameter."""
     amplitude: Expr | None = None

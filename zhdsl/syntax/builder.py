@@ -37,12 +37,27 @@ _MEANINGFUL = {
     "OR",
     "OTHERWISE",
 }
-_VERBS = {"COUNT", "LIST", "BOUND", "MAXIMIZE", "FIND", "PROVE", "EXPAND", "VERIFY", "PLOT", "CONDITIONS", "SAMPLES"}
+_VERBS = {
+    "CLASSIFY",
+    "COUNT",
+    "LIST",
+    "BOUND",
+    "MAXIMIZE",
+    "FIND",
+    "PROVE",
+    "EXPAND",
+    "VERIFY",
+    "PLOT",
+    "CONDITIONS",
+    "SAMPLES",
+}
+_SUBJECTS = {"THE_EQUILIBRIUM": "classify equilibrium", "CENTRES": "find centres", "CYCLICITY": "find cyclicity"}
 _CLAUSES = {"where": "where", "values": "with", "order": "to order", "path": 'to "FILE"', "kind": "a kind of cycle"}
 _SELECTING = {"values", "where", "kind"}
 _ALLOWED = {
     **{verb: {"values"} for verb in ("bound", "maximize", "maximize by branch", "find tori", "verify tori")},
     **{verb: {*_SELECTING, "path"} for verb in ("plot", "regions", "response")},
+    **{verb: {"values"} for verb in _SUBJECTS.values()},
     "expand": {*_SELECTING, "order"},
     "plot tori": {"values", "path"},
     "find hopf": {"values", "where"},
@@ -70,7 +85,7 @@ def _spanned(method: Callable[..., Any], rule: str, children: list[Any], _meta: 
     present = [child for child in children if child is not None]
     if not present:
         return ()
-    kept = _MEANINGFUL | _VERBS | {"EQUALS"} if rule.endswith(("query", "comparison")) else _MEANINGFUL
+    kept = _MEANINGFUL | _VERBS | {"EQUALS", *_SUBJECTS} if rule.endswith(("query", "comparison")) else _MEANINGFUL
     span = _span(present[0]) if len(present) == 1 else _span(present[0]).to(_span(present[-1]))
     return method(span, *(child for child in children if not isinstance(child, Token) or child.type in kept))
 
@@ -199,6 +214,9 @@ class Builder(Transformer):
 
     def parameter(self, span: Span, name: Token) -> ir.Node:
         return ir.Axis(span, _name(name), ())
+
+    def focus_query(self, span: Span, _: Token, subject: Token, *clauses: _Part) -> ir.Node:
+        return _query(span, _SUBJECTS[subject.type], None, clauses)
 
     def region_query(self, span: Span, _: Token, kind: Token | None, *parts: Any) -> ir.Node:
         return _query(span, "regions", kind, parts[2:], axes=parts[:2])

@@ -3,7 +3,7 @@
 >>> what_follows("conditions ").phrases
 ('for',)
 >>> what_follows("find ").phrases
-('hopf points', 'tori', 'zero-hopf points')
+('centres', 'cyclicity', 'hopf points', 'tori', 'zero-hopf points')
 """
 
 from __future__ import annotations

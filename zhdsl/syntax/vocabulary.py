@@ -118,15 +118,21 @@ STATEMENTS = {
     ),
     "find": Entry(
         "find hopf points [in p] [where ...] [with ...], or find zero-hopf points [with ...], "
-        "or find tori in p [with ...]",
+        "or find tori in p [with ...], or find centres [with ...], or find cyclicity [with ...]",
         "The equilibria and parameter values at which the system has such a point, within the declarations; "
-        "or the values of p at which a cycle sheds an invariant torus.",
+        "or the values of p at which a cycle sheds an invariant torus; or the centres of a family; "
+        "or how many small cycles it can shed.",
         "find zero-hopf points",
     ),
     "analyse": Entry(
         "analyse [with ...]",
         "Finds where cycles are born, chooses the unfolding, the scale and the order, and gives the theorems.",
         "analyse with beta = 2",
+    ),
+    "classify": Entry(
+        "classify equilibrium [with ...]",
+        "Its type; for a weak focus, its order and stability; and `centre` only with a proof.",
+        "system s { x' = -y + x^2; y' = x + x^2 }; classify equilibrium",
     ),
     "for": Entry(
         "for n in A..B { ... }", "Repeats statements for each whole number from A to B.", "for k in 1..2 { f[k] }"
@@ -155,6 +161,13 @@ FUNCTIONS = {
     "semialgebraic_system": Entry(
         "semialgebraic_system()", "The relations whose real solutions are the cycles.", "semialgebraic_system()", (0, 0)
     ),
+    "lyapunov": Entry(
+        "lyapunov(k)",
+        "The Lyapunov quantity L_k. Where the earlier ones vanish, R' = L_k*R^(2k + 1) in the normal form.",
+        "system s(a) { x' = -y + a*x^3; y' = x }; lyapunov(1)",
+    ),
+    "slow_flow": Entry("slow_flow(k)", "The rates of R, X3, ... in real time, through eps^k.", "slow_flow(2)"),
+    "frequency": Entry("frequency(k)", "2*pi over the return time from R, X3, ..., through eps^k.", "frequency(1)"),
     "formula": Entry("formula(k, n)", "The integrand of y_k for any system in n variables.", "formula(2, 2)", (2, 2)),
     "series": Entry("series(a, k)", "eps*a1 + ... + eps^k*ak.", "series(a, 2)", (2, 2)),
     "sum": Entry(
@@ -225,6 +238,8 @@ FUNCTIONS = {
     "min": Entry("min(a, b, ...)", f"The least. {_PIECEWISE}", "min(1, 2)", (2, 20)),
 }
 
+RESERVED_FUNCTIONS = FUNCTIONS.keys() - {"lyapunov", "slow_flow", "frequency"}
+"""The other built-ins are words that a user may also take for a parameter or a function without declaring it."""
 ELEMENTARY = ("sqrt", "sin", "cos", "tan", "atan", "exp", "log", "tanh", "sinh", "cosh", "abs", "sign", "heaviside")
 """These are the functions whose argument may stand without parentheses, as in `sin x`."""
 FUNCTION_SYNONYMS = {
@@ -257,6 +272,10 @@ SESSION_WORDS = {
 """These statements have one word, and a declared name hides them."""
 
 TOPICS = {
+    "centres": "`find centres [with ...]` lists the conditions on the parameters under which the equilibrium is a "
+    "centre. Each comes with its proof, or is marked as a candidate.",
+    "cyclicity": "`find cyclicity [with ...]` gives a number of small cycles that the family can shed from its "
+    "equilibrium, and a bound where one is proved. With eps, it is about the members near eps = 0.",
     "with": "`with p = VALUE, ...` after a query fixes parameters for that statement, at rational or real algebraic "
     "values. After an expression it substitutes: `f[1].R with R = 2`.",
     "where": "`where COND` keeps the zeros that meet polynomial inequalities in R, X3, ..., "
@@ -290,6 +309,8 @@ METHOD_NAMES = {
 CLAUSE_WORDS = {
     "cycles",
     "cycle",
+    "centres",
+    "cyclicity",
     "regions",
     "response",
     "if",

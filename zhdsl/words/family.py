@@ -79,4 +79,5 @@ def perturbation_terms(stem: str, dimension: int, degree: int, order: int) -> It
     for j, total in product(range(1, order + 1), range(degree + 1)):
         for factors in combinations_with_replacement(range(dimension), total):
             powers = tuple(map(factors.count, range(dimension)))
-            yield f"{stem}_{j}_{''.join(map(str, powers))}", (j, *powers)
+            # The exponents stand side by side while each is one digit.
+            yield f"{stem}_{j}_{('' if max(powers) < 10 else '_').join(map(str, powers))}", (j, *powers)

@@ -50,10 +50,10 @@ def in_closure(larger: Branch, smaller: Branch) -> bool:
         return True
     if sum(map(len, equations)) > _SATURATED_TERMS:
         return False
-    return all(map(smaller.vanishes, _saturation(equations, prod(vanishing, start=ONE), names)))
+    return all(map(smaller.vanishes, saturation(equations, prod(vanishing, start=ONE), names)))
 
 
-def _saturation(equations: Sequence[Poly], divisor: Poly, names: Sequence[str]) -> list[Poly]:
+def saturation(equations: Sequence[Poly], divisor: Poly, names: Sequence[str]) -> list[Poly]:
     """Return generators of the ideal (equations) : divisor^infinity.
 
     By Bayer's method, the divisor becomes the last variable of a graded basis, and its powers are then divided out.

@@ -98,6 +98,9 @@ class Ideal:
         self.basis[lead] = poly
         self._divisors = fmpz_mpoly_vec(list(self.basis.values()), self.context)
 
+    def contains(self, poly: Poly) -> bool:
+        return self._reduce(self._lift(poly)).is_zero()
+
     def polynomials(self) -> list[Poly]:
         ring = Ring.of(self.names)
         return [

@@ -101,7 +101,7 @@ def stated_change(model: Model) -> tuple[list[sp.Expr], list[list[sp.Expr]]]:
 _OMIT = "leave `coordinates` out to have a change found, and see it with `change_of_variables()`"
 
 
-def _centre(model: Model, expander: Expander) -> list[sp.Expr]:
+def centre_of(model: Model, expander: Expander) -> list[sp.Expr]:
     declared = [model.perturbed(entry) for entry in model.equilibrium or [sp.S.Zero] * len(model.variables)]
     offset = stated_change(model)[0] if model.coordinates else []
     if not any(entry != 0 for entry in offset):
@@ -136,7 +136,7 @@ def find_frame(model: Model, domain: Domain, inherited: Matrix | None = None) ->
     An `inherited` basis is kept where it serves, so that R, X3, ... keep their meaning.
     """
     expander = Expander(domain)
-    centre = _centre(model, expander)
+    centre = centre_of(model, expander)
     linear = linear_part(model, centre, expander)
     spectrum = analyse_spectrum(model, linear, expander)
     slow = _kernel(linear, expander)

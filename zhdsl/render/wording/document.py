@@ -12,6 +12,7 @@ import sympy as sp
 from zhdsl import results
 from zhdsl.algebra.notation import listed, text
 from zhdsl.render.wording.analysis import describe_analysis, describe_unfolding
+from zhdsl.render.wording.foci import describe_centres, describe_cyclicity, describe_equilibrium
 from zhdsl.render.wording.hopf import describe_hopf
 from zhdsl.render.wording.maximum import describe_maximum
 from zhdsl.render.wording.numbers import is_long
@@ -56,6 +57,9 @@ def describe(result: results.Result) -> Iterator[Line]:
 describe.register(results.Analysis, describe_analysis)
 describe.register(results.Unfolding, describe_unfolding)
 describe.register(results.Hopf, describe_hopf)
+describe.register(results.Centres, describe_centres)
+describe.register(results.Cyclicity, describe_cyclicity)
+describe.register(results.Equilibrium, describe_equilibrium)
 describe.register(results.Maximum, describe_maximum)
 describe.register(results.Proof, describe_proof)
 describe.register(results.Tori, describe_tori)

@@ -8,6 +8,7 @@ import sympy as sp
 
 from zhdsl import results
 from zhdsl.algebra.notation import text
+from zhdsl.render.wording.foci import describe_next_quantity
 from zhdsl.render.wording.parts import Code, Equation, Line, Math, Part, decimal, enumerated, joined, relations
 from zhdsl.render.wording.phrases import closing, hypotheses
 from zhdsl.results.hopf import ABOVE, Degeneracy, Nearest
@@ -108,6 +109,9 @@ def _cycle(answer: results.Hopf, point: results.HopfPoint) -> Iterator[Line]:
         cause = _SUSPICIONS[point.degeneracy]
         yield Line([f"Whether a cycle is born is undecided, because {cause} as far as the enclosure can tell."], 3)
         return
+    if point.focus_order or point.is_centre:
+        yield from describe_next_quantity(answer.parameter, point)
+        return
     if point.degeneracy in _DEGENERACIES:
         advice: list[Part] = [" ", Code("find zero-hopf points"), " prepares such a point for averaging."]
         is_zero_hopf = point.degeneracy == Degeneracy.ZERO_EIGENVALUE and len(answer.variables) == 3
@@ -143,7 +147,7 @@ def _conditions(point: results.HopfPoint, has_others: bool) -> Iterator[Line]:
 
 def _sizes(answer: results.Hopf, point: results.HopfPoint) -> Iterator[Line]:
     numbers = point.decimal
-    if not point.side and not point.side_if:
+    if point.focus_order or (not point.side and not point.side_if):
         frequency = point.frequency_squared and sp.sqrt(point.frequency_squared)
         yield Line([Math(_shown(frequency, numbers and numbers.frequency))], 3, "frequency")
     else:

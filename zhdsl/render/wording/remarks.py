@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy as sp
 
-from zhdsl.render.wording import hopf_remarks, maximum_remarks, tori_remarks
+from zhdsl.render.wording import foci_remarks, hopf_remarks, maximum_remarks, tori_remarks
 from zhdsl.render.wording.parts import (
     EPS,
     POSITIVE_EPS,
@@ -168,6 +168,7 @@ def _complex_left_out(fact: facts.ComplexSolutionsLeftOut) -> list[Part]:
 
 
 _WORDING: dict[type, Callable[[Any], list[Part]]] = {
+    **foci_remarks.WORDING,
     facts.MeaningOfCount: _meaning,
     facts.TaylorExpanded: lambda _: [
         "The field is not polynomial; its exact Taylor expansion at the equilibrium was used."

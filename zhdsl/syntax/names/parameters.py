@@ -16,7 +16,7 @@ from zhdsl.errors import ZhError
 from zhdsl.syntax import ir
 from zhdsl.syntax.names.scope import Scope
 from zhdsl.syntax.names.splitting import LONGEST_PRODUCT, check_digits
-from zhdsl.syntax.vocabulary import ALIASES, ELEMENTARY, FUNCTION_SYNONYMS, FUNCTIONS, GREEK, OTHER_FUNCTIONS
+from zhdsl.syntax.vocabulary import ALIASES, ELEMENTARY, FUNCTION_SYNONYMS, GREEK, OTHER_FUNCTIONS, RESERVED_FUNCTIONS
 
 _LETTER = rf"(?:{'|'.join(sorted([*GREEK, *ALIASES], key=len, reverse=True))}|[A-Za-z])"
 _SYMBOL = re.compile(rf"{_LETTER}(?:bar|hat|tilde)?\d*(?:_(?:\d+|[A-Za-z][A-Za-z0-9]*))*")
@@ -283,5 +283,5 @@ def _is_wave(name: str) -> bool:
 
 def _is_function(word: str) -> bool:
     """Says whether the word is a function's name, or starts as `sinx` and `log_2` do."""
-    is_named = word in FUNCTIONS or word in FUNCTION_SYNONYMS or word.lower() in OTHER_FUNCTIONS
+    is_named = word in RESERVED_FUNCTIONS or word in FUNCTION_SYNONYMS or word.lower() in OTHER_FUNCTIONS
     return is_named or word.startswith((*ELEMENTARY, "ln_", "sgn"))

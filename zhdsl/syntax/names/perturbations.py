@@ -45,8 +45,7 @@ class AnyCoefficient:
     stems: frozenset[str]
 
     def __contains__(self, name: object) -> bool:
-        match = re.fullmatch(r"(\w+)_\d+_\d+", str(name))
-        return match is not None and match[1] in self.stems
+        return any(re.fullmatch(rf"{re.escape(stem)}_\d+(_\d+)+", str(name)) for stem in self.stems)
 
 
 def with_coefficients(scope: Scope, system: ir.System) -> Scope:

@@ -12,7 +12,7 @@ from zhdsl.syntax.names.scope import Scope
 from zhdsl.syntax.names.sums import Summation
 from zhdsl.syntax.names.systems import read_system
 from zhdsl.syntax.pasted.transcript import too_deep
-from zhdsl.syntax.vocabulary import FUNCTION_SYNONYMS, FUNCTIONS
+from zhdsl.syntax.vocabulary import FUNCTION_SYNONYMS, RESERVED_FUNCTIONS
 
 # A level of brackets may hold a sum, a product, a sign, a power and the brackets themselves.
 _DEEPEST = 5 * limits.NESTING
@@ -70,7 +70,7 @@ def _definition(scope: Scope, node: ir.Statement) -> ir.Define | None:
     if isinstance(left, ir.Index) and not left.index.span.text.rstrip("]").endswith("_"):
         return None
     found = definition_of(left, body)
-    if found is None or found.target.name in FUNCTIONS or found.target.name in FUNCTION_SYNONYMS:
+    if found is None or found.target.name in RESERVED_FUNCTIONS or found.target.name in FUNCTION_SYNONYMS:
         return None
     # With a parameter or a variable before the brackets, and no new name in them, the left side is a product.
     is_product = scope.is_declared(found.target.name) and found.target.name not in scope.bindings

@@ -13,7 +13,7 @@ from zhdsl.syntax.names.perturbations import with_coefficients
 from zhdsl.syntax.names.places import Place, check_distinct
 from zhdsl.syntax.names.scope import Scope, check_nameable
 from zhdsl.syntax.names.splitting import splits
-from zhdsl.syntax.vocabulary import FUNCTIONS, GREEK, OTHER_FUNCTIONS
+from zhdsl.syntax.vocabulary import GREEK, OTHER_FUNCTIONS, RESERVED_FUNCTIONS
 from zhdsl.words.renaming import Renaming
 from zhdsl.words.sentences import counted, in_words
 
@@ -78,7 +78,7 @@ def _check_equations(node: ir.System) -> None:
 
 
 def _undeclared(scope: Scope, node: ir.System, unknown: list[ir.Name]) -> ZhError:
-    if special := [name for name in unknown if name.name in FUNCTIONS]:
+    if special := [name for name in unknown if name.name in RESERVED_FUNCTIONS]:
         unknown = special[:1]
     names = [name.name for name in unknown]
     for name in unknown:

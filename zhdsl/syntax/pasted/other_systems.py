@@ -8,7 +8,7 @@ import re
 from zhdsl.syntax.pasted.braces import closing_of
 from zhdsl.syntax.pasted.characters import spell
 from zhdsl.syntax.pasted.transcript import Bracket, Role, Transcript
-from zhdsl.syntax.vocabulary import FUNCTIONS
+from zhdsl.syntax.vocabulary import RESERVED_FUNCTIONS
 
 _WORD = r"[^\W\d]\w*+|\\\[\w++\]"
 _NAME = rf"\s*+(?P<name>{_WORD})\s*+"
@@ -38,7 +38,7 @@ def _plain(word: str, out: Transcript, end: int) -> str:
 def transcribe_derivative(out: Transcript) -> bool:
     """Reads one derivative. Returns False if none starts here."""
     match = next(filter(None, (re.compile(form).match(out.source.text, out.at) for form in _FORMS)), None)
-    if not match or match["name"] in FUNCTIONS or match[0].count("(") != match[0].count(")"):
+    if not match or match["name"] in RESERVED_FUNCTIONS or match[0].count("(") != match[0].count(")"):
         return False
     parts, end = match.groupdict(), match.end()
     name, time = _plain(parts["name"], out, end), _plain(parts.get("time") or "", out, end)

@@ -18,14 +18,14 @@ from pathlib import PurePath
 
 from zhdsl.errors import Source, Span, ZhError
 from zhdsl.runtime import limits
-from zhdsl.syntax.vocabulary import ALIASES, CLAUSE_WORDS, FUNCTION_SYNONYMS, FUNCTIONS
+from zhdsl.syntax.vocabulary import ALIASES, CLAUSE_WORDS, FUNCTION_SYNONYMS, RESERVED_FUNCTIONS
 from zhdsl.syntax.xppaut.declarations import Declaration, Declarations, Kind, declarations_in
 from zhdsl.syntax.xppaut.features import check_features
 from zhdsl.syntax.xppaut.formulas import Formulas
 from zhdsl.syntax.xppaut.lines import lines_of
 from zhdsl.words.sentences import in_words
 
-_TAKEN = {"eps", "Pi", *ALIASES, *CLAUSE_WORDS, *FUNCTION_SYNONYMS, *FUNCTIONS}
+_TAKEN = {"eps", "Pi", *ALIASES, *(CLAUSE_WORDS - {"centres", "cyclicity"}), *FUNCTION_SYNONYMS, *RESERVED_FUNCTIONS}
 """The names that a script would read as something else."""
 
 
