@@ -142,6 +142,18 @@ def test_the_advice_on_a_slow_statement_can_be_followed(setting, statement, advi
     assert if_too_slow(parse(Source("<script>", statement))[0], state) == advice
 
 
+def test_maximize_never_advises_to_fix_parameters_that_are_not_there():
+    activity, advice = Activity(), set()
+
+    def follow(event):
+        activity.follow(event)
+        advice.add(activity.advice)
+
+    script = "system s { x' = y; y' = -x + eps*y*(1 - x^2) }; scale 1; maximize cycles"
+    Execution(interpreter.Interpreter(FileOutput()), follow, str).run(Source("<script>", script))
+    assert advice == {"try a smaller case"}
+
+
 @pytest.mark.long
 def test_the_garbage_collector_of_a_program_that_uses_zhdsl_is_left_alone():
     program = (

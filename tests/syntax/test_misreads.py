@@ -26,6 +26,14 @@ def system(row, header="", before=""):
         (system("x' = c(eps)*x; c = 1 + eps"), (1 + eps) * x),
         (system(r"x' = b^\sin ½ (y)", "(b)"), b ** sp.sin(sp.S.Half) * y),
         (system("x'[t] == Sin[y[t]] + Max[x[t], y[t]]"), sp.sin(y) + sp.Max(x, y)),
+        (system(r"x' = \sum_{j=1}^2 y^j (1 + x)"), (y + y**2) * (1 + x)),
+        (
+            system(r"x' = \sum_{j=1}^2 j (1 + x)^2 + \sum_{j=1}^2 y^j (1 + x)^j"),
+            (3 + y**2) * (1 + x) ** 2 + y * (1 + x),
+        ),
+        (system(r"x' = -x^2(t) + y^{3}(t) x(t) + x^2(y + 1)"), y**3 * x + x**2 * y),
+        (system("x' = x^2(cos t + 1)"), x**2 * (sp.cos(sp.Symbol("t")) + 1)),
+        (system("g(x) = x + 1; x' = g^2(y) + g^2(x - 1)"), (y + 1) ** 2 + x**2),
         (system("x' = my__own*y", "(my__own)"), sp.Symbol("my__own") * y),
     ],
 )
@@ -46,6 +54,12 @@ def test_the_reading(script, rate):
         (system(r"x' = \dot{g}(x); g(u) = u^2"), "a dot over `g`"),
         (system(r"x' = \begin{cases} 1 & x > 1, x < -1 \\ 0 & \text{otherwise} \end{cases}"), "`and` or `or`"),
         (system("x' = a y\nwhere $a$ is real; e.g. if $a = 0$ we get a line"), "depends on the words"),
+        (system("x' = y^2(t - 1)"), "a delay"),
+        (system("x' = f^2(x)"), "`f` is used as a function"),
+        (system("g(x) = x + 1; x' = g^{-1}(y)"), "the inverse function"),
+        (system(r"x' = \frac{d}{dt} y^2"), "how far this derivative reaches"),
+        (system(r"x' = \frac{d}{dt} y x"), "how far this derivative reaches"),
+        (system("x' = H_y; H = y^2"), "a partial derivative"),
         (system("x' = a y\nwhere $a = 3$ times $c$"), "depends on the words"),
         (r"system s { (x', y') = A \begin{pmatrix} x \\ y \end{pmatrix} }", "a matrix that is not given"),
     ],
@@ -57,6 +71,13 @@ def test_the_refusal(script, message):
 def test_a_listed_parameter_before_another_is_a_product_with_a_note():
     note, field = zhdsl.run(system("x' = a(mu)*x", "(a, mu)") + "\nvector_field()")
     assert "is a product" in note.message and field.value[1] == a * mu * x
+
+
+def test_the_case_true_is_the_last_of_a_piecewise():
+    script = system("x'[t] == Piecewise[{{a, y[t] > 0}, {b, True}}]", "(a, b)")
+    assert str(last(script + "; vector_field()")) == str(
+        last(system("x' = piecewise(y > 0, a, b)") + "; vector_field()")
+    )
 
 
 def test_a_relation_between_declared_names_defines_no_function():

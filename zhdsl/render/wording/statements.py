@@ -267,6 +267,6 @@ def _proof(proof: results.Proof) -> Iterator[Line]:
         parts += [
             " The moduli of its multipliers lie in " if len(moduli) > 1 else " The modulus of its multiplier lies in "
         ]
-        verdict = f", so it is {_ADJECTIVES[cycle.stability]}." if cycle.stability in _ADJECTIVES else "."
+        verdict = f". The orbit is {_ADJECTIVES[cycle.stability]}." if cycle.stability in _ADJECTIVES else "."
         yield Line([*parts, *enumerated(moduli), verdict], 1, f"{i}.", "item")
     yield from (line for line in others if not line.indent)

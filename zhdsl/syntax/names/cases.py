@@ -33,6 +33,9 @@ def in_maples_order(node: ir.Index) -> ir.Call:
     pairs = pairs if len(pairs) == len(rows) and all(pairs) else [rows]
     if any(len(pair) != 2 for pair in pairs) or len(otherwise) > 1:
         raise ZhError("these cases cannot be read", "the form is `Piecewise[{{VALUE, y > 0}}, OTHERWISE]`", node.span)
+    if pairs and getattr(pairs[-1][1], "name", None) == "True":
+        *pairs, (last, _) = pairs
+        otherwise = [last]
     arguments = [part for value, condition in pairs for part in (condition, value)]
     return ir.Call(node.span, ir.Name(node.target.span, "piecewise"), (*arguments, *otherwise))
 

@@ -307,18 +307,39 @@ class Reader:
         check_not_a_number(last, group, whole.span)
         return [*factors, group]
 
-    def _with_exponents_applied(self, node: ir.Product) -> list[tuple[str, ir.Expression]]:
-        r"""Returns each factor with its operator. In `b^\sin ½`, the function takes the fraction into the exponent."""
+    def _with_arguments_joined(self, node: ir.Product) -> list[tuple[str, ir.Expression]]:
+        """Returns each factor with its operator. A power takes the brackets after it if they are an argument."""
         found: list[tuple[str, ir.Expression]] = []
         for operator, factor in zip(("*", *node.operators), node.operands, strict=True):
-            power = found[-1][1] if operator == " " and isinstance(factor, ir.Group) else None
-            head = power.exponent if isinstance(power, ir.Power) else None
-            if isinstance(power, ir.Power) and isinstance(head, ir.Name) and self._elementary(head.name):
-                call = ir.Call(head.span.to(factor.span), head, (bare(factor),))
-                found[-1] = found[-1][0], ir.Power(power.span.to(factor.span), power.base, call)
+            power = found[-1][1] if operator == " " else None
+            # A sum or a product beside a factor stands in parentheses.
+            group = ir.Group(factor.span, factor) if isinstance(factor, ir.Chain) else factor
+            if power and isinstance(group, ir.Group) and (joined := self._with_argument(power, group)):
+                found[-1] = found[-1][0], joined
             else:
                 found.append((operator, factor))
         return found
+
+    def _with_argument(self, power: ir.Expression, group: ir.Group) -> ir.Expression | None:
+        r"""Reads `x^2(t)` as x(t)^2, `g^2(x)` as g(x)^2, and `b^\sin ½` as b^sin(1/2). Returns None for a product."""
+        span = power.span.to(group.span)
+        match power:
+            case ir.Negative(operand=inner) if joined := self._with_argument(inner, group):
+                return ir.Negative(span, joined)
+            case ir.Power(exponent=ir.Name() as head) if self._elementary(head.name):
+                return ir.Power(span, power.base, ir.Call(head.span.to(group.span), head, (bare(group),)))
+            case ir.Power(base=ir.Name() as head) if group.is_visible:
+                # A variable at a shifted time goes the same way, and is then refused as a delay.
+                is_variable, inside = head.name in self.scope.variables, group.operand
+                terms = inside.operands if is_variable and isinstance(inside, ir.Sum) else (inside,)
+                has_time = any(isinstance(term, ir.Name) and self._is_time(term.name) for term in terms)
+                is_at_time = self.is_scalar and has_time and (is_variable or self._calls.stands_for_value(head.name))
+                is_function = self._calls.is_function(head.name)
+                if is_function and isinstance(bare(power.exponent), ir.Negative):
+                    raise two_readings(power.span.text, f"1/{head.name}(...)", "the inverse function", power.span)
+                if is_function or is_at_time:
+                    return ir.Power(span, ir.Call(span, head, (group.operand,)), power.exponent)
+        return None
 
     def _chain(self, node: ir.Product) -> ir.Expression:
         first = node.operands[0]
@@ -327,7 +348,7 @@ class Reader:
             return ir.Negative(node.span, bare(self._chain(unsigned)))
         # A run is a factor after `*` or `/`, with those that stand beside it.
         runs: list[tuple[str, Factors]] = []
-        for operator, operand in self._with_exponents_applied(node):
+        for operator, operand in self._with_arguments_joined(node):
             if operator == " ":
                 runs[-1][1].extend(self._factors(operand))
             else:

@@ -110,6 +110,7 @@ class ParameterSearch:
                 yield from self._uses(node.exponent, replace(around, is_raised=False))
         elif isinstance(node, ir.Product):
             self._check_no_matrix(node)
+            yield from _powers_with_brackets(node, around)
             inside = replace(around, is_raised=False)
             for operator, factor in zip(("*", *node.operators), node.operands, strict=True):
                 inside = inside if operator == " " else replace(around, is_raised=False)
@@ -226,6 +227,8 @@ class ParameterSearch:
             raise self._needs_list("`i` may be a parameter, or the imaginary unit, which is not read", use)
         if stem in self.scope.variables and index and not index.isdigit() and index in ("t", "tt", "tau", "d"):
             raise self._needs_list(f"`{name}` may be a parameter, or a derivative or a delay of {stem}", use)
+        if stem in self.scope.functions and index in self.scope.variables:
+            raise self._needs_list(f"`{name}` may be a parameter, or a partial derivative, which is not read", use)
         if use.is_in_wave and name in _TIME_LETTERS and not (self.is_time_stated or self._is_forced):
             hint = f"if it is the time, take the derivatives by it, as in `d{self.scope.variables[0]}/d{name}`; "
             raise ZhError(f"`{name}` may be the time or a parameter", hint + self._listing(name), use.name.span)
@@ -275,6 +278,15 @@ class ParameterSearch:
 
     def _needs_list(self, message: str, use: _Use) -> ZhError:
         return ZhError(message, f"list the parameters, as in `system {self.system.name}(a, b, ...)`", use.name.span)
+
+
+def _powers_with_brackets(product: ir.Product, around: _Use) -> Iterator[_Use]:
+    """Yields the f of `f^2(x)` with its brackets, since it may be a function as much as that of `f(x)`."""
+    for operator, (left, right) in zip(product.operators, pairwise(product.operands), strict=True):
+        match operator, left.operand if isinstance(left, ir.Negative) else left, right:
+            case " ", ir.Power(base=ir.Name() as name), ir.Group(operand=ir.Name() as inside, is_visible=True):
+                if _SYMBOL.fullmatch(name.name) and name.name not in ("e", "E"):
+                    yield replace(around, name=name, argument=inside, is_raised=False)
 
 
 def _is_wave(name: str) -> bool:

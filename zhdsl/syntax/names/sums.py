@@ -122,8 +122,8 @@ class Summation:
                     raise ZhError("a sum needs its term, and then the range of each index", _USAGE, node.span)
                 return self._sum(node.arguments[0], ranges, at, node.span)
             case ir.Call(function=ir.Name(name=name), arguments=(argument,)) if name in at:
-                factors = self._name(node.function, at), ir.Group(node.span, self._visit(argument, at))
-                return ir.Product(node.span, factors, (" ",))
+                # As in `2[x + 1]`, the two factors stay apart, so that a power takes only its own in `y^i (x + 1)^2`.
+                return ir.Index(node.span, self._name(node.function, at), self._visit(argument, at))
             case ir.Product() if any(map(_sigma, node.operands)):
                 return self._product(node, at)
             case ir.Power(exponent=exponent) if at and _is_upper_index(exponent, at):

@@ -27,6 +27,7 @@ _PROPER_FRACTION = re.compile(r"\s*+(?:\{\d++\}|\d)\s*+(?:\{\d++\}|\d)")
 _NO_LETTERS = re.compile(
     rf"\\(?:[dt]?frac|sqrt|sum|begin|left|[Bb]igg?l?|d+ot|vec|bar|hat|tilde|mathbf|boldsymbol|{'|'.join(ELEMENTARY)})\b"
 )
+_MORE_FACTORS = re.compile(rf"{_THIN}(?:[\^²³]|[A-Za-z](?![A-Za-z])|\\(?:{'|'.join([*GREEK, *ELEMENTARY])})\b)")
 _INSTEAD = {
     "in": "leave out the set; state a condition on the parameters with `assume`",
     **dict.fromkeys(("pm", "mp"), "choose one sign, or multiply by a parameter"),
@@ -78,6 +79,9 @@ def _leibniz(out: Transcript, match: re.Match[str]) -> None:
     order, inside, argument_of, time, again, after = match.groups()
     if order != again or not (inside or after) or argument_of not in (None, time):
         raise ZhError("this is not the derivative of one variable", r"write `\dot{x}` or `x''`", out.upto(match.end()))
+    if not inside and _MORE_FACTORS.match(out.source.text, match.end()):
+        hint = r"write `\dot{x}` for the derivative of the one letter, and multiply out that of a power or a product"
+        raise ZhError("it is not clear how far this derivative reaches", hint, out.upto(match.end()))
     name, end = name_of(inside or after), match.start(6) if inside and after else match.end()
     _check_symbols(out, match.end(), inside or after, time)
     out.taken_by.append((out.at, (name, name_of(time))))
