@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -21,8 +21,6 @@ from zhdsl.orbits.plain_check import FAILS, PlainSystem, Waypoint
 # The plain check is explicit. Past this product of the period and the fastest rate it would take many seconds.
 _STIFF = 2e4
 _STIFF_TOLERANCE, _STIFF_MISS = 1e-11, 1e-6
-# A coordinate below this share of its scale is 0 for all that is known.
-_ACCURACY = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,18 +38,17 @@ class FoundCycle:
 
 def checked(rough: Loop) -> FoundCycle:
     """Return the orbit with all that is shown of it, or raise `NoOrbit`."""
-    loop = resolved(rough, FINE)
+    loop = resolved(rough.sharpened(), FINE)
     multipliers = tuple(loop.multipliers())
     check(loop)
     system = loop.system
-    point = loop.nodes[0] if loop.repeats else _highest_point(loop)
-    point = np.where(np.abs(point) > _ACCURACY * loop.scale + 1e-30, point, 0.0)
+    point = loop.cleared(loop.nodes[0] if loop.repeats else _highest_point(loop))
     phase: Phase
     if loop.repeats:
         phase = ForcingTime(rate=system.phase.rate / loop.repeats, period=system.phase.period * loop.repeats)
     else:
         velocity = system.field(loop.value)(point)[0]
-        phase = replace(Hyperplane(), normal=tuple((velocity / np.linalg.norm(velocity)).tolist()))
+        phase = Hyperplane(tuple((velocity / np.linalg.norm(velocity)).tolist()))
     residual = float(np.abs(Linearisation(loop).correction().points).max())
     return FoundCycle(loop, tuple(point.tolist()), loop.period, multipliers, residual, phase)
 
@@ -59,11 +56,15 @@ def checked(rough: Loop) -> FoundCycle:
 def check(loop: Loop) -> None:
     """Raise `NoOrbit` unless the user's equations, as they stand, lead from each point of the loop to the next."""
     shares, stiffness = loop.waypoints()
-    times = (shares - shares[0]) * loop.period
-    path = list(zip(times.tolist(), loop.at(shares).tolist(), strict=True))
     plain, size = loop.system.plain(loop.value), float(loop.scale.max())
-    if not (_is_stiff_orbit(plain, path, size) if stiffness > _STIFF else plain.is_periodic_orbit(path, size)):
-        raise NoOrbit(FAILS)
+    # The plain integrator's estimate of its error can overlook a jump in the middle of a step, by chance. It then
+    # strays from a true orbit, so it gets further tries, with other steps.
+    for parts in (1,) if loop.system.is_smooth else (1, 3, 5):
+        finer = np.interp(np.arange(parts * (len(shares) - 1) + 1) / parts, np.arange(len(shares)), shares)
+        path = list(zip(((finer - finer[0]) * loop.period).tolist(), loop.at(finer).tolist(), strict=True))
+        if _is_stiff_orbit(plain, path, size) if stiffness > _STIFF else plain.is_periodic_orbit(path, size):
+            return
+    raise NoOrbit(FAILS)
 
 
 def _is_stiff_orbit(plain: PlainSystem, path: list[Waypoint], size: float) -> bool:

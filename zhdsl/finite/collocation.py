@@ -21,8 +21,8 @@ from zhdsl.orbits.field import Array, NoOrbit
 # The error at the nodes has twice this order. With an even degree, no real rate makes an interval's equations singular.
 DEGREE = 6
 LEAST_INTERVALS, _MOST_INTERVALS = 10, 1500
-# Over an interval whose length times the fastest rate is this, the Jacobian of the flow is right to 1e-9, or to 1e-4.
-_FINE_REACH, _ROUGH_REACH = 2.0, 5.0
+# Over an interval whose length times the fastest rate is this, the Jacobian of the flow is right to 1e-9, or to 1e-6.
+_FINE_REACH, _ROUGH_REACH = 2.0, 3.2
 # These many pieces take a few seconds, and a few hundredths of a second.
 _MOST_PIECES, _MOST_ROUGH_PIECES = 40_000, 1000
 # Between two waypoints an error grows by e to this power at most, and an explicit method takes a few hundred steps.

@@ -23,6 +23,7 @@ _LEAST_FORCED_SIZE = 1e-9
 # Two orbits are one if they are this near. A polygon through `path` follows its curve to about a tenth of that.
 _SAME = 5e-4
 _PATH_POINTS = 600
+_ACCURACY = 1e-9
 # A loop that repeats itself does so to the accuracy of Newton's method, even near a period doubling.
 _REPEATED = 1e-5
 _PRIMES = (2, 3, 5, 7)
@@ -82,6 +83,14 @@ class Loop(ABC):
         columns = change.reshape(len(own), -1).T
         return np.stack([np.interp(wanted, own, column, period=1) for column in columns], axis=-1)
 
+    def sharpened(self) -> Self:
+        """Return the orbit as accurately as its mesh allows."""
+        return self
+
+    def cleared(self, points: Array) -> Array:
+        """Return the points with 0 for each coordinate that is 0 within the accuracy."""
+        return np.where(np.abs(points) > _ACCURACY * np.maximum(self.scale, 1e-3 * self.scale.max()), points, 0.0)
+
     def on(self, mesh: Array) -> Self:
         return replace(self, mesh=mesh, points=self.at(self.shares_on(mesh)))
 
@@ -119,6 +128,11 @@ class Loop(ABC):
         """Enough points to draw the loop. The last is the first."""
         return self.at(self.path_shares)
 
+    @property
+    def bounds(self) -> tuple[Array, Array]:
+        """The least and the greatest value of each variable."""
+        return self.path.min(axis=0), self.path.max(axis=0)
+
     @cached_property
     def path_shares(self) -> Array:
         count = len(self.nodes)
@@ -138,9 +152,10 @@ class Loop(ABC):
         """Return whether the two are one orbit, perhaps with other starting points or whole turns of an angle apart."""
         if abs(self.period / other.period - 1) > _SAME:
             return False
-        point, angles = other.nodes[0].copy(), self.system.angles
-        point[angles] -= 2 * np.pi * np.round((other.mean - self.mean)[angles] / (2 * np.pi))
-        return self.distance_to(point) < _SAME
+        # The polygon cuts the corners of a loop that switches, so more than one point is tried.
+        points, angles = other.nodes[[0] if self.repeats else [0, len(other.nodes) // 3, -2]], self.system.angles
+        points[:, angles] -= 2 * np.pi * np.round((other.mean - self.mean)[angles] / (2 * np.pi))
+        return bool(np.median(list(map(self.distance_to, points))) < _SAME)
 
     def times_run(self, accuracy: float = _REPEATED) -> int:
         """Return a prime number of times that the loop runs through one orbit, or else 1."""

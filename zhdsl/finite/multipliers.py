@@ -8,18 +8,18 @@ import mpmath
 import numpy as np
 
 from zhdsl.algebra.arithmetic.decimals import Number, fitted
-from zhdsl.orbits.field import Array
+from zhdsl.orbits.field import Array, NoOrbit
 from zhdsl.orbits.floquet import eigenvalues_of_product
 
 # A product with this condition number still has ten digits of its weakest direction.
 _MILD = 1e6
-# Multipliers are found to about 1e-10. At a fold that becomes its square root, so one this near to 1 may well be 1.
-NEAR_ONE = 1e-6
 
 
 def of_maps(maps: Array, scale: Array, velocities: Array | None, is_rough: bool) -> list[Number]:
     """Return the multipliers by increasing modulus. Given the velocities at the nodes, leave out the trivial one."""
     maps = maps * scale / scale[:, None]
+    if not np.isfinite(maps).all():
+        raise NoOrbit("the orbit leaves the domain of the field")
     if velocities is not None:
         planes = np.linalg.svd((velocities / scale)[:, None, :])[2][:, 1:]
         maps = np.roll(planes, -1, axis=0) @ maps @ planes.transpose(0, 2, 1)
@@ -37,6 +37,5 @@ def exponential(exponent: float) -> Number:
     return fitted(mpmath.mpc(mpmath.exp(exponent)))
 
 
-def has_one(multipliers: list[Number]) -> bool:
-    """Return whether a multiplier is 1 within the accuracy, so that the orbit need not be isolated."""
-    return any(abs(multiplier - 1) < NEAR_ONE for multiplier in multipliers)
+def distance_from_one(multipliers: list[Number]) -> float:
+    return float(min(1, *(abs(multiplier - 1) for multiplier in multipliers)))

@@ -13,6 +13,7 @@ from scipy.sparse import csc_matrix
 from scipy.sparse.linalg import splu
 
 from zhdsl.finite.loop import Loop
+from zhdsl.finite.multipliers import distance_from_one
 from zhdsl.finite.system import UNDEFINED
 from zhdsl.orbits.field import Array, NoOrbit
 
@@ -27,6 +28,8 @@ _COLLAPSED = 1e-2
 # The derivative by the parameter is a difference over this share of its range.
 _VALUE_STEP = 1e-7
 _MOST_MESHES = 6
+# At a fold the error of a multiplier is the square root of that of the orbit, which is about the first of these.
+_NEAR_ONE, _DOUBTFUL = 2e-7, 1e-3
 
 
 @dataclass(frozen=True)
@@ -148,3 +151,13 @@ def orbit_near(guess: Loop, steps: int = 16) -> Loop:
     while (count := loop.times_run()) > 1:
         loop = resolved(corrected(loop.first_part(count))[0], ROUGH)
     return loop
+
+
+def is_isolated(orbit: Loop) -> bool:
+    """Return whether the orbit has no multiplier 1, as far as floats can tell."""
+    distance = distance_from_one(orbit.multipliers(is_rough=True))
+    if not _NEAR_ONE < distance < _DOUBTFUL:
+        return distance > _NEAR_ONE
+    # Towards a double orbit Newton's method only creeps, and each further step brings the multiplier nearer to 1.
+    further = corrected(corrected(resolved(orbit.sharpened(), FINE))[0])[0]
+    return abs(distance_from_one(further.multipliers(is_rough=True)) / distance - 1) < 0.1

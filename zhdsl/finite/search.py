@@ -13,9 +13,9 @@ from contextlib import suppress
 import numpy as np
 
 from zhdsl.finite import rest_points
+from zhdsl.finite.foci import guesses_around
 from zhdsl.finite.loop import Loop
-from zhdsl.finite.multipliers import has_one
-from zhdsl.finite.newton import orbit_near
+from zhdsl.finite.newton import is_isolated, orbit_near
 from zhdsl.finite.rays import Ray
 from zhdsl.finite.returns import CloseReturn, Returns
 from zhdsl.finite.system import System
@@ -37,6 +37,8 @@ MOST_ORBITS = 16
 _SOLUTIONS, _CLOSE_RETURNS, _FORCED_STARTS = 20, 30, 60
 # A guess whose period, mean and extent are all this near to those of an earlier one would give the same orbit.
 _ALIKE = 0.01
+# A solution that returns this closely is periodic to all appearances.
+_CLOSED, _MOST_UNCONFIRMED = 1e-4, 2
 
 
 class Search:
@@ -49,8 +51,7 @@ class Search:
         self._period = system.period(value)
         self._tried: list[Loop] = []
         self.orbits: list[Loop] = []
-        initial = dict(system.model.initial)
-        self._initial = [np.array([float(initial.get(x, 0)) for x in system.model.variables])] if initial else []
+        self._initial = system.initial
         self.equilibria = [] if self._period else rest_points.equilibria(system, value, self._initial)
         self._centres = [*self._initial, *self.equilibria] or [np.zeros(system.dimension)]
         self._unit = max(1.0, float(np.median(np.abs(self._centres).max(axis=1))))
@@ -62,6 +63,8 @@ class Search:
         self.ray_length = 0.0
         self.met_neutral = False
         """This says whether orbits were met that close up with a multiplier 1, and so need not be isolated."""
+        self.unconfirmed: list[float] = []
+        """These are the periods of solutions that close up, and that Newton's method did not confirm."""
         self.met_sliding = False
         self.wanders = False
         """This says whether a solution stayed bounded for long, and neither settled nor approached an orbit."""
@@ -76,6 +79,10 @@ class Search:
             self._shoot_from_points()
         elif self.system.dimension == 2:
             self._scan_rays()
+        elif self.system.is_smooth:
+            progress.report("following cycles out of the foci")
+            for centre in self.equilibria[: round(9 * self._effort)]:
+                self.try_all(guesses_around(self.system, self.value, centre))
         return self
 
     def try_all(self, guesses: Iterable[Loop]) -> None:
@@ -90,7 +97,7 @@ class Search:
             orbit = orbit_near(guess, steps)
             if known := next((other for other in self.orbits if other.is_same(orbit)), None):
                 return known
-            if has_one(orbit.multipliers(is_rough=True)):
+            if not is_isolated(orbit):
                 self.met_neutral = True
                 return None
         except NoOrbit as failure:
@@ -170,8 +177,9 @@ class Search:
             settled = returns.settled() if follower.fate is Fate.GOES_ON or self._period else None
             if settled or follower.fate is not Fate.GOES_ON or returns.count > _ENOUGH_TURNS * patience:
                 break
-        if settled and self._is_new(guess := self._cut(trajectory, settled)):
-            self._try(guess)
+        is_new = settled and self._is_new(guess := self._cut(trajectory, settled))
+        if settled and is_new and not self._try(guess) and settled.gap < _CLOSED and not self.met_neutral:
+            self._insist(guess, direction)
         if direction > 0:
             self.trajectories.append(trajectory)
             self.fates[follower.fate] += not settled
@@ -179,6 +187,17 @@ class Search:
             if is_patient and not settled and follower.fate is Fate.GOES_ON and returns.count > _ENOUGH_TURNS:
                 self.wanders |= self.system.dimension + bool(self._period) > 2 and _keeps_its_size(trajectory)
         return [(piece, trajectory) for piece in returns.closest()]
+
+    def _insist(self, guess: Loop, direction: int) -> None:
+        """Try again from a more accurate solution. The jumps of a stiff orbit must be timed to within their length."""
+        if len(self.unconfirmed) >= _MOST_UNCONFIRMED:
+            return
+        until, size = 3.2 * direction * guess.period, float(guess.scale.max())
+        follower = Follower(self.system, self.value, guess.nodes[0], size, until, tolerance=1e-12)
+        trajectory = follower.run(_PATIENCE * _MOST_BATCHES * _BATCH)
+        piece = Returns(trajectory, self._period, direction < 0).settled() if len(trajectory.times) > 3 else None
+        if piece and piece.gap < _CLOSED and not self._try(self._cut(trajectory, piece)):
+            self.unconfirmed.append(piece.until - piece.since)
 
     def _scan_rays(self) -> None:
         field = self.system.field(self.value)
@@ -221,6 +240,14 @@ class Search:
                 times = np.linspace(0, self._period, 80)
                 still = Trajectory(times, np.tile(start, (len(times), 1)))
                 self._try(still.loop(self.system, self.value, 0.0, self._period, 1))
+
+    @property
+    def may_have_missed_one(self) -> bool:
+        """Whether a forced system looks dissipative, and yet the indices of its solutions do not add up to 1."""
+        if not self._period or self.system.angles or self.fates[Fate.ESCAPES] or self.met_neutral or self.met_sliding:
+            return False
+        ends = [np.abs(trajectory.points[-len(trajectory.points) // 4 :]).max() for trajectory in self.trajectories]
+        return bool(self.orbits) and max(ends, default=np.inf) < 5 * self._unit and self.index_sum != 1
 
     @property
     def index_sum(self) -> int:

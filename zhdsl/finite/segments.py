@@ -5,28 +5,35 @@ A polynomial cannot follow a corner, but the integrator stops at each switching 
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
 from zhdsl.algebra.arithmetic.decimals import Number
 from zhdsl.finite import multipliers
 from zhdsl.finite.loop import Loop
+from zhdsl.finite.newton import corrected
 from zhdsl.finite.system import System
 from zhdsl.orbits import floquet
 from zhdsl.orbits.field import Array, VectorField
-from zhdsl.orbits.integration import Run, integrate
+from zhdsl.orbits.integration import TOLERANCE, Run, integrate
 
 # With a prime number of segments, a symmetry of the orbit does not put several nodes on switching surfaces.
 SEGMENTS = 11
 # The integrator's own limit on the step, for a whole turn, is needlessly short for a search.
 _LONGER_STEPS = 2.5
+_ROUGH_TOLERANCE = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
 class ShotLoop(Loop):
     system: System
+    tolerance: float = _ROUGH_TOLERANCE
+
+    def sharpened(self) -> ShotLoop:
+        return cast(ShotLoop, corrected(replace(self, tolerance=TOLERANCE))[0])
 
     def shares_on(self, mesh: Array) -> Array:
         return mesh[:-1, None]
@@ -38,8 +45,8 @@ class ShotLoop(Loop):
     def _run(self, segment: int, until: float, samples: int = 0) -> Run:
         since, share = self.mesh[segment], until - self.mesh[segment]
         turn = share * max(self.repeats, 1) / _LONGER_STEPS
-        start = self.nodes[segment]
-        return integrate(self._field, start, share * self.period, samples, since=since * self.period, share=turn)
+        start, period = self.nodes[segment], self.period
+        return integrate(self._field, start, share * period, samples, self.tolerance, since * period, turn)
 
     @cached_property
     def _runs(self) -> list[Run]:
@@ -63,6 +70,11 @@ class ShotLoop(Loop):
         runs = (self._run(i, until, samples) for i, until in enumerate(self.mesh[1:]))
         return np.concatenate([*(run.points[:-1] for run in runs), self.nodes[:1]])
 
+    def first_part(self, count: int) -> ShotLoop:
+        mesh = np.linspace(0, 1, SEGMENTS * max(self.repeats // count, 1) + 1)
+        points = self.at(self.shares_on(mesh) / count)
+        return replace(self, mesh=mesh, points=points, period=self.period / count, repeats=self.repeats // count)
+
     def velocities(self) -> Array:
         times = self.mesh[:-1] * self.period
         return np.array([[self._field(node, time)[0]] for node, time in zip(self.nodes, times, strict=True)])
@@ -84,8 +96,7 @@ class ShotLoop(Loop):
         maps = np.array([run.jacobian for run in self._runs])
         if is_rough:
             return multipliers.of_maps(maps, self.scale, None if self.repeats else self.velocities()[:, 0], is_rough)
-        even = self.on(np.linspace(0, 1, len(self.mesh)))
-        return floquet.multipliers(self._field, even.nodes, self.period, list(maps))
+        return floquet.multipliers(self._field, self.nodes, self.period, list(maps))
 
     def waypoints(self) -> tuple[Array, float]:
         return self.mesh, 0.0

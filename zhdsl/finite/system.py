@@ -61,6 +61,12 @@ class System:
     def is_smooth(self) -> bool:
         return not self._levels
 
+    @property
+    def initial(self) -> list[Array]:
+        """The start of the modeller's own solution, if one is stated."""
+        stated = dict(self.model.initial)
+        return [np.array([float(stated.get(name, 0)) for name in self.model.variables])] if stated else []
+
     @cached_property
     def angles(self) -> list[int]:
         """The numbers of the variables in which the field has the period 2 pi."""

@@ -26,6 +26,7 @@ from zhdsl.interpreter.relations import formula_of, relation
 from zhdsl.interpreter.reporting import deliver_plot
 from zhdsl.interpreter.state import Context
 from zhdsl.interpreter.values import exact, whole
+from zhdsl.problem.plain_values import needs_search
 from zhdsl.problem.problem import frozen
 from zhdsl.problem.query import Query
 from zhdsl.problem.vanishing import added_relations, vanishing_assumption
@@ -43,7 +44,17 @@ from zhdsl.syntax import ir
 _MOST_CYCLES = 10**12
 # Powers of eps up to the tenth then stay within the range of floats.
 _LEAST_EPS = 1e-30
-_NEED_NUMBERS = ("verify", "prove", "plot", "regions", "response", "verify tori", "plot tori")
+_NEED_NUMBERS = (
+    "find cycles",
+    "continue",
+    "verify",
+    "prove",
+    "plot",
+    "regions",
+    "response",
+    "verify tori",
+    "plot tori",
+)
 
 _ANSWERS: dict[str, Callable[..., Any]] = {
     "count": count_cycles,
@@ -72,10 +83,18 @@ def _answer_to(verb: str) -> Callable[..., Any]:
         from zhdsl.queries.tori import find_tori
 
         return find_tori
-    if verb == "response":
-        from zhdsl.queries.response import response_plot
+    if verb == "find cycles":
+        from zhdsl.queries.find_cycles import find_cycles
 
-        return response_plot
+        return find_cycles
+    if verb == "continue":
+        from zhdsl.queries.continue_cycles import continue_cycles
+
+        return continue_cycles
+    if verb == "response":
+        from zhdsl.queries.true_response import any_response
+
+        return any_response
     from zhdsl.queries.verify import orbit_plot, verify_cycles
     from zhdsl.queries.verify_tori import torus_plot, verify_tori
 
@@ -172,12 +191,18 @@ def ask(context: Context, node: ir.Query) -> Result:
     if node.verb in FOCUS_VERBS:
         return ask_about_focus(context, node.verb, query, eps)
     answer = _answer_to(node.verb)
+    if node.verb in ("find cycles", "continue"):
+        return answer(query, eps, *(part for axis in node.axes for part in (axis.name.name, _range(axis, context))))
+    if node.verb == "plot" and needs_search(query, eps):
+        from zhdsl.queries.portrait import portrait
+
+        return deliver_plot(context, portrait(query, eps), node.path)
     if node.verb == "regions":
         axes = node.axes[0].name.name, node.axes[1].name.name
         return deliver_plot(context, answer(query, axes, [_range(axis, context) for axis in node.axes]), node.path)
     if node.verb == "response":
         (axis,) = node.axes
-        return deliver_plot(context, answer(query, axis.name.name, _range(axis, context)), node.path)
+        return deliver_plot(context, answer(query, eps, axis.name.name, _range(axis, context)), node.path)
     if node.verb == "prove":
         if eps is not None:
             _eps(node, eps)

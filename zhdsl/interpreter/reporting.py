@@ -115,7 +115,12 @@ def _findings(context: Context) -> Iterator[Finding]:
     for content, problem in context.state.answers:
         functions: tuple[AveragedFunction, ...] = ()
         # A maximum rests on a different function on each of its branches.
-        if problem and isinstance(content, Answer) and not isinstance(content, Maximum | Hopf):
+        if (
+            problem
+            and isinstance(content, Answer)
+            and content.order is not None
+            and not isinstance(content, Maximum | Hopf)
+        ):
             with suppress(ZhError):
                 functions = _functions(context, content, problem)
         yield Finding(content, functions, tuple(problem.statements) if problem else ())

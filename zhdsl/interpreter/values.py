@@ -111,7 +111,7 @@ def value_of(result: results.Result) -> Any:
             return Vector(sp.Integer(row.reached) for row in result.orders)
         case results.Samples():
             return sp.Integer(len(result.samples))
-        case results.Verification():
+        case results.Verification() | results.FoundCycles():
             return sp.Integer(sum(cycle.status == "confirmed" for cycle in result.cycles))
         case results.Cycles() | results.Expansion():
             return sp.Integer(len(result.cycles))
@@ -131,7 +131,7 @@ def value_of(result: results.Result) -> Any:
             return sp.Integer(len(result.components))
         case results.Cyclicity():
             return sp.Integer(result.reached)
-        case results.Branches():
+        case results.Branches() | results.Continuation():
             return sp.Integer(len(result.branches))
     assert isinstance(result, results.Points)
     return sp.Integer(len(result.families))

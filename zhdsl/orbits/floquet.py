@@ -99,7 +99,7 @@ def eigenvalues_of_product(maps: list[Array]) -> list[Number]:
         logarithm = 0.0
         for factor in (*triangles, closing):
             product = factor[low:high, low:high] @ product
-            norm = np.abs(product).max()
+            norm = np.abs(product).max() or 1.0
             product = product / norm
             logarithm = logarithm + np.log(norm)
         found += [fitted(mpmath.mpc(value) * mpmath.exp(logarithm)) for value in np.linalg.eigvals(product)]

@@ -1,4 +1,4 @@
-"""The exact value of every parameter of a system, for the questions that need no averaging."""
+"""Which questions go to a numerical search instead of averaging, and the exact values that it needs."""
 
 from __future__ import annotations
 
@@ -61,6 +61,25 @@ def plain_values(query: Query, eps: sp.Expr | None, varied: str | None = None) -
             raise ZhError(f"the assumptions leave more than one value of {name}", "give it, or assume its sign")
         numbers[sp.Symbol(name)] = found.pop()
     return {name: sp.Symbol(name).xreplace(known).xreplace(numbers) for name in sorted(used - {varied})}
+
+
+def averaging_applies(query: Query) -> bool:
+    try:
+        return bool(query.workspace.return_maps(query.problem, query.values))
+    except ZhError:
+        return False
+
+
+def needs_search(query: Query, eps: sp.Expr | None) -> bool:
+    """Return whether averaging can say nothing about the cycles at this value of eps, or at none."""
+    if query.where_stated is not None:
+        return False
+    if eps is None:
+        return not any(side.has(sp.Symbol(EPS)) for side in query.problem.model.field())
+    try:
+        return not query.analysis
+    except ZhError:
+        return True
 
 
 def plain_question(query: Query, eps: sp.Expr | None, period: sp.Expr | None) -> Question:

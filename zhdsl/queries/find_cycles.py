@@ -17,11 +17,13 @@ from zhdsl.finite.checking import FoundCycle, checked
 from zhdsl.finite.loop import Loop
 from zhdsl.finite.search import MOST_ORBITS, Search
 from zhdsl.finite.system import System
-from zhdsl.finite.trajectories import Trajectory, quietly
+from zhdsl.finite.trajectories import Fate, Trajectory, quietly
 from zhdsl.orbits.field import NoOrbit
-from zhdsl.problem.plain_values import plain_values
+from zhdsl.problem.plain_values import plain_question, plain_values
 from zhdsl.problem.query import Query
 from zhdsl.queries.verify import stability_by_multipliers, verifier_of
+from zhdsl.results import finite
+from zhdsl.results.facts import Fact
 from zhdsl.runtime import progress
 
 
@@ -35,7 +37,7 @@ class Found:
     """Its `period` is the exact period of the forcing, or None. A subharmonic has a longer one in its own phase."""
     search: Search
     doubts: tuple[tuple[float, str], ...] = ()
-    """Each orbit that Newton's method found and that is not shown has its period here, and the reason."""
+    """Each orbit that was met and is not shown has its period here, and the reason."""
     others: int = 0
     """This many orbits of other kinds were found."""
 
@@ -64,6 +66,9 @@ def _search(query: Query, eps: sp.Expr | None) -> Found:
                 cycles.append(checked(loop))
             except NoOrbit as failure:
                 doubts.append((loop.period, str(failure)))
+    for period in () if search.met_neutral else search.unconfirmed:
+        if all(abs(orbit.period / period - 1) > 1e-3 for orbit in orbits):
+            doubts.append((period, "a solution seems to close up, but Newton's method does not confirm it"))
     cycles.sort(key=lambda c: (c.loop.repeats, float(f"{np.ptp(c.loop.path, axis=0).max():.3g}"), c.point))
     return Found(tuple(cycles), values, system.phase, search, tuple(doubts))
 
@@ -80,3 +85,57 @@ def averaged_guesses(query: Query, eps: sp.Expr | None, system: System, value: f
             repeats = round(orbit.period / forcing) if forcing else 0
             trajectory = Trajectory(np.linspace(0, orbit.period, len(path)), path)
             yield trajectory.loop(system, value, 0.0, orbit.period, repeats)
+
+
+def find_cycles(query: Query, eps: sp.Expr | None) -> finite.FoundCycles:
+    found, variables = search_cycles(query, eps), query.problem.model.variables
+    with quietly():
+        return finite.FoundCycles(
+            question=plain_question(query, eps, found.phase.period),
+            variables=variables,
+            cycles=tuple(_shown(cycle, variables) for cycle in found.cycles),
+            facts=tuple(_facts(found)),
+        )
+
+
+def _shown(cycle: FoundCycle, variables: tuple[str, ...]) -> finite.FoundOrbit:
+    path = np.vstack([cycle.loop.path, cycle.point])
+    ends = cycle.loop.cleared(np.array([path.min(axis=0), path.max(axis=0)]))
+    return finite.FoundOrbit(
+        point=cycle.point,
+        period=cycle.period,
+        multipliers=cycle.multipliers,
+        residual=cycle.residual,
+        stability=stability_by_multipliers(cycle.multipliers),
+        ranges=dict(zip(variables, map(tuple, ends.T.tolist()), strict=True)),
+        forcing_periods=cycle.loop.repeats or None,
+    )
+
+
+def facts_about_angles(system: System) -> list[Fact]:
+    return [finite.AnglesIdentified(tuple(system.model.variables[i] for i in system.angles))] if system.angles else []
+
+
+def _facts(found: Found) -> Iterator[Fact]:
+    search = found.search
+    if not search.starts:
+        yield finite.NoRoomForCycles()
+        return
+    if found.others:
+        yield finite.OtherKindsFound(found.others)
+    yield from (finite.OrbitNotShown(*doubt) for doubt in found.doubts)
+    if len(search.orbits) > MOST_ORBITS:
+        yield finite.TooManyOrbits(MOST_ORBITS)
+    if search.met_neutral:
+        yield finite.NeutralOrbits()
+    if search.wanders:
+        yield finite.SolutionsWander()
+    if search.met_sliding:
+        yield finite.SolutionsSlide()
+    if search.fates[Fate.ESCAPES] and not search.orbits:
+        yield finite.SolutionsEscape(search.fates[Fate.ESCAPES])
+    if search.may_have_missed_one:
+        yield finite.IndicesDisagree(search.index_sum)
+    yield from facts_about_angles(search.system)
+    reach = float(np.abs(search.starts).max())
+    yield finite.SearchedFrom(len(search.starts), reach, len(search.equilibria), search.rays, search.ray_length)

@@ -1,10 +1,10 @@
-"""`plot response`: the amplitude of each cycle against one parameter.
+"""`plot response`: the amplitude of each cycle that averaging predicts, against one parameter.
 
 Each point comes from an exact count at a rational value. The values are taken closer together wherever the number or
 the stability of the cycles changes, and floats only join the points into branches.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations, groupby, pairwise, product
 
@@ -53,8 +53,8 @@ class _Point:
 def response_plot(query: Query, parameter: str, given: Range | None) -> ResponsePlot:
     query = query.keeping_free([parameter])
     check_axes(query, query.free(stability=True), [parameter])
-    low, high = given or _range_with_folds(query, parameter)
-    columns = _columns(query, parameter, low, high)
+    low, high = given or range_with_folds(query, parameter)
+    columns = _columns(query, parameter, low, high, _amplitude)
     branches = _branches(columns)
     is_signed = _is_signed(query.return_map)
     name = query.return_map.unknowns[0] if is_signed else query.problem.model.variables[0]
@@ -63,7 +63,30 @@ def response_plot(query: Query, parameter: str, given: Range | None) -> Response
     return ResponsePlot(query.question, parameter, (low, high), name, is_signed, strokes, folds)
 
 
-def _range_with_folds(query: Query, parameter: str) -> Range:
+def predicted_strokes(query: Query, eps: sp.Expr | None, parameter: str, limits: Range) -> tuple[Stroke, ...]:
+    """Return the greatest value of the first variable on each cycle, to leading order, at this eps or as eps varies."""
+    root = query.problem.model.root
+
+    def heights(return_map: ReturnMap, zero: Zero, values: Sequence[float]) -> list[float]:
+        orbit = orbit_series(return_map, zero.bifurcation, zero.approximately(), max(return_map.weights))
+        return [float(points_of(orbit, value ** (1 / root), _PHASES)[:, 0].max()) for value in values]
+
+    if parameter == series.EPS:
+        # The theorems are for eps > 0.
+        values = [value for value in np.linspace(*limits, _GRID + 1).tolist() if value >= 0]
+        zeros = ZerosAtValues(query, query.parameter_point())
+        drawn = ((zeros.verdict(z).name, heights(query.return_map, z, values)) for z in zeros.cycles if values)
+        return tuple(Stroke(stability, list(zip(values, found, strict=True))) for stability, found in drawn)
+    if eps is None or eps < 0:
+        return ()
+    query = query.keeping_free([parameter])
+    columns = _columns(query, parameter, *limits, lambda return_map, zero: heights(return_map, zero, [float(eps)])[0])
+    branches = _branches(columns)
+    list(_join_folds(branches, columns))
+    return tuple(stroke for branch in branches for stroke in _strokes(branch))
+
+
+def range_with_folds(query: Query, parameter: str) -> Range:
     theorem = classify(query)
     low, high = default_range(query, theorem, parameter)
     for border in (poly for poly in theorem.border if poly.free_symbols == {sp.Symbol(parameter)}):
@@ -89,7 +112,9 @@ def _amplitude(return_map: ReturnMap, zero: Zero) -> float:
     return float(np.abs(points_of(replace(orbit, arcs=arcs), 0.0, _PHASES)).max())
 
 
-def _columns(query: Query, parameter: str, low: float, high: float) -> list[list[_Point]]:
+def _columns(
+    query: Query, parameter: str, low: float, high: float, height: Callable[[ReturnMap, Zero], float]
+) -> list[list[_Point]]:
     """Return the cycles at each of many values, in their order."""
     start, width = (sp.Rational(f"{x:.12g}") for x in (low, high - low))
 
@@ -99,7 +124,7 @@ def _columns(query: Query, parameter: str, low: float, high: float) -> list[list
         try:
             zeros = ZerosAtValues(fixed, fixed.parameter_point())
             return [
-                _Point(float(value), tuple(z.floats.values()), _amplitude(fixed.return_map, z), zeros.verdict(z).name)
+                _Point(float(value), tuple(z.floats.values()), height(fixed.return_map, z), zeros.verdict(z).name)
                 for z in zeros.cycles
             ]
         except ZhError:

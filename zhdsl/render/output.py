@@ -18,7 +18,17 @@ from zhdsl.render.latex.answers import latex_fragment
 from zhdsl.render.latex.report import render_report
 from zhdsl.render.text import sentence
 from zhdsl.results import Note, Result
-from zhdsl.results.artifacts import Artifact, OrbitPlot, Plot, RegionPlot, Report, ResponsePlot, TorusPlot
+from zhdsl.results.artifacts import (
+    Artifact,
+    BranchPlot,
+    OrbitPlot,
+    Plot,
+    Portrait,
+    RegionPlot,
+    Report,
+    ResponsePlot,
+    TorusPlot,
+)
 from zhdsl.results.facts import Fact
 from zhdsl.runtime.processes import python_module
 from zhdsl.runtime.writing import write_whole
@@ -100,6 +110,8 @@ def what_is_missing(plot: Plot) -> str:
     if isinstance(plot, TorusPlot) and not plot.tori:
         advice = "".join(f" Try {name} = {text(value)}." for name, value in (plot.suggestion or {}).items())
         return f" There was nothing to draw: no torus was found at these values.{advice}"
+    if isinstance(plot, Portrait | BranchPlot):
+        return "" if (plot.curves if isinstance(plot, Portrait) else plot.strokes) else " The search found no cycle."
     if isinstance(plot, ResponsePlot) and not plot.strokes:
         return " There was nothing to draw: averaging detects no cycle in this range."
     if not isinstance(plot, OrbitPlot):
@@ -119,7 +131,8 @@ def _untitled(plot: Plot) -> Plot:
 
 
 def _unused_name(plot: Plot) -> str:
-    subject = {OrbitPlot: "cycles", TorusPlot: "tori", RegionPlot: "regions", ResponsePlot: "response"}[type(plot)]
+    subjects = {OrbitPlot: "cycles", TorusPlot: "tori", RegionPlot: "regions", ResponsePlot: "response"}
+    subject = next(name for kind, name in subjects.items() if isinstance(plot, kind))
     stem = f"{plot.question.system}-{subject}"
     names = chain([f"{stem}.png"], (f"{stem}-{i}.png" for i in count(2)))
     return next(name for name in names if not os.path.lexists(name))

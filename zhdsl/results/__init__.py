@@ -7,6 +7,7 @@ from zhdsl.results.analysis import Analysis, Finding, Unfolding
 from zhdsl.results.base import Answer, Note, Question, Result, Value
 from zhdsl.results.counts import Bound, Case, Classification, Count, Samples
 from zhdsl.results.cycles import Cycle, Cycles, Expansion, Orbit, OrbitPiece, OrbitSeries, Verification
+from zhdsl.results.finite import Continuation, FoundCycles
 from zhdsl.results.foci import CentreComponent, Centres, Cyclicity, Equilibrium, NestedCycles
 from zhdsl.results.hopf import Hopf, HopfPoint
 from zhdsl.results.maximum import GreatestCount, Maximum, VanishingBranch
@@ -23,6 +24,7 @@ __all__ = [
     "CentreComponent",
     "Centres",
     "Classification",
+    "Continuation",
     "Count",
     "Cycle",
     "Cycles",
@@ -30,6 +32,7 @@ __all__ = [
     "Equilibrium",
     "Expansion",
     "Finding",
+    "FoundCycles",
     "GreatestCount",
     "Hopf",
     "HopfPoint",

@@ -32,6 +32,19 @@ class OrbitPlot:
     """These are the segments of equilibria within the switching surfaces, each as an array of points."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class Portrait(OrbitPlot):
+    """The curves come from a numerical search, and nothing is predicted."""
+
+    attracts: tuple[bool, ...]
+    """This says of each equilibrium whether it is stable."""
+    window: Any
+    """This is an array of the lowest and the highest corner of the picture."""
+    solutions: tuple[Any, ...]
+    levels: Any | None
+    """These are the switching functions, on a grid over the window."""
+
+
 @dataclass(frozen=True)
 class Stroke:
     stability: str
@@ -48,6 +61,16 @@ class ResponsePlot:
     """This says whether the value of `amplitude_of` is drawn, and not its greatest modulus."""
     strokes: tuple[Stroke, ...]
     folds: tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class BranchPlot(ResponsePlot):
+    """The strokes are branches of the original system, and their height is the greatest value of `amplitude_of`."""
+
+    predicted: tuple[Stroke, ...]
+    marks: tuple[tuple[str, float, float], ...]
+    """Each event has its type, its value and its height here."""
+    equilibria: tuple[Stroke, ...]
 
 
 @dataclass(frozen=True)

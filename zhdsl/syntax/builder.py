@@ -39,6 +39,7 @@ _MEANINGFUL = {
 }
 _VERBS = {
     "CLASSIFY",
+    "CONTINUE",
     "COUNT",
     "LIST",
     "BOUND",
@@ -59,6 +60,8 @@ _ALLOWED = {
     **{verb: {*_SELECTING, "path"} for verb in ("plot", "regions", "response")},
     **{verb: {"values"} for verb in _SUBJECTS.values()},
     "expand": {*_SELECTING, "order"},
+    "find cycles": {"values", "kind"},
+    "continue": {"values"},
     "plot tori": {"values", "path"},
     "find hopf": {"values", "where"},
 }
@@ -196,6 +199,14 @@ class Builder(Transformer):
 
     def query(self, span: Span, verb: Token, kind: Token | None, *clauses: _Part) -> ir.Node:
         return _query(span, verb.type.lower(), kind, clauses)
+
+    def search_query(self, span: Span, _: Token, kind: Token | None, *clauses: _Part) -> ir.Node:
+        return _query(span, "find cycles", kind, clauses)
+
+    def continuation_query(self, span: Span, _: Token, axis: ir.Axis, *clauses: _Part) -> ir.Node:
+        if not axis.limits:
+            raise ZhError("the range is missing", f"the form is `{STATEMENTS['continue'].usage}`", axis.span)
+        return _query(span, "continue", None, clauses, axes=(axis,))
 
     def branch_query(self, span: Span, _: Token, *clauses: _Part) -> ir.Node:
         return _query(span, "maximize by branch", None, clauses)

@@ -104,6 +104,12 @@ STATEMENTS = {
         "Proves each cycle in the original system: at that eps, or for every eps up to a bound that it finds.",
         "prove stable cycles with beta = 2, a2 = 1, b2 = 5, c1 = 0, c2 = 0, eps = 1/100",
     ),
+    "continue": Entry(
+        "continue cycles (p in A..B) [with ...]",
+        "Follows the branches of periodic orbits numerically as p varies, and locates their Hopf points, folds, "
+        "period doublings and torus points.",
+        "continue cycles (eps in 1/100..1/50) with beta = 2, a2 = 1, b2 = 5, c1 = 0, c2 = 0",
+    ),
     "plot": Entry(
         'plot cycles with ..., eps = VALUE [to "FILE"], or plot tori with ..., eps = VALUE [to "FILE"], '
         'or plot response (p [in A..B]) [with ...] [to "FILE"], '
@@ -118,10 +124,12 @@ STATEMENTS = {
     ),
     "find": Entry(
         "find hopf points [in p] [where ...] [with ...], or find zero-hopf points [with ...], "
-        "or find tori in p [with ...], or find centres [with ...], or find cyclicity [with ...]",
+        "or find tori in p [with ...], or find centres [with ...], or find cyclicity [with ...], "
+        "or find [KIND] cycles [with ...]",
         "The equilibria and parameter values at which the system has such a point, within the declarations; "
         "or the values of p at which a cycle sheds an invariant torus; or the centres of a family; "
-        "or how many small cycles it can shed.",
+        "or how many small cycles it can shed; "
+        "or the periodic orbits that a numerical search finds, with no need of eps.",
         "find zero-hopf points",
     ),
     "analyse": Entry(
@@ -294,7 +302,8 @@ TOPICS = {
     "function": "`g(u) = u^2 - mu` defines a function, before a system or inside it, and `g'(x)` is its derivative. "
     "Inside a system, `r2 = x^2 + y^2` defines a helper.",
     "response": "`plot response (p in A..B)` draws the amplitude of each cycle against p: stable branches solid, "
-    "unstable ones dashed, with the folds marked.",
+    "unstable ones dashed, with the folds marked. If every other parameter has a value, eps included, it draws the "
+    "true branches of `continue cycles`, over those that averaging predicts.",
     "border": "The border of an answer is a list of polynomials in the parameters. The answer claims nothing where one "
     "of them vanishes: there cycles may merge, escape or change their stability. To count at such values, give them "
     "using `with`, or `assume` that the polynomial is 0.",

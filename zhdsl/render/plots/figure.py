@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from zhdsl.render.plots.branches import draw_branches
 from zhdsl.render.plots.cycles import draw_orbits
 from zhdsl.render.plots.parameter_plane import draw_regions
+from zhdsl.render.plots.portrait import draw_portrait
 from zhdsl.render.plots.response import draw_response
 from zhdsl.render.plots.settings import own_settings
 from zhdsl.render.plots.torus import draw_tori
-from zhdsl.results.artifacts import OrbitPlot, Plot, RegionPlot, ResponsePlot, TorusPlot
+from zhdsl.results.artifacts import BranchPlot, OrbitPlot, Plot, Portrait, RegionPlot, ResponsePlot, TorusPlot
 
 # In inches: about the width of the text in a paper.
 SIZE = (6.0, 4.8)
@@ -23,6 +25,8 @@ SIZE = (6.0, 4.8)
 def draw(figure: Figure, plot: Plot) -> None:
     painters: dict[type, Callable[[Figure, Any], None]] = {
         OrbitPlot: draw_orbits,
+        Portrait: draw_portrait,
+        BranchPlot: draw_branches,
         TorusPlot: draw_tori,
         RegionPlot: draw_regions,
         ResponsePlot: draw_response,

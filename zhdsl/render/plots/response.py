@@ -9,7 +9,7 @@ from zhdsl.render.latex.formulas import symbol_latex
 from zhdsl.render.plots.style import PALETTE, label_axes, plot_title
 from zhdsl.results.artifacts import ResponsePlot
 
-_STYLES: dict[str, dict[str, Any]] = {
+STYLES: dict[str, dict[str, Any]] = {
     "stable": {"color": PALETTE[0], "linestyle": "-"},
     "saddle": {"color": PALETTE[1], "linestyle": "--"},
     "repelling": {"color": PALETTE[3], "linestyle": (0, (2, 1.2))},
@@ -20,9 +20,9 @@ _STYLES: dict[str, dict[str, Any]] = {
 def draw_response(figure: Figure, plot: ResponsePlot) -> None:
     axes = figure.add_subplot()
     for stroke in plot.strokes:
-        axes.plot(*zip(*stroke.points, strict=True), linewidth=1.8, **_STYLES[stroke.stability])
+        axes.plot(*zip(*stroke.points, strict=True), linewidth=1.8, **STYLES[stroke.stability])
     present = {stroke.stability for stroke in plot.strokes}
-    handles = [Line2D([], [], label=name, **style) for name, style in _STYLES.items() if name in present]
+    handles = [Line2D([], [], label=name, **style) for name, style in STYLES.items() if name in present]
     if plot.folds:
         handles += axes.plot(*zip(*plot.folds, strict=True), "ko", markersize=5, label="fold")
     if not plot.strokes:

@@ -12,6 +12,7 @@ import sympy as sp
 from zhdsl import results
 from zhdsl.algebra.notation import listed, text
 from zhdsl.render.wording.analysis import describe_analysis, describe_unfolding
+from zhdsl.render.wording.finite import describe_continuation, describe_found_cycles
 from zhdsl.render.wording.foci import describe_centres, describe_cyclicity, describe_equilibrium
 from zhdsl.render.wording.hopf import describe_hopf
 from zhdsl.render.wording.maximum import describe_maximum
@@ -60,6 +61,8 @@ describe.register(results.Hopf, describe_hopf)
 describe.register(results.Centres, describe_centres)
 describe.register(results.Cyclicity, describe_cyclicity)
 describe.register(results.Equilibrium, describe_equilibrium)
+describe.register(results.Continuation, describe_continuation)
+describe.register(results.FoundCycles, describe_found_cycles)
 describe.register(results.Maximum, describe_maximum)
 describe.register(results.Proof, describe_proof)
 describe.register(results.Tori, describe_tori)

@@ -33,7 +33,7 @@ from zhdsl.render.wording.phrases import (
 )
 from zhdsl.render.wording.statements import in_sentences
 from zhdsl.results import facts
-from zhdsl.results.artifacts import OrbitPlot, Plot, RegionPlot, ResponsePlot
+from zhdsl.results.artifacts import BranchPlot, OrbitPlot, Plot, Portrait, RegionPlot, ResponsePlot
 
 # The report's own sections say these things, or they concern only the next statement to type.
 _UNWANTED = (
@@ -146,6 +146,12 @@ def caption(plot: Plot) -> Line:
     question = plot.question
     noun, values = cycle_noun(question), question.values
     at: list[Part] = [" at ", *assignments(values)] if 0 < len(values) <= _MOST_VALUES_IN_A_CAPTION else []
+    if isinstance(plot, Portrait):
+        return Line([f"The {noun}s that a numerical search finds", *at, "."])
+    if isinstance(plot, BranchPlot):
+        beside = ", over those that averaging predicts." if plot.predicted else "."
+        opening: list[Part] = [f"The branches of {noun}s that a numerical continuation finds", *at]
+        return Line([*opening, ", as ", Math(sp.Symbol(plot.parameter)), f" varies{beside}"])
     if isinstance(plot, OrbitPlot):
         return Line([f"The {noun}s of the system", *at, ", computed numerically and as averaging predicts them."])
     if isinstance(plot, RegionPlot):

@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy as sp
 
-from zhdsl.render.wording import foci_remarks, hopf_remarks, maximum_remarks, tori_remarks
+from zhdsl.render.wording import finite_remarks, foci_remarks, hopf_remarks, maximum_remarks, tori_remarks
 from zhdsl.render.wording.parts import (
     EPS,
     POSITIVE_EPS,
@@ -230,6 +230,7 @@ _WORDING: dict[type, Callable[[Any], list[Part]]] = {
         Code("with"),
         ".",
     ],
+    **finite_remarks.WORDING,
     **hopf_remarks.WORDING,
     **maximum_remarks.WORDING,
     **tori_remarks.WORDING,

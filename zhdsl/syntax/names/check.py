@@ -103,8 +103,9 @@ def _assume(scope: Scope, node: ir.Assume) -> Scope:
 def _query(scope: Scope, node: ir.Query) -> None:
     varied = [] if node.verb in ("verify tori", "plot tori", "find hopf") else [axis.name for axis in node.axes]
     check_distinct([*(value.target for value in node.values), *varied])
-    # A Hopf point is sought in the system as it stands, where eps is a parameter like any other.
-    axes = [axis.name for axis in node.axes if (node.verb, axis.name.name) != ("find hopf", "eps")]
+    # These look at the system as it stands, where eps is a parameter like any other.
+    may_vary_eps = node.verb in ("find hopf", "continue", "response")
+    axes = [axis.name for axis in node.axes if axis.name.name != "eps" or not may_vary_eps]
     for name in (*(value.target for value in node.values if value.target.name != "eps"), *axes):
         _check_parameter(
             scope, name, scope.renaming.in_prose("`with` gives values to parameters; `where` restricts R, X3, ...")
