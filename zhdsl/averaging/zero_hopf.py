@@ -62,7 +62,7 @@ def zero_hopf_points(model: Model, parameters: Sequence[str], given: Sequence[Si
         if name.relation is None and name.expression.free_symbols:
             raise ZhError(
                 f"undecided, because the equilibria solve an equation in {text(name.expression)}",
-                f"the search needs an algebraic field; {_instead(model)}",
+                f"the search needs an algebraic field; {_instead(model)}, or try `find hopf points`",
             )
     _, trace, square, *rest = matrices.characteristic(linear)
     relations = [*(Sign(value, "=") for value in (*field, trace, *rest)), Sign(square, ">")]

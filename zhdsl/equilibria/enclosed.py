@@ -39,6 +39,8 @@ from zhdsl.runtime import progress
 BITS, _BOX_BITS = 320, 180
 # From the 20 or more bits that floats give, five steps reach the working precision if the solution is simple.
 _NEWTON_STEPS = 8
+# Each failed proof gets a remark, and a periodic field would repeat the same one without end.
+_MOST_UNPROVED = 4
 
 
 @dataclass(frozen=True)
@@ -82,11 +84,20 @@ def enclosed_hopf_points(setting: Setting, hints: Mapping[str, float]) -> Enclos
             is_known = any(all(map(arb.overlaps, box, (*p.equilibrium, p.critical, p.square))) for p in found.points)
             if not is_known and _holds(wanted, system, box):
                 found.points.append(EnclosedPoint(system, tuple(equilibrium), critical, square))
-        elif _holds(wanted, system, list(map(arb, guess))):
+        elif not found.has_lasting_pair and _holds(wanted, system, list(map(arb, guess))):
             is_near = partial(math.isclose, rel_tol=1e-2, abs_tol=1e-3)
-            if not any(all(map(is_near, guess, other)) for other in found.unproved):
+            is_known = any(all(map(is_near, guess, other)) for other in found.unproved)
+            if not is_known and len(found.unproved) < _MOST_UNPROVED:
                 found.unproved.append(guess[:-1])
     return found
+
+
+def accurate_ball(number: sp.Expr) -> arb:
+    """Return a ball with all working bits right. The terms of a polynomial in a root may cancel to many digits."""
+    for factor in (2, 8, 32, 128):
+        if (ball := enclose(number, factor * BITS)).rel_accuracy_bits() >= BITS or ball.is_zero():
+            break
+    return ball
 
 
 def _limits(setting: Setting) -> tuple[float, float]:

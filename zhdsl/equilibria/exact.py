@@ -16,35 +16,43 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
+from math import inf, prod
 from typing import Any
 
 import sympy as sp
 
 from zhdsl.algebra.arithmetic import matrices
-from zhdsl.algebra.arithmetic.auxiliary import PI, auxiliaries, plain_names, symbols_inside, transcendental_numbers
+from zhdsl.algebra.arithmetic.auxiliary import PI, auxiliaries, symbols_inside, transcendental_numbers
 from zhdsl.algebra.arithmetic.conversion import from_sympy
 from zhdsl.algebra.arithmetic.effort import TooLarge
 from zhdsl.algebra.arithmetic.fraction import Frac
+from zhdsl.algebra.arithmetic.matrices import Reduce
 from zhdsl.algebra.arithmetic.polynomial import ZERO, Poly, distinct_factors, variables_of
 from zhdsl.algebra.arithmetic.signs import TRUE, All, Formula, Sign, atoms, clauses, holds
 from zhdsl.algebra.arithmetic.triangular import TriangularSet
 from zhdsl.algebra.classification.domain import EVERYTHING, Domain
 from zhdsl.algebra.classification.real_forms import NoClosedForm, real_forms
-from zhdsl.algebra.solving.decomposition import Branch, decompose
+from zhdsl.algebra.solving.decomposition import Branch, Chain, decompose
 from zhdsl.averaging.model import Model
-from zhdsl.equilibria.chains import Chain, ChainRoot, chain_roots
+from zhdsl.equilibria.border import hides_nothing
+from zhdsl.equilibria.chains import ChainRoot, chain_roots
 from zhdsl.equilibria.field import Field, substituted
 from zhdsl.equilibria.normal_form import NormalForm, jacobian_at, normal_form, partials_at
 from zhdsl.equilibria.setting import Setting
+from zhdsl.results.hopf import Degeneracy
 from zhdsl.runtime import progress
 
 SQUARE = "_w"
 # A step of the elimination on equations of this size takes up to about a second, and the next is several times larger.
-_MOST_BITS = 300_000
+MOST_BITS = 300_000
 # Arithmetic in a field of higher degree is slow, and its results are of no use to a reader.
-_MOST_DEGREE = 12
+MOST_DEGREE = 12
 # Past this many terms a coefficient of the normal form is slow to compute, and its sign could not be classified.
-_MOST_TERMS = 3000
+_MOST_TERMS = 1500
+# Clearing roots from a denominator multiplies its degree by theirs, which pays only up to this.
+_CLEARED_DEGREE = 4
+# Roots that could be cleared are left only if no value then has more terms than this.
+_FEW_TERMS = 200
 
 
 class NotAlgebraic(Exception):
@@ -134,6 +142,9 @@ class _Search:
                 raise NotAlgebraic(name.expression)
         self.domain = setting.domain.adjoin(names.difference(self.radicals))
         self.found = HopfBranches(self.domain)
+        self.listed: list[Branch] = []
+        self.doubtful: list[Poly] = []
+        """These polynomials join the border, unless there is no further Hopf point where they vanish."""
         self.unknowns = [SQUARE, *self.radicals, *reversed(self.field.variables), self.field.parameter]
         self.characteristic = [self.domain.reduce(c) for c in matrices.characteristic(linear)]
         relations = [Frac(name.relation) for name in self.radicals if name.relation]
@@ -147,15 +158,21 @@ class _Search:
 
     def run(self) -> HopfBranches:
         self._solve(self.equations)
-        self.found.border = distinct_factors(map(self.domain.triangular.norm_of_radicals, self.found.border))
+        conditions = [Sign(Frac.variable(SQUARE), ">"), *self.conditions, *self.domain.conditions]
+        border = distinct_factors(self.found.border)
+        for edge in distinct_factors(self.doubtful):
+            is_new = edge not in border and not self.domain.evidently_nonzero(edge)
+            if is_new and not hides_nothing(edge, self.equations, self.unknowns, self.poles, conditions, self.listed):
+                border.append(edge)
+        self.found.border = distinct_factors(map(self.domain.triangular.norm_of_radicals, border))
         return self.found
 
     def _solve(self, equations: list[Poly]) -> None:
         base = self.domain.triangular
-        solutions = decompose(equations, self.unknowns, base, self.poles, (), _MOST_BITS, _MOST_DEGREE)
+        solutions = decompose(equations, self.unknowns, base, self.poles, (), MOST_BITS, MOST_DEGREE)
         for chain in solutions.chains:
             self._add_chain(chain)
-        self.found.border += solutions.assumed
+        self.doubtful += solutions.assumed
         for branch in solutions.branches:
             if branch.bound.issuperset(self.unknowns):
                 self._add_points(branch)
@@ -163,12 +180,10 @@ class _Search:
                 self._add_curve(branch)
 
     def _add_chain(self, chain: Chain) -> None:
-        """Enclose the solutions of a chain of high degree. That needs numbers, and all equations but one linear."""
-        is_linear = all(pivot.degree(name) == 1 for name, pivot in chain[:-1])
-        names = variables_of(pivot for _, pivot in chain)
+        """Enclose the solutions of a chain of high degree. They must be finitely many, with nothing left free."""
         selected = All((*self.conditions, self.setting.where))
-        is_numbers = not self.field.others and plain_names(variables_of(atoms(selected))) <= names
-        if not is_linear or not is_numbers or names != set(self.unknowns) or len(chain) < len(names) or self.radicals:
+        names = variables_of([*(pivot for _, pivot in chain.levels), *chain.nonzero, *atoms(selected)])
+        if self.field.others or names != set(self.unknowns) or len(chain.levels) < len(names):
             raise TooLarge
         for root in chain_roots(chain):
             if holds(selected, root.sign):
@@ -194,28 +209,49 @@ class _Search:
 
     def _add_points(self, branch: Branch) -> None:
         whole = self._on(branch)
-        if self.domain.free(variables_of([*branch.equations]).difference(self.unknowns)):
-            self._add_border(whole)
+
+        levels = [level for level in whole.triangular.levels if level[0] not in whole.triangular.numbers]
+        clears_roots = 1 < prod(relation.degree(name) for name, relation in levels) <= _CLEARED_DEGREE
 
         @cache
         def conjugates_form() -> NormalForm:
             progress.report("the Lyapunov coefficient")
+            forms = [self._normal_form(whole.reduce, _FEW_TERMS if clears_roots else _MOST_TERMS)]
+            # Fractions in a root never cancel, and so may swell. Clearing the root adds its conjugates' poles.
+            if clears_roots:
+                forms.append(self._normal_form(lambda x: whole.triangular.rationalised(whole.reduce(x)), _MOST_TERMS))
+            return min(forms, key=_length)
 
-            def evaluate(expression: sp.Expr) -> _Element:
-                return _Element(self._convert(expression), whole)
-
-            square = _Element(Frac.variable(SQUARE), whole)
-            return normal_form(self.field, evaluate, square, lambda x: not x.value).mapped(lambda x: x.value)
-
+        count = len(self.found.branches)
         for values, real, real_if, equations in self._real_forms(branch):
             self._add_point(values, real, real_if, equations, conjugates_form)
+        is_listed = len(self.found.branches) > count
+        self.listed += [branch] if is_listed else []
+        names = variables_of([*branch.equations, *self.conditions, *self.setting.selecting])
+        if self.domain.free(names.difference(self.unknowns)):
+            (self.found.border if is_listed else self.doubtful).extend(self._border(whole))
 
-    def _add_border(self, whole: Domain) -> None:
+    def _normal_form(self, reduce: Reduce, most_terms: int) -> NormalForm:
+        def bounded(value: Frac) -> Frac:
+            if len(value := reduce(value)) > most_terms:
+                raise TooLarge
+            return value
+
+        def evaluate(expression: sp.Expr) -> _Element:
+            return _Element(self._convert(expression), bounded)
+
+        try:
+            square = _Element(Frac.variable(SQUARE), bounded)
+            return normal_form(self.field, evaluate, square, lambda x: not x.value).mapped(lambda x: x.value)
+        except TooLarge:
+            return NormalForm(Frac.variable(SQUARE), obstacle=Degeneracy.TOO_LARGE)
+
+    def _border(self, whole: Domain) -> list[Poly]:
         """Real solutions can appear where two complex ones meet, and selected ones on an edge that is included."""
         edges = [c.value for c in (*self.conditions, *self.setting.selecting) if 0 in c.allowed]
         polys = [*whole.triangular.singular_locus, *(whole.reduce(Frac(edge.num)).num for edge in edges)]
         polys += [value.den for value in whole.solved.values()]
-        self.found.border += [whole.triangular.norm(poly, frozenset(self.unknowns)) for poly in distinct_factors(polys)]
+        return [whole.triangular.norm(poly, frozenset(self.unknowns)) for poly in distinct_factors(polys)]
 
     def _real_forms(self, branch: Branch) -> list[tuple[Mapping[str, Frac], Domain, tuple[Sign, ...], list[Poly]]]:
         try:
@@ -289,6 +325,10 @@ def pair_equations(characteristic: Sequence[Any], square: Any) -> list[Any]:
     return parts
 
 
+def _length(form: NormalForm) -> float:
+    return inf if form.obstacle == Degeneracy.TOO_LARGE else len(form.lyapunov or ())
+
+
 def _as_quadratics(branch: Branch, unknowns: Sequence[str]) -> tuple[Branch, list[str]]:
     """Split each biquadratic equation with free parameters in two, by a new unknown for the square of its own."""
     levels, names = [], list(unknowns)
@@ -312,25 +352,23 @@ def _with_inner(names: frozenset[str]) -> frozenset[str]:
 class _Element:
     """This is a function on a branch. It is reduced after every operation, so it is 0 exactly if it vanishes there."""
 
-    def __init__(self, value: Frac, domain: Domain) -> None:
-        self.value, self.domain = domain.reduce(value), domain
-        if len(self.value) > _MOST_TERMS:
-            raise TooLarge
+    def __init__(self, value: Frac, reduce: Reduce) -> None:
+        self.value, self.reduce = reduce(value), reduce
 
     def _operand(self, other: Any) -> Any:
         return other.value if isinstance(other, _Element) else other
 
     def __add__(self, other: Any) -> _Element:
-        return _Element(self.value + self._operand(other), self.domain)
+        return _Element(self.value + self._operand(other), self.reduce)
 
     def __sub__(self, other: Any) -> _Element:
-        return _Element(self.value - self._operand(other), self.domain)
+        return _Element(self.value - self._operand(other), self.reduce)
 
     def __mul__(self, other: Any) -> _Element:
-        return _Element(self.value * self._operand(other), self.domain)
+        return _Element(self.value * self._operand(other), self.reduce)
 
     def __truediv__(self, other: Any) -> _Element:
-        return _Element(self.value / self._operand(other), self.domain)
+        return _Element(self.value / self._operand(other), self.reduce)
 
     def __neg__(self) -> _Element:
         return self * -1

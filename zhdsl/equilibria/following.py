@@ -29,7 +29,7 @@ Vector = np.ndarray
 """This holds the variables, and last the parameter."""
 
 # Together these keep a search in a few variables to a few seconds.
-_STARTS, _MOST_CURVES, _MOST_STEPS, _STEPS_OF_ONE_CURVE = 240, 16, 12_000, 1_500
+_STARTS, _MOST_CURVES, _MOST_STEPS, _STEPS_OF_ONE_CURVE = 480, 24, 16_000, 1_500
 # A step changes each coordinate by at most this share of its size. Below the least, the curve is taken to end.
 _LONGEST_STEP, _LEAST_STEP = 0.12, 1e-7
 # Near the imaginary axis steps shrink to this length, so that two crossings close together are told apart.
@@ -112,8 +112,8 @@ class Follower:
         random = Random(0)
         for attempt in range(_STARTS):
             # Most models have positive variables, and many have them between 0 and 1.
-            signs = [1] if attempt % 3 else [1, -1]
-            powers = (-1.5, 0) if attempt % 2 else (-2, 2)
+            signs = random.choice([[1], [1, -1]])
+            powers = random.choice([(-1.5, 0), (-0.5, 1), (-2, 2)])
             guess = [random.choice(signs) * 10 ** random.uniform(*powers) for _ in self.field.variables]
             guess = [*(guess if attempt % 16 else [0.0] * len(guess)), self._some_value(random)]
             if attempt % 8 == 1:
@@ -121,7 +121,7 @@ class Follower:
                 guess[: len(named)] = [hints.get(name, value) for name, value in zip(named, guess, strict=False)]
             with suppress(*_FAILURES):
                 # With the parameter free too, an equilibrium is found that exists only in a narrow range.
-                place = self._settle(np.array(guess), moves_parameter=attempt % 5 == 4)
+                place = self._settle(np.array(guess), moves_parameter=attempt % 3 == 2)
                 if self._is_inside(place):
                     yield place
 
@@ -132,7 +132,7 @@ class Follower:
             return random.uniform(low, high)
         if math.isfinite(low) or math.isfinite(high):
             return low + distance if math.isfinite(low) else high - distance
-        return random.choice([1, 1, -1]) * distance
+        return random.choice([1, -1]) * distance
 
     def _settle(self, place: Vector, moves_parameter: bool) -> Vector:
         """Return an equilibrium by Newton's method, damped so that each correction is less than the last."""
@@ -228,7 +228,7 @@ class Follower:
             if max(before.gap, node.gap, after.gap) < _NOISE * 10:
                 # Far out on a curve the ratio may simply tend to 0.
                 self.has_lasting_pair |= all(other.gap < _NOISE * 10 or other.gap == 1 for other in nodes)
-            elif node.gap < min(before.gap, after.gap) / 2 and before.unstable == node.unstable == after.unstable:
+            elif node.gap < min(before.gap, after.gap) and before.unstable == node.unstable == after.unstable:
                 # The pair may touch the axis and turn back.
                 found.append(node)
         return [node for node in found if node.gap < _NEARLY_IMAGINARY]

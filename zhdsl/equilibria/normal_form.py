@@ -21,7 +21,6 @@ from dataclasses import dataclass, field, replace
 import sympy as sp
 
 from zhdsl.algebra.arithmetic import matrices
-from zhdsl.algebra.arithmetic.effort import TooLarge
 from zhdsl.algebra.arithmetic.hurwitz import hurwitz_minors, mirrored
 from zhdsl.cycles.lyapunov import Derivatives, HopfPoint, Real, frequency_squared
 from zhdsl.cycles.stability import REPELLING, STABLE
@@ -92,18 +91,15 @@ def normal_form(field: Field, evaluate: Evaluate, square: Real, may_vanish: Call
             if size > 4 and may_vanish(left[-3]):
                 return replace(form, obstacle=Degeneracy.OTHER_PAIRS)
             form = replace(form, second_square=frequency_squared(point.others))
-    try:
-        # 2. The matrix changes with the parameter directly, and also because the equilibrium moves.
-        second = partials_at(field, 2, evaluate, by_parameter=True)
-        velocity = [*point.response([row.get((size,), zero) for row in first]), zero + 1]
-        rates = [point.rates(jacobian_at(second, zero, [index])) for index in range(size + 1)]
-        form = replace(form, speed=point.speed(matrices.apply(matrices.transpose(rates), velocity)))
-        # 3. The amplitude is measured in the first variable that takes part in the oscillation.
-        index = next((i for i, part in enumerate(point.participations()) if not may_vanish(part)), 0)
-        lyapunov, _ = point.lyapunov(partials_at(field, 2, evaluate), partials_at(field, 3, evaluate), index)
-        return replace(form, lyapunov=lyapunov, index=index, shares=point.shares(index))
-    except TooLarge:
-        return replace(form, obstacle=Degeneracy.TOO_LARGE)
+    # 2. The matrix changes with the parameter directly, and also because the equilibrium moves.
+    second = partials_at(field, 2, evaluate, by_parameter=True)
+    velocity = [*point.response([row.get((size,), zero) for row in first]), zero + 1]
+    rates = [point.rates(jacobian_at(second, zero, [index])) for index in range(size + 1)]
+    form = replace(form, speed=point.speed(matrices.apply(matrices.transpose(rates), velocity)))
+    # 3. The amplitude is measured in the first variable that takes part in the oscillation.
+    index = next((i for i, part in enumerate(point.participations()) if not may_vanish(part)), 0)
+    lyapunov, _ = point.lyapunov(partials_at(field, 2, evaluate), partials_at(field, 3, evaluate), index)
+    return replace(form, lyapunov=lyapunov, index=index, shares=point.shares(index))
 
 
 @dataclass(frozen=True)

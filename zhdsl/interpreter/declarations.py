@@ -16,6 +16,7 @@ from zhdsl.algebra.notation import listed, text
 from zhdsl.averaging.assumptions import Assumption
 from zhdsl.averaging.model import Model, StatedChange
 from zhdsl.errors import ZhError
+from zhdsl.interpreter.decimal_points import refine_decimals
 from zhdsl.interpreter.evaluator import Evaluator
 from zhdsl.interpreter.method import allowed_order
 from zhdsl.interpreter.relations import formula_of, relation
@@ -85,7 +86,7 @@ def _expression(context: Context, node: ir.Expression, also: Iterable[str] = ())
     return Evaluator(context).checked(node, lambda value: check_expansion(in_parameters(context, value, [EPS, *also])))
 
 
-def perturb(context: Context, node: ir.Perturb) -> None:
+def perturb(context: Context, node: ir.Perturb) -> list[Result]:
     problem = context.problem
     expansions = {expansion.target.name: _expression(context, expansion.value) for expansion in node.expansions}
     _change_model(context, perturbation=tuple((dict(problem.model.perturbation) | expansions).items()))
@@ -96,9 +97,10 @@ def perturb(context: Context, node: ir.Perturb) -> None:
         except ZhError as error:
             hint = f"write `forget` first; then, in the assumption, {error.hint}"
             raise ZhError(f"the assumption {text(assumption.statement)} would be lost: {error.message}", hint) from None
+    return refine_decimals(context)
 
 
-def equilibrium(context: Context, node: ir.Equilibrium) -> None:
+def equilibrium(context: Context, node: ir.Equilibrium) -> list[Result]:
     point = Evaluator(context)(node.point)
     variables = context.problem.model.variables
     if not isinstance(point, Vector):
@@ -110,6 +112,7 @@ def equilibrium(context: Context, node: ir.Equilibrium) -> None:
             f"write `equilibrium ({', '.join(variables)})`, with values",
         )
     _change_model(context, equilibrium=tuple(check_expansion(in_parameters(context, entry, [EPS])) for entry in point))
+    return refine_decimals(context)
 
 
 def coordinates(context: Context, node: ir.Coordinates) -> None:
@@ -180,6 +183,7 @@ def assume(context: Context, node: ir.Assume) -> Iterator[Result]:
     plain = [evaluate.checked(item, _assumption, context) for item, order in pairs if order is None]
     if plain:
         _adopt(context, plain)
+        yield from refine_decimals(context)
     for order in filter(None, orders):
         j = allowed_order(context, evaluate(order))
         found = _adopt(context, [vanishing_assumption(context.workspace, context.problem, j)])

@@ -50,6 +50,6 @@ def with_defaults(problem: Problem, given: Mapping[str, sp.Expr], varied: Collec
     fixed = {name: exact(value) for name, value in given.items() if name != EPS}
     # The parameters that come first in this list are the last to be solved for.
     preference = tuple(dict.fromkeys([*varied, *problem.parameters]))
-    determined = {name for domain in domains_of(problem.assumptions, fixed, preference) for name in domain.bound}
+    determined = {name for domain in domains_of(problem.assumptions, fixed, preference[::-1]) for name in domain.bound}
     needed = (problem.model.parameters() | {EPS}) - determined - set(varied)
     return {name: value for name, value in stated.items() if name in needed} | dict(given)

@@ -15,7 +15,7 @@ from zhdsl.interpreter.defaults import with_defaults
 from zhdsl.interpreter.state import Context
 from zhdsl.problem.problem import Problem, frozen
 from zhdsl.problem.query import Query
-from zhdsl.results.hopf import Hopf
+from zhdsl.results.hopf import Hopf, Nearest
 
 
 def hopf_points(
@@ -44,6 +44,19 @@ def hopf_points(
             )
     query = Query(context.workspace, problem, frozen(values), None, where, stated)
     return context.workspace.remember(("hopf", query, parameter), lambda: find_hopf_points(query, parameter))
+
+
+def plain_hopf_points(context: Context, given: Mapping[str, sp.Expr]) -> Hopf | None:
+    """Returns the Hopf points of a system that has no zero-Hopf point, or None if the search finds none or fails."""
+    if len(context.problem.model.variables) < 3:
+        return None
+    try:
+        found = hopf_points(context, None, given)
+    except ZhError:
+        return None
+    if not found.points or any(isinstance(fact, Nearest) and not fact.is_close for fact in found.facts):
+        return None
+    return replace(found, remarks=tuple(map(context.output.sentence, found.facts)))
 
 
 def _searched(problem: Problem, named: Collection[str]) -> Problem:

@@ -20,7 +20,7 @@ from zhdsl.interpreter.declarations import check_not_perturbed, in_parameters
 from zhdsl.interpreter.defaults import with_defaults
 from zhdsl.interpreter.evaluator import Evaluator
 from zhdsl.interpreter.foci import FOCUS_VERBS, ask_about_focus
-from zhdsl.interpreter.hopf import hopf_points
+from zhdsl.interpreter.hopf import hopf_points, plain_hopf_points
 from zhdsl.interpreter.method import allowed_order
 from zhdsl.interpreter.relations import formula_of, relation
 from zhdsl.interpreter.reporting import deliver_plot
@@ -262,4 +262,5 @@ def find(context: Context, node: ir.Find) -> Result:
     if assumptions:
         families = [replace(family, forgets=True) for family in families]
     stated = [*(a.statement for a in assumptions), *(sp.Eq(sp.Symbol(n), v, evaluate=False) for n, v in values.items())]
-    return Points(families=tuple(families), equilibrium=model.equilibrium, assumptions=tuple(stated))
+    hopf = None if families else plain_hopf_points(context, values)
+    return Points(families=tuple(families), equilibrium=model.equilibrium, assumptions=tuple(stated), hopf=hopf)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
+from math import prod
 from typing import Any
 
 import sympy as sp
@@ -13,15 +14,15 @@ from flint import arb, ctx
 
 from zhdsl.algebra.arithmetic.auxiliary import auxiliaries
 from zhdsl.algebra.arithmetic.balls import ball_sign, endpoints
-from zhdsl.algebra.arithmetic.constants import enclose
 from zhdsl.algebra.arithmetic.conversion import relation_to_sympy, to_sympy
 from zhdsl.algebra.arithmetic.decimals import real_decimal
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.polynomial import Poly, distinct_factors, variables_of
-from zhdsl.algebra.arithmetic.signs import Sign, polynomials_of
+from zhdsl.algebra.arithmetic.signs import Sign, evident_sign, polynomials_of, variable_signs
 from zhdsl.algebra.classification.domain import Domain
+from zhdsl.algebra.classification.sign_table import without_radicals
 from zhdsl.cycles.stability import SADDLE, UNDECIDED
-from zhdsl.equilibria.enclosed import BITS, EnclosedPoint
+from zhdsl.equilibria.enclosed import BITS, EnclosedPoint, accurate_ball
 from zhdsl.equilibria.exact import HopfBranch
 from zhdsl.equilibria.normal_form import Options, Verdict, verdict
 from zhdsl.problem.closed_forms import needed_relations
@@ -33,6 +34,8 @@ from zhdsl.runtime import progress
 _SMALL_DEGREE = 4
 # Whether a plane curve with this many terms meets a domain is decided in a fraction of a second.
 _SMALL_CURVE = 30
+# Terms times degree times the degree of the roots: past this, the cells that settle a sign take many seconds.
+_MOST_SIGNED = 1000
 _UNKNOWN = (Degeneracy.OTHER_PAIRS, Degeneracy.TOO_LARGE)
 
 
@@ -77,14 +80,6 @@ def _decimal(ball: arb) -> Any:
     return 0.0 if ball.contains(0) else real_decimal(ball)
 
 
-def accurate_ball(number: sp.Expr) -> arb:
-    """Return a ball with all working bits right. The terms of a polynomial in a root may cancel to many digits."""
-    for factor in (2, 8, 32, 128):
-        if (ball := enclose(number, factor * BITS)).rel_accuracy_bits() >= BITS or ball.is_zero():
-            break
-    return ball
-
-
 def exact_point(branch: HopfBranch, searched: Domain) -> HopfPoint:
     """Return the point with its formulas, and with the conditions that it adds to the domain that was searched."""
     domain = branch.domain
@@ -120,10 +115,14 @@ def _existence(branch: HopfBranch, base: Domain) -> tuple[sp.Basic, ...]:
 
 def _with_normal_form(point: HopfPoint, branch: HopfBranch) -> HopfPoint:
     form, domain = branch.normal_form, branch.domain
+    degree = prod(relation.degree(name) for name, relation in domain.triangular.levels)
     progress.report("the signs of the normal form")
 
     @cache
     def factor_sign(factor: Poly) -> int | None:
+        if domain.free(factor.variables) and len(factor) * factor.total_degree * degree > _MOST_SIGNED:
+            # The sign is then left as a condition.
+            return evident_sign(factor, variable_signs(domain.conditions))
         return domain.plain_sign(factor)
 
     @cache
@@ -134,20 +133,17 @@ def _with_normal_form(point: HopfPoint, branch: HopfBranch) -> HopfPoint:
         for factor in (factor for factor, power in factors if power % 2):
             product *= factor_sign(factor) or 1
             varying += [] if factor_sign(factor) else [factor]
-        if len(varying) > 1 and (joint := domain.plain_sign(_product(varying))):
+        if len(varying) > 1 and (joint := factor_sign(_product(varying))):
             return product * joint
         return None if varying else product
 
     found = verdict(form, sign)
     point = _judged(point, found)
-    shown: list[Sign] = list(branch.conditions)
 
     def conditions(options: Options) -> dict[str, tuple[sp.Basic, ...]]:
         if _certain(options):
             return {}
         needs = {name: [Sign(_varying_part(value, factor_sign), ">") for value in options[name]] for name in options}
-        if options is not found.stability:
-            shown.extend(condition for name in needs for condition in needs[name])
         return {name: tuple(dict.fromkeys(map(relation_to_sympy, needs[name]))) for name in needs}
 
     point = replace(
@@ -167,11 +163,14 @@ def _with_normal_form(point: HopfPoint, branch: HopfBranch) -> HopfPoint:
         return point
     watched = [value.num for value in (form.lyapunov, form.speed, *form.left[-2:])]
     watched += [*branch.poles, *(share.den for share in form.shares)]
-    strict = distinct_factors(polynomials_of(c for c in shown if 0 not in c.allowed))
-    doubtful = [poly for poly in distinct_factors(watched) if domain.free(poly.variables) and poly not in strict]
+    strict = distinct_factors(polynomials_of(c for c in branch.conditions if 0 not in c.allowed))
+    open_ = [poly for poly in distinct_factors(watched) if domain.free(poly.variables) and poly not in strict]
+    # A radical cannot vanish where its radicand does not.
+    doubtful = [p for p in open_ if len(p) > 1 or not set(without_radicals([p], domain)) <= set(strict)]
     provided = (Sign(Frac(poly), "!=") for poly in doubtful if not _never_zero(poly, domain))
     point = replace(point, provided=tuple(map(relation_to_sympy, provided)))
-    if not found.side:
+    # A critical value that has no closed form has no name to measure the distance from.
+    if not found.side or branch.field.parameter in branch.critical.variables:
         return point
     ratio = domain.reduce(-form.speed / form.lyapunov)
     distance = sp.Symbol(branch.field.parameter) - point.critical
@@ -192,7 +191,7 @@ def _product(factors: Sequence[Poly]) -> Poly:
     return factors[0] * _product(factors[1:]) if factors else Poly.constant(1)
 
 
-def _varying_part(value: Frac, factor_sign: Any) -> Frac:
+def _varying_part(value: Frac, factor_sign: Callable[[Poly], int | None]) -> Frac:
     """Return a polynomial with the sign of `value`, without its squares and its factors of known sign."""
     constant, factors = (value.num * value.den).factor()
     odd = [Poly.constant(factor_sign(f)) if factor_sign(f) else f for f, power in factors if power % 2]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -20,12 +20,12 @@ from zhdsl.algebra.classification.sign_table import without_radicals
 from zhdsl.algebra.notation import text, tidy
 from zhdsl.algebra.solving.decomposition import Branch
 from zhdsl.averaging.assumptions import describe_branch
-from zhdsl.equilibria.enclosed import BITS, EnclosedPoint, enclosed_hopf_points
+from zhdsl.equilibria.enclosed import EnclosedPoint, accurate_ball, enclosed_hopf_points
 from zhdsl.equilibria.exact import SQUARE, HopfBranches, NotAlgebraic, exact_hopf_points
 from zhdsl.equilibria.field import Field, check_smooth, substituted
 from zhdsl.equilibria.setting import Setting
 from zhdsl.errors import ZhError
-from zhdsl.problem.hopf_points import accurate_ball, enclosed_point, exact_point
+from zhdsl.problem.hopf_points import enclosed_point, exact_point
 from zhdsl.problem.problem import Problem
 from zhdsl.problem.query import Query
 from zhdsl.results import Question
@@ -126,7 +126,9 @@ def _in_parameter(query: Query, parameter: str) -> Hopf:
     # 1. A value of the parameter itself only says where to look.
     typed = {} if (value := _typed_value(query, parameter)) is None else {parameter: value}
     values = tuple(item for item in query.values if item[0] != parameter)
-    kept = tuple(a for a in problem.assumptions if not (typed and a.definition and a.definition[0] == parameter))
+    defining = [a for a in problem.assumptions if a.definition and a.definition[0] == parameter]
+    stated = (a for a in problem.assumptions if not (typed and a in defining))
+    kept = tuple(replace(a, definition=None) if a in defining else a for a in stated)
     # The parameters declared first are the last to be solved for.
     problem = replace(problem, assumptions=kept, parameters=tuple(dict.fromkeys([parameter, *problem.parameters])))
     domains = query.workspace.domains(problem, values)
@@ -220,20 +222,20 @@ def _search_exactly(setting: Setting, found: _Found) -> None:
     solved = exact_hopf_points(setting)
     parameter = setting.field.parameter
     found.points += [exact_point(branch, solved.domain) for branch in solved.branches]
-    for balls in (root.balls(BITS) for root in solved.roots):
+    for balls in (root.balls for root in solved.roots):
         equilibrium = tuple(balls[name] for name in setting.field.variables)
         found.points.append(enclosed_point(EnclosedPoint(setting.field, equilibrium, balls[parameter], balls[SQUARE])))
     domain = solved.domain
     factors = without_radicals(solved.border, domain)
     found.border += [tidy(poly) for poly in factors if domain.free(poly.variables) and not domain.never_zero(poly)]
-    found.remarks += _neutral(solved, parameter)
+    found.remarks += _neutral(solved, parameter, [p.decimal.critical for p in found.points if p.decimal])
     if solved.has_lasting_pair:
         found.gaps.append(facts.LastingPair(parameter, has_zero=False))
     if solved.has_singular_curve:
         found.gaps.append(facts.LastingPair(parameter, has_zero=True))
 
 
-def _neutral(solved: HopfBranches, parameter: str) -> Iterator[Fact]:
+def _neutral(solved: HopfBranches, parameter: str, listed: Collection[float]) -> Iterator[Fact]:
     """Only numbers are worth a remark, since those are what another program reports."""
     for are_zero in (False, True):
         chosen = (b for b in solved.neutral if not b.field.others and are_zero == (not b.square))
@@ -242,8 +244,10 @@ def _neutral(solved: HopfBranches, parameter: str) -> Iterator[Fact]:
         shown = {number: value if len(text(value)) <= _SHORT else number for number, value in numbers.items()}
         for root in solved.neutral_roots:
             if are_zero == (root.sign(Poly.variable(SQUARE)) == 0):
-                number = real_decimal(root.balls(BITS)[parameter])
+                number = real_decimal(root.balls[parameter])
                 shown[number] = number
+        # An equilibrium may have a real pair beside its imaginary one.
+        shown = {number: value for number, value in shown.items() if number not in listed}
         if shown:
             yield facts.NoPairThere(parameter, tuple(shown[number] for number in sorted(shown)), are_zero)
 

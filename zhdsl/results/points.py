@@ -11,6 +11,8 @@ from zhdsl.results.base import Result
 if TYPE_CHECKING:
     from sympy import Basic, Expr, Symbol
 
+    from zhdsl.results.hopf import Hopf
+
 
 @dataclass(frozen=True, kw_only=True)
 class Branches(Result):
@@ -42,3 +44,5 @@ class Points(Result):
     """This is the declared equilibrium, to which the search kept."""
     assumptions: tuple[Basic, ...] = ()
     """These are the assumptions that the search kept to, with the given values."""
+    hopf: Hopf | None = None
+    """If there is no family, these are the plain Hopf points, as far as they could be found."""

@@ -103,6 +103,13 @@ class TriangularSet:
             return value
         return Frac(self.remainder(value.num * self._cofactor(number))[0], value.den / number) / self._cleared(number)
 
+    def rationalised(self, value: Frac) -> Frac:
+        """Return a reduced value with no generator in its denominator. Equal values then have equal forms."""
+        if self.generators.isdisjoint(value.den.variables):
+            return value
+        cofactor = self._cofactor(value.den)
+        return Frac(*self.remainder(value.num * cofactor)) / Frac(*self.remainder(value.den * cofactor))
+
     def _cleared(self, poly: Poly) -> Frac:
         return Frac(*self.remainder(poly * self._cofactor(poly)))
 

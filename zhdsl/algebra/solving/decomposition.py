@@ -59,12 +59,21 @@ class Branch:
 
 
 @dataclass(frozen=True)
+class Chain:
+    """This is the set of points at which the `levels` vanish, and nothing in `nonzero` does."""
+
+    levels: tuple[tuple[str, Poly], ...]
+    """Each unknown is listed with an irreducible equation that is free of the unknowns before it."""
+    nonzero: frozenset[Poly]
+
+
+@dataclass(frozen=True)
 class Decomposition:
     branches: list[Branch]
     assumed: list[Poly]
     """These polynomials in the parameters were taken to be non-zero."""
-    chains: list[tuple[tuple[str, Poly], ...]] = field(default_factory=list)
-    """These hold the other solutions. Each unknown is listed with its equation in that and the later unknowns."""
+    chains: list[Chain] = field(default_factory=list)
+    """These hold the other solutions, if the degree of a branch was limited."""
 
 
 @dataclass(frozen=True)
@@ -107,7 +116,7 @@ def decompose(
         if case.equations:
             cases += reversed(solver.step(case))
         elif most_degree is not None and prod(pivot.degree(name) for name, pivot in case.chain) > most_degree:
-            chains.append(case.chain)
+            chains.append(Chain(case.chain, case.nonzero))
         else:
             branches += solver.assemble(case)
     return Decomposition(branches, distinct_factors(solver.assumed), chains)

@@ -20,6 +20,7 @@ from zhdsl.render.wording.numbers import is_long
 from zhdsl.render.wording.parts import (
     EPS,
     POSITIVE_EPS,
+    Code,
     Equation,
     Line,
     Math,
@@ -311,6 +312,9 @@ def _points(points: results.Points) -> Iterator[Line]:
     if not count:
         ending = "." if points.assumptions else ", whatever its parameters."
         yield Line(["The system has no zero-Hopf point", *within, ending])
+        if points.hopf:
+            yield Line(["It has Hopf points with no zero eigenvalue, which ", Code("find hopf points"), " gives:"])
+            yield from describe_hopf(points.hopf)
         return
     name = (
         "Hopf points, since a planar system has no room for a zero" if points.families[0].hopf else "zero-Hopf points"

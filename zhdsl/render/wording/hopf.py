@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import sympy as sp
 
@@ -27,6 +28,7 @@ _DEGENERACIES = {
     Degeneracy.TOO_LARGE: "Its type is undecided, because the Lyapunov coefficient is too large to compute with so "
     "many free parameters.",
 }
+_OUTCOMES = {"above": "born above", "below": "born below"}
 _SUSPICIONS = {
     Degeneracy.LYAPUNOV_ZERO: "its first Lyapunov coefficient is 0",
     Degeneracy.TANGENTIAL: "the pair reaches the axis with speed 0",
@@ -69,7 +71,7 @@ def _claim(answer: results.Hopf) -> list[Part]:
     if any(point.equations for point in points):
         amount = "the following Hopf points"
     elif any(point.exists_if for point in points):
-        amount = f"up to {amount}" if answer.is_complete else "the following Hopf points, and perhaps others,"
+        amount = f"at most {amount}" if answer.is_complete else "the following Hopf points, and perhaps others,"
     elif not answer.is_complete:
         amount = f"at least {amount}"
     return [f"The system has {amount}", *scope, ":"]
@@ -100,7 +102,11 @@ def _place(answer: results.Hopf, point: results.HopfPoint, label: str) -> Iterat
         yield Line(where, 1, label, "item")
         yield Line([*joined(stated[1:]), "."], 3)
     if point.exists_if:
-        yield Line(["It exists when ", *enumerated(point.exists_if), "."], 3)
+        *firsts, last = point.exists_if
+        if firsts and isinstance(last, sp.Or):
+            yield Line(["It exists when ", *enumerated(firsts), ", and at the same time ", Math(last), "."], 3)
+        else:
+            yield Line(["It exists when ", *enumerated(point.exists_if), "."], 3)
 
 
 def _cycle(answer: results.Hopf, point: results.HopfPoint) -> Iterator[Line]:
@@ -121,7 +127,7 @@ def _cycle(answer: results.Hopf, point: results.HopfPoint) -> Iterator[Line]:
     cycle = {"undecided": "one cycle", "saddle": "a cycle of saddle type"}.get(
         point.stability, f"a {point.stability} cycle"
     )
-    proviso: list[Part] = ["Provided that ", *enumerated(point.provided), ", "] if point.provided else []
+    proviso = _proviso(point)
     if point.degeneracy:
         yield Line(["The pair reaches the imaginary axis with speed 0, and need not cross it."], 3)
         opposite: list[Part] = [" at which its real part and ", Math(sp.Symbol("l")), " have opposite signs."]
@@ -134,13 +140,30 @@ def _cycle(answer: results.Hopf, point: results.HopfPoint) -> Iterator[Line]:
     yield from _conditions(point, has_others=len(answer.variables) > 2)
 
 
+def _proviso(point: results.HopfPoint) -> list[Part]:
+    """Return the hypothesis of the claim. A polynomial that stands in a condition below is not repeated."""
+    conditions = [c for options in (point.type_if, point.side_if, point.stability_if) for c in chain(*options.values())]
+    if not all(map(_is_readable, (*point.provided, *conditions))):
+        return ["Unless one of some polynomials in the parameters vanishes, "]
+    below = {factor for condition in conditions for factor in sp.Mul.make_args(condition.lhs)}
+    stated = [relation for relation in point.provided if relation.lhs not in below]
+    if len(stated) == len(point.provided):
+        return ["Provided that ", *enumerated(stated), ", "] if stated else []
+    also: list[Part] = [*relations(stated), " and "] if stated else []
+    return ["Provided that ", *also, "no polynomial in the cases below vanishes, "]
+
+
 def _conditions(point: results.HopfPoint, has_others: bool) -> Iterator[Line]:
     """Outcomes that hold under the same conditions share a line."""
     outcomes: dict[Sequence[sp.Basic], list[str]] = {}
     for name, conditions in (*point.type_if.items(), *point.stability_if.items(), *point.side_if.items()):
         outcomes.setdefault(conditions, []).append(name)
+    if not all(map(_is_readable, chain(point.provided, *outcomes))):
+        yield Line(["These and the conditions for each type and side are too long to print, but JSON has them."], 3)
+        return
     for conditions, names in outcomes.items():
-        yield Line(relations(conditions, " and "), 3, f"{in_words(names)} when")
+        outcome = in_words(_OUTCOMES.get(name, name) for name in names)
+        yield Line([f"It is {outcome} when ", *enumerated(conditions), "."], 3)
     if point.stability_if and has_others:
         yield Line([f"Where it is not {in_words(point.stability_if, 'or')}, the cycle is of saddle type."], 3)
 
@@ -177,3 +200,9 @@ def _amplitudes(answer: results.Hopf, point: results.HopfPoint) -> Iterator[Line
         yield Line([Math(root), " times ", *factors[1:]], 3, "amplitude")
     elif point.amplitude is not None and _is_readable(point.amplitude):
         yield Line([Math(point.amplitude), " in ", Math(sp.Symbol(point.amplitude_of))], 3, "amplitude")
+    elif point.amplitude is None and point.speed is not None and point.lyapunov is not None:
+        factor = sp.sqrt(sp.Abs(point.speed / point.lyapunov, evaluate=False))
+        if _is_readable(factor):
+            distance: list[Part] = [" times the square root of the distance of ", Math(sp.Symbol(answer.parameter))]
+            ending: list[Part] = [" from that value, in ", Math(sp.Symbol(point.amplitude_of))]
+            yield Line([Math(factor), *distance, *ending], 3, "amplitude")

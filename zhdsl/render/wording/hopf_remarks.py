@@ -16,7 +16,7 @@ def _searched(fact: hopf.SearchedNumerically) -> list[Part]:
     return [
         "The list may be incomplete: the equations ",
         *cause,
-        f", so the search was numerical, and it {followed}. What is listed is proved by interval arithmetic.",
+        f", so the search was numerical, and it {followed}. Each point that it lists is proved by interval arithmetic.",
     ]
 
 
@@ -33,8 +33,9 @@ def _unproved(fact: hopf.Unproved) -> list[Part]:
 def _only_the_origin(fact: hopf.OnlyTheOrigin) -> list[Part]:
     return [
         "Only the origin was examined, because the other equilibria could not be found exactly. ",
+        f"To seek them numerically, fix {in_words(fact.free)} using ",
         Code("with"),
-        f" values for {in_words(fact.free)}, they are sought numerically.",
+        ".",
     ]
 
 
@@ -58,7 +59,7 @@ def _no_pair(fact: hopf.NoPairThere) -> list[Part]:
         places += [", " if len(others) > 1 else " and ", *enumerated(others)]
     if fact.are_zero:
         return ["At ", *places, " an equilibrium has a double zero eigenvalue, which is no Hopf point."]
-    return ["At ", *places, " two real eigenvalues sum to zero. That is a neutral saddle, and no Hopf point."]
+    return ["At ", *places, " an equilibrium is a neutral saddle, with two real eigenvalues that sum to zero."]
 
 
 def _chosen(fact: hopf.ChosenParameter) -> list[Part]:
@@ -73,6 +74,8 @@ def _chosen(fact: hopf.ChosenParameter) -> list[Part]:
 
 def _as_typed(value: sp.Expr) -> sp.Expr | str:
     """A number that was typed in decimals is quoted in decimals."""
+    if value.has(sp.CRootOf):
+        return decimal(float(value))
     is_decimal = value.is_Rational and 10**20 % value.q == 0
     return decimal(float(value), 15) if is_decimal and not value.is_Integer else value
 
