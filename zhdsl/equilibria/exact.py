@@ -44,7 +44,7 @@ from zhdsl.runtime import progress
 
 SQUARE = "_w"
 # A step of the elimination on equations of this size takes up to about a second, and the next is several times larger.
-MOST_BITS = 300_000
+MOST_BITS = 500_000
 # Arithmetic in a field of higher degree is slow, and its results are of no use to a reader.
 MOST_DEGREE = 12
 # Past this many terms a coefficient of the normal form is slow to compute, and its sign could not be classified.
