@@ -306,7 +306,7 @@ def cycle_by_shooting(names, sides, point, distance):
 
 def check_by_integration(names, sides, point):
     numbers = point.decimal
-    distance = 2e-5 * numbers.frequency / abs(numbers.speed) * (1 if point.side == "above" else -1)
+    distance = 2e-6 * numbers.frequency / abs(numbers.speed) * (1 if point.side == "above" else -1)
     amplitudes, period, moduli = cycle_by_shooting(names, sides, point, distance)
     predicted = np.array(numbers.amplitudes) * abs(distance) ** 0.5
     assert amplitudes == pytest.approx(predicted, abs=0.03 * predicted.max())

@@ -18,6 +18,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 from random import Random
+from typing import TypeAlias
 
 import numpy as np
 import sympy as sp
@@ -25,7 +26,7 @@ import sympy as sp
 from zhdsl.equilibria.field import Field
 from zhdsl.runtime import progress
 
-Vector = np.ndarray
+Vector: TypeAlias = np.ndarray
 """This holds the variables, and last the parameter."""
 
 # Together these keep a search in a few variables to a few seconds.

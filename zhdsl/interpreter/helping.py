@@ -46,7 +46,7 @@ def _overview() -> str:
         initial_indent="    ",
         subsequent_indent="    ",
     )
-    more = "`help NAME` or `NAME?` explains one, or `with`, `where`, `kind`, `border` or `tori`.\n"
+    more = "`help NAME` or `NAME?` explains one, or `with`, `where`, `kind`, `border`, `hopf` or `tori`.\n"
     more += "`help piecewise` and `help forced` explain those classes of systems.\n"
     more += "`zhdsl examples` lists whole scripts."
     return f"Statements:\n{statements}\nFunctions:\n{functions}\n{more}"

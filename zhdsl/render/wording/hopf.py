@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import chain
 
 import sympy as sp
@@ -86,7 +86,7 @@ def _shown(exact: sp.Expr | None, number: float | None, digits: int = 10) -> sp.
 
 def _place(answer: results.Hopf, point: results.HopfPoint, label: str) -> Iterator[Line]:
     numbers, blank = point.decimal, [None] * len(answer.variables)
-    critical = _shown(point.critical, numbers and numbers.critical)
+    critical = _shown(point.critical, numbers.critical if numbers else None)
     coordinates = map(_shown, point.equilibrium or blank, numbers.equilibrium if numbers else blank)
     values = {answer.parameter: critical, **dict(zip(answer.variables, coordinates, strict=True))}
     stated = [Equation(name, value) for name, value in values.items() if value != sp.Symbol(name)]
@@ -155,7 +155,7 @@ def _proviso(point: results.HopfPoint) -> list[Part]:
 
 def _conditions(point: results.HopfPoint, has_others: bool) -> Iterator[Line]:
     """Outcomes that hold under the same conditions share a line."""
-    outcomes: dict[Sequence[sp.Basic], list[str]] = {}
+    outcomes: dict[tuple[sp.Basic, ...], list[str]] = {}
     for name, conditions in (*point.type_if.items(), *point.stability_if.items(), *point.side_if.items()):
         outcomes.setdefault(conditions, []).append(name)
     if not all(map(_is_readable, chain(point.provided, *outcomes))):
@@ -172,11 +172,11 @@ def _sizes(answer: results.Hopf, point: results.HopfPoint) -> Iterator[Line]:
     numbers = point.decimal
     if point.focus_order or (not point.side and not point.side_if):
         frequency = point.frequency_squared and sp.sqrt(point.frequency_squared)
-        yield Line([Math(_shown(frequency, numbers and numbers.frequency))], 3, "frequency")
+        yield Line([Math(_shown(frequency, numbers.frequency if numbers else None))], 3, "frequency")
     else:
-        yield Line([Math(_shown(point.period, numbers and numbers.period))], 3, "period   ")
+        yield Line([Math(_shown(point.period, numbers.period if numbers else None))], 3, "period   ")
         yield from _amplitudes(answer, point)
-    lyapunov = _shown(point.lyapunov, numbers and numbers.lyapunov, 6)
+    lyapunov = _shown(point.lyapunov, numbers.lyapunov if numbers else None, 6)
     if lyapunov is not None and point.degeneracy in (None, Degeneracy.TANGENTIAL) and _is_readable(lyapunov):
         measure: list[Part] = [", for the amplitude of ", Math(sp.Symbol(point.amplitude_of))]
         yield Line([Equation("l", lyapunov), *measure], 3, "Lyapunov ")
@@ -188,7 +188,7 @@ def _is_readable(value: sp.Expr | str) -> bool:
 
 def _amplitudes(answer: results.Hopf, point: results.HopfPoint) -> Iterator[Line]:
     numbers = point.decimal
-    if numbers and numbers.amplitudes:
+    if numbers.amplitudes if numbers else None:
         critical = point.critical
         if critical is None or not critical.is_Rational or len(text(critical)) > _LONGEST_NUMBER // 4:
             critical = sp.Float(numbers.critical, 10) if numbers.critical else sp.S.Zero
