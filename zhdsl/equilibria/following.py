@@ -77,7 +77,8 @@ class Follower:
         renamed = [entry.xreplace(roots).xreplace(plain) for entry in entries]
         self._entries = sp.lambdify(list(plain.values()), renamed, "math", cse=True)
         self._steps_left = _MOST_STEPS
-        self.curves: list[np.ndarray] = []
+        self.curves: list[tuple[np.ndarray, Vector]] = []
+        """Each curve that was followed is kept as its points, with the least unit of each coordinate on it."""
         self.has_lasting_pair = False
 
     def search(self, hints: Mapping[str, float], is_wanted: Callable[[Vector], bool]) -> list[list[float]]:
@@ -91,11 +92,12 @@ class Follower:
             starts.sort(key=lambda place: (not is_wanted(place), np.abs(place[:-1]).max()))
             for start in starts:
                 floor = _FLOOR * np.where(np.abs(start) > 1e-9, np.minimum(np.abs(start), 1), 1)
-                if len(self.curves) < _MOST_CURVES and not self._is_known(start, self._sizes(start, floor)):
+                if len(self.curves) < _MOST_CURVES and not self._is_known(start):
                     progress.report(f"following curve {len(self.curves) + 1} of equilibria")
                     forward, backward = (self._follow(start, floor, direction) for direction in (1, -1))
                     nodes = [*backward[:0:-1], *forward]
-                    self.curves.append(np.array([start, start] if len(nodes) < 2 else [node.place for node in nodes]))
+                    places = [node.place for node in nodes] if len(nodes) > 1 else [start, start]
+                    self.curves.append((np.array(places), floor))
                     found += self._crossings(nodes, floor)
         return [[*map(float, node.place), node.frequency**2] for node in found]
 
@@ -157,9 +159,10 @@ class Follower:
     def _is_inside(self, place: Vector) -> bool:
         return bool(self.limits[0] <= place[-1] <= self.limits[1] and np.abs(place).max() < _FAR)
 
-    def _is_known(self, place: Vector, sizes: Vector) -> bool:
+    def _is_known(self, place: Vector) -> bool:
         """Return whether the place lies on a curve that was followed, up to the bend of the curve within a step."""
-        return any(_distance((curve - place) / sizes) < _LONGEST_STEP / 20 for curve in self.curves)
+        distances = (_distance((curve - place) / self._sizes(place, floor)) for curve, floor in self.curves)
+        return any(distance < _LONGEST_STEP / 20 for distance in distances)
 
     # The curves.
 

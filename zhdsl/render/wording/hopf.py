@@ -170,39 +170,44 @@ def _conditions(point: results.HopfPoint, has_others: bool) -> Iterator[Line]:
 
 def _sizes(answer: results.Hopf, point: results.HopfPoint) -> Iterator[Line]:
     numbers = point.decimal
-    if point.focus_order or (not point.side and not point.side_if):
-        frequency = point.frequency_squared and sp.sqrt(point.frequency_squared)
-        yield Line([Math(_shown(frequency, numbers.frequency if numbers else None))], 3, "frequency")
+    if point.side or point.side_if:
+        period = Math(_shown(point.period, numbers.period if numbers else None))
+        yield Line(["To leading order, its period is ", period, "."], 3)
+        if amplitude := _amplitude(answer, point):
+            yield Line(["Its amplitude is ", *amplitude, "."], 3)
     else:
-        yield Line([Math(_shown(point.period, numbers.period if numbers else None))], 3, "period   ")
-        yield from _amplitudes(answer, point)
+        exact = None if point.frequency_squared is None else sp.sqrt(point.frequency_squared)
+        yield Line(["The pair has the frequency ", Math(_shown(exact, numbers.frequency if numbers else None)), "."], 3)
     lyapunov = _shown(point.lyapunov, numbers.lyapunov if numbers else None, 6)
     if lyapunov is not None and point.degeneracy in (None, Degeneracy.TANGENTIAL) and _is_readable(lyapunov):
-        measure: list[Part] = [", for the amplitude of ", Math(sp.Symbol(point.amplitude_of))]
-        yield Line([Equation("l", lyapunov), *measure], 3, "Lyapunov ")
+        variable = Math(sp.Symbol(point.amplitude_of))
+        yield Line(
+            ["The Lyapunov coefficient, for the amplitude of ", variable, ", is ", Equation("l", lyapunov), "."], 3
+        )
 
 
 def _is_readable(value: sp.Expr | str) -> bool:
     return len(text(value)) <= _LONGEST_FORMULA
 
 
-def _amplitudes(answer: results.Hopf, point: results.HopfPoint) -> Iterator[Line]:
-    numbers = point.decimal
-    if numbers.amplitudes if numbers else None:
+def _amplitude(answer: results.Hopf, point: results.HopfPoint) -> list[Part]:
+    """Return the amplitude of every variable in decimals, or that of one as a formula, unless that is too long."""
+    numbers, parameter = point.decimal, sp.Symbol(answer.parameter)
+    if numbers and numbers.amplitudes:
         critical = point.critical
         if critical is None or not critical.is_Rational or len(text(critical)) > _LONGEST_NUMBER // 4:
             critical = sp.Float(numbers.critical, 10) if numbers.critical else sp.S.Zero
-        root = sp.sqrt((sp.Symbol(answer.parameter) - critical) * (1 if point.side == ABOVE else -1))
-        pairs = zip(answer.variables, numbers.amplitudes, strict=True)
-        factors = [
-            part for name, size in pairs for part in (", ", Math(decimal(size, 6)), " in ", Math(sp.Symbol(name)))
-        ]
-        yield Line([Math(root), " times ", *factors[1:]], 3, "amplitude")
-    elif point.amplitude is not None and _is_readable(point.amplitude):
-        yield Line([Math(point.amplitude), " in ", Math(sp.Symbol(point.amplitude_of))], 3, "amplitude")
-    elif point.amplitude is None and point.speed is not None and point.lyapunov is not None:
-        factor = sp.sqrt(sp.Abs(point.speed / point.lyapunov, evaluate=False))
-        if _is_readable(factor):
-            distance: list[Part] = [" times the square root of the distance of ", Math(sp.Symbol(answer.parameter))]
-            ending: list[Part] = [" from that value, in ", Math(sp.Symbol(point.amplitude_of))]
-            yield Line([Math(factor), *distance, *ending], 3, "amplitude")
+        root = sp.sqrt((parameter - critical) * (1 if point.side == ABOVE else -1))
+        factors: list[Part] = []
+        for name, size in zip(answer.variables, numbers.amplitudes, strict=True):
+            joint = " and " if name == answer.variables[-1] else ", "
+            factors += [joint, Math(decimal(size, 6)), " in ", Math(sp.Symbol(name))]
+        return [Math(root), " times ", *factors[1:]]
+    if point.speed is None or point.lyapunov is None:
+        return []
+    variable: list[Part] = [" in ", Math(sp.Symbol(point.amplitude_of))]
+    if point.amplitude is not None:
+        return [Math(point.amplitude), *variable] if _is_readable(point.amplitude) else []
+    factor = sp.sqrt(sp.Abs(point.speed / point.lyapunov, evaluate=False))
+    distance: list[Part] = [", times the square root of the distance of ", Math(parameter), " from that value"]
+    return [Math(factor), *variable, *distance] if _is_readable(factor) else []

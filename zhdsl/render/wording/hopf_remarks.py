@@ -7,16 +7,16 @@ import sympy as sp
 
 from zhdsl.render.wording.parts import Code, Equation, Math, Part, assignments, decimal, enumerated
 from zhdsl.results import hopf
-from zhdsl.words.sentences import counted, in_words
+from zhdsl.words.sentences import in_words
 
 
 def _searched(fact: hopf.SearchedNumerically) -> list[Part]:
     cause: list[Part] = ["are too large to solve exactly"] if fact.function is None else ["hold ", Math(fact.function)]
-    followed = f"followed {counted(fact.curves, 'curve')} of equilibria" if fact.curves else "found no equilibrium"
+    outcome = "Each point that it lists is proved by interval arithmetic" if fact.curves else "It found no equilibrium"
     return [
         "The list may be incomplete: the equations ",
         *cause,
-        f", so the search was numerical, and it {followed}. Each point that it lists is proved by interval arithmetic.",
+        f", so the search was numerical. {outcome}.",
     ]
 
 
