@@ -47,7 +47,7 @@ SQUARE = "_w"
 MOST_BITS = 500_000
 # Arithmetic in a field of higher degree is slow, and its results are of no use to a reader.
 MOST_DEGREE = 12
-# Past this many terms a coefficient of the normal form is slow to compute, and its sign could not be classified.
+# Past this many terms a value is slow to compute with, and its sign could not be classified.
 _MOST_TERMS = 1500
 # Clearing roots from a denominator multiplies its degree by theirs, which pays only up to this.
 _CLEARED_DEGREE = 4
@@ -146,7 +146,9 @@ class _Search:
         self.doubtful: list[Poly] = []
         """These polynomials join the border, unless there is no further Hopf point where they vanish."""
         self.unknowns = [SQUARE, *self.radicals, *reversed(self.field.variables), self.field.parameter]
-        self.characteristic = [self.domain.reduce(c) for c in matrices.characteristic(linear)]
+        bounded = _bounded(self.domain.reduce, _MOST_TERMS)
+        entries = matrices.mapped(lambda entry: _Element(entry, bounded), linear)
+        self.characteristic = [coefficient.value for coefficient in matrices.characteristic(entries)]
         relations = [Frac(name.relation) for name in self.radicals if name.relation]
         vanishing = [*sides, *places, *relations, *pair_equations(self.characteristic, Frac.variable(SQUARE))]
         self.equations = [self.domain.reduce(value).num for value in vanishing]
@@ -232,10 +234,7 @@ class _Search:
             (self.found.border if is_listed else self.doubtful).extend(self._border(whole))
 
     def _normal_form(self, reduce: Reduce, most_terms: int) -> NormalForm:
-        def bounded(value: Frac) -> Frac:
-            if len(value := reduce(value)) > most_terms:
-                raise TooLarge
-            return value
+        bounded = _bounded(reduce, most_terms)
 
         def evaluate(expression: sp.Expr) -> _Element:
             return _Element(self._convert(expression), bounded)
@@ -347,6 +346,17 @@ def _with_inner(names: frozenset[str]) -> frozenset[str]:
     """Return the names, with those that stand under the radicals among them."""
     inner = (name.relation.variables - {name} for name in auxiliaries(names) if name.relation is not None)
     return names.union(*map(_with_inner, inner))
+
+
+def _bounded(reduce: Reduce, most_terms: int) -> Reduce:
+    """Return the reduction that raises TooLarge on a result with more terms than this."""
+
+    def bounded(value: Frac) -> Frac:
+        if len(value := reduce(value)) > most_terms:
+            raise TooLarge
+        return value
+
+    return bounded
 
 
 class _Element:
