@@ -202,6 +202,7 @@ def test_a_transcendental_field_with_a_free_parameter():
     [
         ("system s(p) { x' = y; y' = -x + p*y + cos(t) }", "forced"),
         ("system s(p) { x' = y; y' = -x + p*abs(y) }", "smooth"),
+        ("system s(p) { x' = y; y' = -x + (abs(p) - 1)*y }", "not smooth in p"),
         ("system s { x' = y; y' = -x }", "no parameter"),
         ("system s(p, c) { x' = y; y' = c - exp(x) + p*y }", "cannot be solved with"),
     ],

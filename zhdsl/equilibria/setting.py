@@ -11,7 +11,9 @@ from zhdsl.algebra.arithmetic.auxiliary import plain_names, symbols_inside
 from zhdsl.algebra.arithmetic.conversion import from_sympy, to_sympy
 from zhdsl.algebra.arithmetic.signs import TRUE, All, Formula, Sign, atoms, reduced
 from zhdsl.algebra.classification.domain import Domain
+from zhdsl.algebra.notation import text
 from zhdsl.algebra.solving.decomposition import Branch
+from zhdsl.averaging.switching import SWITCHES
 from zhdsl.equilibria.field import Field, substituted
 from zhdsl.errors import ZhError
 
@@ -50,10 +52,16 @@ class Setting:
             )
         values = {name: to_sympy(domain.solved[name]) for name in plain_names(domain.solved)}
 
+        field = field.at(values)
+        if switches := [s for side in field.sides for s in side.atoms(*SWITCHES) if s.has(sp.Symbol(parameter))]:
+            raise ZhError(
+                f"the field is not smooth in {parameter}, because of {text(min(switches, key=str))[:60]}",
+                "write the system for one sign of that argument, and `assume` that sign",
+            )
         solved = {name: value for name, value in domain.solved.items() if not varies(value.variables | {name})}
         triangular = domain.triangular.restricted(domain.triangular.generators - moving)
         return Setting(
-            field.at(values),
+            field,
             Domain(Branch(solved, triangular), tuple(c for c in domain.conditions if not varies(c.variables))),
             tuple(c for c in domain.conditions if varies(c.variables)),
             reduced(where, lambda value: from_sympy(substituted(to_sympy(value), values))),
