@@ -98,7 +98,6 @@ CIRCLE = "x' = {0}*x - y - x*(x^2 + y^2)^{1}; y' = x + {0}*y - y*(x^2 + y^2)^{1}
 @pytest.mark.parametrize(
     "equations, degeneracies",
     [
-        (CIRCLE.format("p", 2), ["lyapunov coefficient zero"]),
         (CIRCLE.format("p^2", 1), ["tangential"]),
         (CIRCLE.format("p", 1) + "; z' = z^2 + p + x^2", ["zero eigenvalue"]),
         (CIRCLE.format("p", 1) + "; u' = p*u - 3*v; v' = 3*u", ["double hopf"] * 2),
@@ -111,6 +110,13 @@ def test_a_degenerate_point_is_named_and_has_no_side(equations, degeneracies):
     assert [point.degeneracy for point in answer.points] == degeneracies
     assert all(point.side is None and point.amplitude is None for point in answer.points)
     assert "is born there" not in str(answer)
+
+
+def test_where_the_lyapunov_coefficient_vanishes_the_square_root_law_is_not_claimed():
+    answer = last(f"system s(p) {{ {CIRCLE.format('p', 2)} }}\nfind hopf points")
+    (point,) = answer.points
+    assert (point.type, point.degeneracy, point.lyapunov) == ("degenerate", "lyapunov coefficient zero", 0)
+    assert point.decimal.amplitudes is None and "sqrt(p)" not in str(answer)
 
 
 def test_a_real_pair_beside_the_imaginary_one_is_no_obstacle():
@@ -239,6 +245,7 @@ def test_a_typed_point_is_refined(script):
 
 
 def test_a_value_far_from_any_point_is_not_called_an_approximation():
+    assert last(NEURON + "find hopf points with J = 10^400").points
     answer = last(NEURON + "find hopf points with J = 1")
     assert "No Hopf point was found close to J = 1" in str(answer) and "refined" not in str(answer)
 
@@ -342,7 +349,7 @@ def test_every_route_gives_the_same_points(seed, monkeypatch):
     script = system_text(*random_system(seed), [p]) + "assume p > -20, p < 20\nfind hopf points"
 
     def simple(answer):
-        return [row for row in summary(answer) if row[2]]
+        return [row for row in summary(answer) if row[1].endswith("critical")]
 
     plain = last(script)
     monkeypatch.setattr(exact, "MOST_DEGREE", 1)

@@ -275,16 +275,19 @@ def _nearest(
 ) -> tuple[list[HopfPoint], list[Fact]]:
     """Return the points nearest to the typed values, with a remark unless they are at those values."""
 
-    def distance(point: HopfPoint) -> float:
+    # SymPy's floats have no limit on their exponents.
+    numbers = {name: value.evalf(17) for name, value in typed.items()}
+
+    def distance(point: HopfPoint) -> sp.Expr:
         assert point.decimal
         place = dict(zip(names, (*point.decimal.equilibrium, point.decimal.critical), strict=True))
         # A coordinate that was typed as 0 is measured against the others.
-        unit = _CLOSE * max(abs(float(value)) for value in typed.values()) or 1
-        return max(abs(place[name] - float(value)) / max(abs(float(value)), unit) for name, value in typed.items())
+        unit = _CLOSE * max(map(abs, numbers.values())) or 1
+        return max(abs(value - place[name]) / max(abs(value), unit) for name, value in numbers.items())
 
     least = min(map(distance, points))
     nearest = [point for point in points if distance(point) <= least + _ROUNDING]
     exact = dict(zip(names, (*(nearest[0].equilibrium or ()), nearest[0].critical), strict=False))
     if nearest[0].equilibrium and all(sp.expand(exact[name] - value) == 0 for name, value in typed.items()):
         return nearest, [facts.Nearest(typed, is_close=True, is_exact=True)]
-    return nearest, [facts.Nearest(typed, is_close=least < _CLOSE)]
+    return nearest, [facts.Nearest(typed, is_close=bool(least < _CLOSE))]

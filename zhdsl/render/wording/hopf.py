@@ -170,7 +170,7 @@ def _conditions(point: results.HopfPoint, has_others: bool) -> Iterator[Line]:
 
 def _sizes(answer: results.Hopf, point: results.HopfPoint) -> Iterator[Line]:
     numbers = point.decimal
-    if point.side or point.side_if:
+    if (point.side or point.side_if) and not point.focus_order:
         period = Math(_shown(point.period, numbers.period if numbers else None))
         yield Line(["To leading order, its period is ", period, "."], 3)
         if amplitude := _amplitude(answer, point):
