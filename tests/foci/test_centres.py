@@ -156,6 +156,13 @@ def test_what_is_not_proved_is_a_candidate():
     assert "can be a centre only" in str(found)
 
 
+def test_transcendental_coefficients_are_not_taken_for_free_ones():
+    assert "not an algebraic" in error_of("system s { x' = -y + (1 + exp(a))*x^3; y' = x }\nfind centres").message
+    hidden_zero = "system s { x' = -y + (sin(a)^2 + cos(a)^2 - 1)*x^3; y' = x }\nclassify equilibrium"
+    assert "not known whether" in error_of(hidden_zero).message
+    assert last("system s { x' = -y + (exp(1) - 3)*x^3; y' = x }\nclassify equilibrium").type == "stable focus"
+
+
 def test_every_format():
     s = session("system s { x' = -y + a*x^3 + m*x; y' = x }")
     results = s.run("classify equilibrium with a = 1, m = 0\nfind centres\nfind cyclicity")

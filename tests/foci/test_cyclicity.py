@@ -32,12 +32,15 @@ KNOWN = {
     "a square": ("x' = m*x - y + a^2*x^3 + x^5; y' = x", "", 1, 2),
     "one sign": ("x' = m*x - y + a*x^3 + x^5; y' = x", "assume a >= 0", 1, 2),
     "tied": ("x' = m*x - y + a*x^3 + b*x^5; y' = x", "assume a = b", 1, 1),
-    "van der pol": ("x'' + x = eps*(1 - x^2)*x'", "", 0, None),
+    "van der pol": ("x'' + x = eps*(1 - x^2)*x'", "", 0, 5),
+    "a value that exp never has": ("x' = m*x - y + (1 + exp(a))*x^3 + x^5; y' = x", "", 1, None),
     "lienard": ("x'' + x = eps*(a + b*x^2 + c*x^4)*x'", "", 2, None),
     "in space": ("x' = m*x - y + x*z + b*x^3; y' = x + y*z; z' = -z + a*x^2 + y^2", "", 3, 3),
     "analytic": ("x'' + sin(x) = (m + a*x^2 + x^4)*x'", "", 2, 2),
-    "bautin": (BAUTIN, "", 3, None),
-    "sibirsky": (CUBIC, "", 5, None),
+    "bautin": (BAUTIN, "", 3, 3),
+    "sibirsky": (CUBIC, "", 5, 5),
+    "quadratic terms from eps": (PERTURBED.format("y + x^2", "-x + 5*x*y", n=2), "", 2, 3),
+    "a cubic that moves": ("x' = m*x - y + a*x^3 + eps; y' = x + b*x^3", "", 1, None),
     "linear centre": (PERTURBED.format("-y", "x", n=11), "", 5, None),
     "darboux": (PERTURBED.format(*DARBOUX, n=3), "equilibrium (342/53, 140/53)", 11, None),
 }
@@ -105,3 +108,10 @@ def test_an_example_has_its_cycles():
     outward = [growth(member, radius) > 0 for radius in sample.radii]
     assert outward == [*(kind == "stable" for kind in sample.stabilities), sample.stabilities[-1] != "stable"]
     assert len(sample.stabilities) == 2 and min(abs(growth(member, radius)) for radius in sample.radii) > 1e-14
+
+
+@pytest.mark.long
+def test_a_rational_field_has_an_example():
+    script = "system s { x' = x*(1 - x/k) - x*y/(1 + x); y' = y*(x/(1 + x) - 1/2) }\nequilibrium (1, 2 - 2/k)\n"
+    sample = last(script + "find cyclicity").sample
+    assert sample.stabilities == ("stable",) and 3 < sample.values["k"] < 3.01

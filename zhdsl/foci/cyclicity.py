@@ -26,6 +26,7 @@ from zhdsl.averaging.model import Model
 from zhdsl.averaging.setup.expansion import Expander
 from zhdsl.averaging.setup.polar import HEIGHT, RADIUS
 from zhdsl.errors import ZhError
+from zhdsl.foci.bautin import generating_quantities
 from zhdsl.foci.focus import Terms, WeakFocus, complex_terms, field_degree
 from zhdsl.foci.in_space import gradients_in_space
 from zhdsl.foci.linear_parts import Residues, Span, gradients
@@ -33,7 +34,8 @@ from zhdsl.foci.modular import check_algebraic
 from zhdsl.foci.setting import Linearisation, has_eps, with_eps
 from zhdsl.foci.strata import Stratification, Stratum
 from zhdsl.foci.unfolding import Direction, Unfolding
-from zhdsl.results.foci import GeneratedIdeal, HighestOrder
+from zhdsl.results.facts import Fact
+from zhdsl.results.foci import CompleteFamily, GeneratedIdeal, HighestOrder
 
 # At a centre the search ends when this many quantities in a row add nothing, or as many as the field's degree.
 _PATIENCE = 4
@@ -122,8 +124,15 @@ class CyclicitySearch:
                     return direction if focus.domain.restricted([Sign(trace * quantity, "<")]) else None
         return None
 
-    def bound(self) -> tuple[int, HighestOrder | GeneratedIdeal] | None:
+    def bound(self, reached: int) -> tuple[int, Fact] | None:
         """Return a number of cycles that no member exceeds, with the reason, if one is proved."""
+        own = self._bound_from_strata()
+        if (own and own[0] == reached) or not (degrees := self.unfolding.nonlinear_degrees()):
+            return own
+        count = generating_quantities(degrees)
+        return (count, CompleteFamily(degrees, count)) if count and not (own and own[0] <= count) else own
+
+    def _bound_from_strata(self) -> tuple[int, Fact] | None:
         strata = self._whole.strata
         if not self.is_complete or not all(map(_is_regular, strata)):
             return None
@@ -169,18 +178,27 @@ def _in_frame(focus: WeakFocus, direction: Direction, degree: int) -> Terms:
     return complex_terms(*map(focus.domain.reduce, rates))
 
 
+def _through(terms: Terms, degree: int) -> Terms:
+    return {powers: parts for powers, parts in terms.items() if sum(powers) <= degree}
+
+
 def planar_gradients(
     focus: WeakFocus, directions: Sequence[Direction], order: int | None
 ) -> tuple[Iterator[Residues], int, list[Direction]]:
     """Return the rows of linear parts, their prime, and the directions of their columns."""
     degrees = [field_degree(direction.field, focus.model.variables) for direction in directions]
-    last = min(order or _SERIES_ORDER, _SERIES_ORDER)
+    last = min(order - 1, _SERIES_ORDER) if order else _SERIES_ORDER
     changes = {}
     for direction, degree in zip(directions, degrees, strict=True):
         # A direction that is singular at this member is not used.
         with suppress(ZhError):
-            changes[direction] = _in_frame(focus, direction, 2 * last + 2 if degree is None else degree)
+            changes[direction] = _in_frame(focus, direction, 2 * last + 1 if degree is None else degree)
     base = focus.terms(2 * last + 2)
+    if order:
+        # Higher terms do not enter the rows that are used, and so may hold any constants.
+        highest = 2 * order - 1
+        changes = {direction: _through(terms, highest) for direction, terms in changes.items()}
+        base = _through(base, highest + any((0, 0) in terms for terms in changes.values()))
     check_algebraic(focus.domain, [part for terms in (base, *changes.values()) for c in terms.values() for part in c])
     # The directions that keep the equilibrium in its place come first, and so are preferred as pivots.
     kept = sorted(changes, key=lambda direction: ((0, 0) in changes[direction], direction.parameter == EPS))

@@ -18,14 +18,16 @@ from flint import acb, arb, arb_mat, arb_poly, ctx, fmpq
 from zhdsl.algebra.arithmetic.auxiliary import plain_names
 from zhdsl.algebra.arithmetic.balls import ball_sign, to_rational
 from zhdsl.algebra.arithmetic.constants import enclose
-from zhdsl.algebra.arithmetic.conversion import rational_to_sympy, to_sympy
+from zhdsl.algebra.arithmetic.conversion import from_sympy, rational_to_sympy, to_sympy
+from zhdsl.algebra.arithmetic.fraction import Frac
+from zhdsl.algebra.arithmetic.polynomial import name_order
 from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.algebra.solving.points import coordinate_to_sympy
 from zhdsl.errors import ZhError
 from zhdsl.foci.cyclicity import Birth
 from zhdsl.foci.focus import field_degree
 from zhdsl.foci.recurrence import Powers
-from zhdsl.foci.unfolding import Unfolding
+from zhdsl.foci.unfolding import Side, Unfolding
 from zhdsl.results.foci import NestedCycles
 
 # Beyond these sizes the values have hundreds of digits, and the search takes longer than the count did.
@@ -42,7 +44,6 @@ _SLACK = fmpq(65, 64)
 _MEMBERS = 3
 
 Form = dict[Powers, acb]
-Side = dict[Powers, sp.Expr]
 Values = Mapping[sp.Symbol, sp.Expr]
 
 
@@ -58,12 +59,13 @@ class _Member:
     """This is one member of the family, as z' = eigenvalue z + the sum of `terms`, in balls."""
 
     def __init__(self, taylor: Sequence[Side], values: Mapping[sp.Symbol, arb]) -> None:
-        first, second = ({key: enclose(c, ctx.prec, values) for key, c in side.items()} for side in taylor)
+        first, second, divisor = ({key: enclose(c, ctx.prec, values) for key, c in side.items()} for side in taylor)
         a, b, c, d = (side.get(key, arb(0)) for side in (first, second) for key in ((1, 0), (0, 1)))
         self.eigenvalue = acb((a + d) / 2, (a * d - b * c - (a + d) * (a + d) / 4).sqrt())
         # The variables are x = (z + w)/2 and y = (slope z + conj(slope) w)/2, so |z| is the amplitude of x.
         slope = (self.eigenvalue - a) / b
         x, y = {(1, 0): acb(0.5), (0, 1): acb(0.5)}, {(1, 0): slope / 2, (0, 1): slope.conjugate() / 2}
+        self._divisor = [(abs(c) * abs(slope) ** j, i + j) for (i, j), c in divisor.items() if i + j]
         weights = [weight * 2 / (slope - slope.conjugate()) for weight in (-slope.conjugate(), acb(1))]
         self.terms: Form = defaultdict(acb)
         for side, weight in zip((first, second), weights, strict=True):
@@ -103,8 +105,9 @@ class _Member:
         outer = arb(radii[-1] * _SLACK)
         bend = sum((abs(h) * (j + k) * outer ** (j + k - 2) for (j, k), h in function.items() if j != k), arb(0))
         drag = sum((abs(term) * outer ** (a + b - 1) for (a, b), term in self.terms.items()), arb(0))
-        # Then H grows along each ray, its level curves are within the slack, and the angle of z only grows.
-        if not (bend < 3 * (_SLACK - 1) and drag < self.eigenvalue.imag):
+        dip = sum((size * outer**power for size, power in self._divisor), arb(0))
+        # Then H grows along each ray, its level curves are within the slack, no pole is near, and the angle only grows.
+        if not (bend < 3 * (_SLACK - 1) and dip < 1 and drag < self.eigenvalue.imag):
             return [None] * len(radii)
         found = []
         for radius in radii:
@@ -133,27 +136,37 @@ def _members(birth: Birth, names: Sequence[str]) -> list[dict[sp.Symbol, sp.Expr
     return members
 
 
-def _taylor(field: Sequence[sp.Expr], variables: Sequence[str], point: Sequence[sp.Expr]) -> list[Side]:
-    symbols = list(map(sp.Symbol, variables))
-    moved = {symbol: symbol + entry for symbol, entry in zip(symbols, point, strict=True)}
-    return [sp.Poly(side.xreplace(moved), *symbols).as_dict() for side in field]
+def _without_denominators(unfolding: Unfolding) -> list[sp.Expr] | None:
+    """Return the two sides times their common denominator, and last that denominator, if all three are polynomials.
+
+    The denominator is scaled to be 1 at the equilibrium, so that the orbits near it keep their direction.
+    """
+    sides, variables = [*unfolding.field, sp.S.One], unfolding.model.variables
+    if field_degree(sides, variables) is None:
+        first, second = fractions = list(map(from_sympy, unfolding.field))
+        common = first.den * second.den / first.den.gcd(second.den)
+        sides = [to_sympy(fraction * common) for fraction in (*fractions, Frac.of(1))]
+        unit = sides[-1].xreplace(dict(zip(map(sp.Symbol, variables), unfolding.point, strict=True)))
+        sides = [side / unit for side in sides]
+    degree = field_degree(sides, variables)
+    return sides if degree and degree <= _HIGHEST_DEGREE else None
 
 
 def nested_cycles(birth: Birth, unfolding: Unfolding) -> NestedCycles | None:
     """Return parameter values with as many nested cycles as `birth` has, or None if none are found and proved."""
     model, focus = unfolding.model, birth.stratum.verdict.focus
-    degree = field_degree(unfolding.field, model.variables)
-    if not (focus.is_planar and degree and degree <= _HIGHEST_DEGREE and 0 < birth.cycles <= _MOST_CYCLES):
+    if not (focus.is_planar and 0 < birth.cycles <= _MOST_CYCLES and (sides := _without_denominators(unfolding))):
         return None
     symbols = set().union(*(side.free_symbols for side in (*unfolding.field, *unfolding.point)))
     names = sorted({symbol.name for symbol in symbols}.difference(model.variables, [EPS]))
     small = [d.parameter for d in unfolding.directions if d.power]
-    taylor = _taylor(unfolding.field, model.variables, unfolding.point)
+    taylor = unfolding.taylor(sides)
+    acts_alone = any(direction.parameter == EPS for direction in unfolding.directions)
     for member in _members(birth, [name for name in names if name not in small]):
         for digits in _SMALLNESS:
             with ctx.workprec(200 + 30 * digits * (max(birth.orders) + 3)):
                 found = _Attempt(birth, taylor, {**dict.fromkeys(map(sp.Symbol, small), sp.S.Zero), **member}, digits)
-                if (result := found.run(model.root)) and unfolding.allows(result.values):
+                if (result := found.run(model.root, acts_alone)) and unfolding.allows(result.values):
                     return result
     return None
 
@@ -177,12 +190,13 @@ class _Attempt:
         solution = rows.solve(arb_mat([[-top * square ** self.orders[-1]] for square in squares]), algorithm="approx")
         return [*solution.entries(), top]
 
-    def run(self, root: int) -> NestedCycles | None:
+    def run(self, root: int, acts_alone: bool) -> NestedCycles | None:
+        """Return the values if they are proved. `acts_alone` says whether eps has terms with no small parameter."""
         eps = sp.Symbol(EPS)
         if any(c.has(eps) for side in self.taylor for c in side.values()):
             # Where eps is no unknown, it must be so small that the terms which it alone multiplies do not matter.
-            exponent = 0 if eps in self.unknowns else self.digits * (2 * self.orders[-1] + 3)
-            self.start[eps] = sp.Rational(1, 10 ** (root * (exponent or self.digits * 2)))
+            power = 2 * self.orders[-1] + 3 if acts_alone and eps not in self.unknowns else 2
+            self.start[eps] = sp.Rational(1, 10 ** (root * self.digits * power))
         try:
             solved = self._newton()
         except (ZeroDivisionError, ZhError):
@@ -192,10 +206,10 @@ class _Attempt:
             values = self.start | {s: _rounded(x, self.start[s], places) for s, x in solved.items()}
             signs = _Member(self.taylor, _balls(values)).signs(radii, self.degree)
             if all(signs) and all(a != b for a, b in pairwise(signs)):
-                if any(sp.expand(side.get((0, 0), sp.S.Zero).xreplace(values)) != 0 for side in self.taylor):
+                if any(from_sympy(side.get((0, 0), sp.S.Zero).xreplace(values)) for side in self.taylor[:2]):
                     return None
                 return NestedCycles(
-                    values={symbol.name: value for symbol, value in values.items()},
+                    values={s.name: values[s] for s in sorted(values, key=lambda s: (s == eps, name_order(s.name)))},
                     radii=tuple(map(float, radii)),
                     stabilities=tuple("stable" if sign == 1 else "repelling" for sign in signs[:-1]),
                 )

@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import sympy as sp
 
 from zhdsl.algebra.arithmetic import matrices
+from zhdsl.algebra.arithmetic.auxiliary import is_transcendental_function
 from zhdsl.algebra.arithmetic.conversion import to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.hurwitz import hurwitz_minors
+from zhdsl.algebra.arithmetic.polynomial import variables_of
 from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.algebra.arithmetic.signs import Sign
 from zhdsl.algebra.classification.domain import Domain
+from zhdsl.algebra.notation import text
 from zhdsl.averaging.model import Model
 from zhdsl.averaging.setup.expansion import Expander
 from zhdsl.averaging.setup.frame import centre_of, linear_part
 from zhdsl.averaging.setup.spectrum import eigenvalues_in_words, squared_frequencies
 from zhdsl.errors import ZhError
+from zhdsl.words.sentences import in_words
 
 SMALL = sp.Symbol("epsilon")
 """This stands for eps, or its root, as a parameter. No script can declare the name, since it is read as `eps`."""
@@ -54,6 +58,21 @@ def shown(value: Frac | sp.Expr, model: Model) -> sp.Expr:
     return expression.xreplace({SMALL: model.eps_power(1)}) if expression.has(SMALL) else expression
 
 
+def is_algebraic(names: Iterable[str]) -> bool:
+    """Return whether none of these variables stands for a function of the parameters such as exp(a)."""
+    return not any(map(is_transcendental_function, names))
+
+
+def check_solvable(names: Iterable[str]) -> None:
+    """Refuse an equation in exp(a) or sin(a), which would be solved as if they could take any value."""
+    if functions := sorted(filter(is_transcendental_function, names)):
+        expression = functions[0].expression
+        raise ZhError(
+            f"undecided, because {text(expression)} is not an algebraic function of the parameters",
+            f"give {in_words(sorted(map(str, expression.free_symbols)))} a value, or put a parameter in its place",
+        )
+
+
 def for_all_eps(value: Frac) -> list[Sign]:
     """Return the equations under which the value vanishes whatever eps is."""
     return [Sign(Frac(part), "=") for part in value.num.coefficients(SMALL.name).values()]
@@ -80,6 +99,7 @@ class Linearisation:
 
     def weak_parts(self, preference: Sequence[str]) -> list[Domain]:
         """Return the parts of the domain on which there is a pair of imaginary eigenvalues, and no eigenvalue 0."""
+        check_solvable(self.domain.triangular.closure(variables_of([self.pair_sum, self.characteristic[-1]])))
         determinant = Sign(self.characteristic[-1], ">" if len(self.matrix) == 2 else "!=")
         parts = self.domain.parts([*for_all_eps(self.pair_sum), determinant], preference)
         return list(filter(self.has_imaginary_pair, parts))

@@ -11,21 +11,26 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import prod
 
+import sympy as sp
+
 from zhdsl.algebra.arithmetic.auxiliary import plain_names
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.polynomial import ONE, Poly, name_order, variables_of
+from zhdsl.algebra.arithmetic.signs import Sign
 from zhdsl.algebra.classification.domain import Domain
 from zhdsl.algebra.solving.closure import saturation
 from zhdsl.algebra.solving.groebner import Ideal
 from zhdsl.foci.focus import WeakFocus
-from zhdsl.foci.setting import Linearisation, for_all_eps
+from zhdsl.foci.setting import Linearisation, check_solvable, for_all_eps, is_algebraic
 from zhdsl.foci.verdict import Verdict, decide
 from zhdsl.runtime import progress
 
-# A bounded search solves an equation of this many terms if it is linear in a parameter, or else of this many.
+# On top of an algebraic equation, a bounded search solves one more only in this many names and up to this degree.
+_FEW_NAMES, _LOW_DEGREE = 3, 60
+# Otherwise it solves an equation of this many terms if it is linear in a parameter, or else of this many.
 _LINEAR_TERMS, _OTHER_TERMS = 150, 30
-# A bounded search examines this many strata at most.
-_MOST_STRATA = 60
+# A bounded search examines this many strata at most, and none on which a coefficient has more terms than this.
+_MOST_STRATA, _FIELD_TERMS = 60, 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,12 +77,27 @@ def _is_graph(value: Frac, domain: Domain) -> bool:
     return any(factor.degree(n) == 1 and domain.evidently_nonzero(factor.initial(n)) for n in factor.variables)
 
 
+def _size(focus: WeakFocus) -> int:
+    """Return the number of terms in the longest coefficient of the field, with the stratum's formulas put in."""
+    return max((len(part) for parts in focus.terms(3).values() for part in parts), default=0)
+
+
 def _is_tame(factor: Poly, domain: Domain) -> bool:
-    """Return whether cutting by this factor is likely to be quick."""
-    is_rational = not plain_names(domain.triangular.generators)
-    if is_rational and any(factor.degree(name) == 1 for name in factor.variables):
-        return len(factor) <= _LINEAR_TERMS
-    return len(factor) <= _OTHER_TERMS
+    """Return whether all the zeros of this factor are likely to be found quickly."""
+    if not is_algebraic(factor.variables):
+        return False
+    relations = [relation for name, relation in domain.triangular.levels if plain_names([name])]
+    if relations:
+        degree = prod(poly.total_degree for poly in (factor, *relations))
+        return len(variables_of([factor, *relations])) <= _FEW_NAMES and degree <= _LOW_DEGREE
+    pivots = _pivots(factor)
+    return len(factor) <= (_LINEAR_TERMS if pivots and pivots[0].is_constant else _OTHER_TERMS)
+
+
+def _pivots(factor: Poly) -> list[Poly]:
+    """Return the coefficients of the parameters in which the factor is linear, the simplest first."""
+    linear = (name for name in plain_names(factor.variables) if factor.degree(name) == 1)
+    return sorted(map(factor.initial, linear), key=_simplicity)
 
 
 class Stratification:
@@ -99,8 +119,13 @@ class Stratification:
                 break
             self._pending.sort(key=lambda item: len(item[0].bound))
             domain, cuts, is_graph, ancestor = self._pending.pop(0)
-            if not any(stratum.holds(domain) for stratum in self.strata if stratum.verdict.proof):
-                self._examine(Stratum(domain, cuts, is_graph, ancestor, decide(WeakFocus(linear.model, domain))))
+            if any(stratum.holds(domain) for stratum in self.strata if stratum.verdict.proof):
+                continue
+            focus = WeakFocus(linear.model, domain)
+            if is_bounded and ancestor and _size(focus) > _FIELD_TERMS:
+                self.is_complete = False
+            else:
+                self._examine(Stratum(domain, cuts, is_graph, ancestor, decide(focus)))
 
     def _examine(self, stratum: Stratum) -> None:
         domain, order, quantity = stratum.domain, stratum.verdict.order, stratum.verdict.quantity
@@ -111,9 +136,20 @@ class Stratification:
         if order is None or quantity is None:
             return
         progress.report(f"solving for the zeros of Lyapunov quantity {order}")
-        factors = quantity.num.factors()
+        factors = [f for f in quantity.num.factors() if domain.free(f.variables) and not _is_exponential(f)]
         kept = [factor for factor in factors if not self._is_bounded or _is_tame(factor, domain)]
-        self.is_complete &= len(kept) == len(factors)
+        check_solvable(variables_of(kept))
+        cuts = [for_all_eps(Frac(prod(kept, start=ONE)))]
+        for factor in (factor for factor in factors if factor not in kept):
+            self.is_complete = False
+            # Its general zeros are still cheap if it can be solved for a parameter.
+            is_simple = is_algebraic(factor.variables) and not plain_names(domain.triangular.generators)
+            if is_simple and len(factor) <= _LINEAR_TERMS and (pivots := _pivots(factor)):
+                cuts.append([Sign(Frac(factor), "="), Sign(Frac(pivots[0]), "!=")])
         is_graph = stratum.is_graph and _is_graph(quantity, domain)
-        parts = domain.parts(for_all_eps(Frac(prod(kept, start=ONE))), self._preference)
+        parts = (part for relations in cuts for part in domain.parts(relations, self._preference))
         self._pending += [(part, (*stratum.cuts, order), is_graph, stratum.ancestor or stratum) for part in parts]
+
+
+def _is_exponential(factor: Poly) -> bool:
+    return len(factor) == 1 and all(isinstance(getattr(name, "expression", None), sp.exp) for name in factor.variables)

@@ -7,7 +7,7 @@ value of either sign. So each of these is a direction, and so is each parameter 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
@@ -20,9 +20,12 @@ from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.algebra.arithmetic.signs import Sign
 from zhdsl.algebra.classification.domain import Domain
 from zhdsl.averaging.model import Model
+from zhdsl.foci.focus import field_degree
 from zhdsl.runtime import limits
 
 _EPS = sp.Symbol(EPS)
+
+Side = dict[tuple[int, int], sp.Expr]
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,21 @@ class Unfolding:
         restricted = assumed.triangular.closure(variables_of(assumed.conditions))
         self._powers = self._powers_of_eps(set(free).difference(restricted, symbols_inside(restricted)))
         self.directions = [*self._by_parameters(free), *self._by_eps()]
+
+    def taylor(self, sides: Sequence[sp.Expr]) -> list[Side]:
+        """Return the coefficients of these polynomials, by the powers of the distances from the declared point."""
+        symbols = list(map(sp.Symbol, self.model.variables))
+        moved = {symbol: symbol + entry for symbol, entry in zip(symbols, self.point, strict=True)}
+        return [sp.Poly(side.xreplace(moved), *symbols).as_dict() for side in sides]
+
+    def nonlinear_degrees(self) -> tuple[int, ...]:
+        """Return the degrees that nonlinear terms may have at the equilibrium, if the field is planar and cubic."""
+        highest = field_degree(self.field, self.model.variables)
+        if len(self.field) > 2 or highest not in (2, 3):
+            return ()
+        degrees = {sum(powers) for side in self.taylor(self.field) for powers in side}
+        # Where the equilibrium moves, each term brings in those of lower degree.
+        return tuple(degree for degree in range(2, highest + 1) if degree in degrees or 0 in degrees)
 
     def allows(self, values: Mapping[str, sp.Expr]) -> bool:
         """Return whether the assumptions can hold at these values of the free parameters."""

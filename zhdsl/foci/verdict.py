@@ -2,10 +2,20 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
+from random import Random
 
+import sympy as sp
+from flint import arb, fmpq
+
+from zhdsl.algebra.arithmetic.auxiliary import PI, auxiliaries, plain_names
+from zhdsl.algebra.arithmetic.balls import BITS, ball_sign
+from zhdsl.algebra.arithmetic.constants import enclose
+from zhdsl.algebra.arithmetic.conversion import to_sympy
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.classification.domain import Domain
+from zhdsl.algebra.notation import text
 from zhdsl.averaging.model import Model
 from zhdsl.errors import ZhError
 from zhdsl.foci.centres import Prover
@@ -19,6 +29,8 @@ from zhdsl.words.family import Family
 _SHORT_SEARCH, _LONG_SEARCH = 300_000, 20_000_000
 # A field that is no polynomial has new terms at each order, and a centre manifold makes them costly.
 _PLANAR_SERIES, _ON_MANIFOLD = 10, 5
+# A quantity that holds transcendental functions is evaluated at this many seeded points, until one shows it is not 0.
+_TRIALS = 5
 _IN_BRIEF: dict[type, str] = {
     foci.Hamiltonian: "a Hamiltonian",
     foci.Reversible: "an axis of symmetry",
@@ -53,6 +65,22 @@ def _last_order(focus: WeakFocus) -> int:
     return _PLANAR_SERIES if focus.is_planar else _ON_MANIFOLD
 
 
+def _check_nonzero(quantity: Frac, domain: Domain) -> None:
+    """Refuse a quantity that may vanish by an identity that polynomials do not see, such as sin(a)^2 + cos(a)^2 = 1."""
+    if not auxiliaries(quantity.num.variables) - domain.triangular.generators - {PI}:
+        return
+    expression, random = to_sympy(Frac(quantity.num)), Random(0)
+    for _ in range(0 if plain_names(domain.triangular.closure(quantity.variables) & domain.bound) else _TRIALS):
+        values = {symbol: arb(fmpq(random.randint(1, 200), 101)) for symbol in sp.ordered(expression.free_symbols)}
+        with suppress(ZhError, ZeroDivisionError):
+            if ball_sign(enclose(expression, BITS, values)):
+                return
+    raise ZhError(
+        f"undecided, because it is not known whether the Lyapunov quantity {text(quantity)[:80]} vanishes",
+        "simplify the coefficients of the system, or put parameters in their place",
+    )
+
+
 def decide(focus: WeakFocus) -> Verdict:
     prover = Prover(focus)
     vanishing = 0
@@ -60,6 +88,7 @@ def decide(focus: WeakFocus) -> Verdict:
     for work, prove in ((0, prover.by_structure), (_SHORT_SEARCH, prover.by_curves), (_LONG_SEARCH, None)):
         while not vanishing or (vanishing < _last_order(focus) and focus.work < work):
             if quantity := focus.quantity(vanishing + 1):
+                _check_nonzero(quantity, focus.domain)
                 return Verdict(focus, vanishing, quantity)
             vanishing += 1
         if prove and (proof := prove()):

@@ -8,6 +8,7 @@ from zhdsl.averaging.assumptions import describe_branch
 from zhdsl.errors import ZhError
 from zhdsl.foci.cyclicity import CyclicitySearch
 from zhdsl.foci.nested import nested_cycles
+from zhdsl.foci.setting import has_eps
 from zhdsl.problem.focus_question import FocusQuestion
 from zhdsl.problem.query import Query
 from zhdsl.results.facts import Fact
@@ -33,15 +34,16 @@ def find_cyclicity(query: Query, eps: sp.Expr | None) -> Cyclicity:
     verdict = best.stratum.verdict
     grounds: list[Fact] = [IndependentQuantities(len(best.orders), verdict.order, verdict.proof)]
     bound = None
-    if proved := search.bound():
+    if proved := search.bound(best.cycles):
         bound = proved[0]
         grounds.append(proved[1])
-    if not search.is_complete:
+    if not search.is_complete and bound != best.cycles:
         asked.facts.append(SearchWasPartial())
     return Cyclicity(
         reached=best.cycles,
         bound=bound,
         conditions=tuple(describe_branch(best.stratum.domain, asked.domain.branch)),
+        is_near_eps_zero=has_eps(asked.model),
         sample=sample,
         grounds=tuple(grounds),
         **asked.common(search.linear),

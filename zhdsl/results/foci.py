@@ -147,6 +147,14 @@ class GeneratedIdeal(Fact):
     """The quantities of these orders generate the ideal of all."""
 
 
+@dataclass(frozen=True)
+class CompleteFamily(Fact):
+    """Among all planar systems with nonlinear terms of these degrees, this many quantities generate the ideal."""
+
+    degrees: tuple[int, ...]
+    count: int
+
+
 @dataclass(frozen=True, kw_only=True)
 class FocusResult(Result):
     question: Question = field(default=Question(), repr=False)
@@ -208,6 +216,8 @@ class Cyclicity(FocusResult):
     bound: int | None
     conditions: tuple[Basic, ...] = ()
     """The cycles are born from a general member of the family among those that meet these conditions."""
+    is_near_eps_zero: bool = False
+    """This is true if the system has eps, so that the answer is about the members near eps = 0."""
     sample: NestedCycles | None = None
     grounds: tuple[Fact, ...] = field(default=(), repr=False)
     reason: str = ""

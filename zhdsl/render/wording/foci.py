@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 import sympy as sp
 
 from zhdsl.render.wording.parts import (
+    EPS,
     POSITIVE_EPS,
     Equation,
     Line,
@@ -86,9 +87,8 @@ def describe_cyclicity(result: foci.Cyclicity) -> Iterator[Line]:
         claim = f" can shed {cycles} in this family, {most}."
         claim = claim if result.reached else " was not shown to shed a small limit cycle in this family."
     yield Line([*_opening(result), *_equilibrium(result), claim])
-    member: list[Part] = ["Take the unperturbed system. "]
-    if result.conditions:
-        member = ["Take a general member with ", *enumerated(result.conditions), ". "]
+    conditions = [*([sp.Eq(EPS, 0)] if result.is_near_eps_zero else []), *result.conditions]
+    member: list[Part] = ["Take a general member", *([" with ", *enumerated(conditions)] if conditions else []), ". "]
     yield Line([*member, *words(result.grounds[0])])
     yield from (Line(words(fact)) for fact in result.grounds[1:])
     if sample := result.sample:
@@ -106,7 +106,7 @@ def describe_cyclicity(result: foci.Cyclicity) -> Iterator[Line]:
 def describe_next_quantity(parameter: str, point: HopfPoint) -> Iterator[Line]:
     """Yields the lines about a Hopf point whose first Lyapunov coefficient is 0."""
     if not point.focus_order:
-        yield Line(["The equilibrium is a centre at that value, so all nearby orbits of its rotation are closed."], 3)
+        yield Line(["The equilibrium is a centre at that value, so every Lyapunov quantity is 0."], 3)
         return
     quantity = Equation(f"L{point.focus_order}", point.focus_quantity)
     yield Line(["Its first Lyapunov coefficient is 0, and the first quantity that is not is ", quantity, "."], 3)

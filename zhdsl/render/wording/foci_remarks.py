@@ -9,7 +9,7 @@ import sympy as sp
 
 from zhdsl.render.wording.parts import EPS, Equation, Math, Part, enumerated, relations
 from zhdsl.results import foci
-from zhdsl.words.sentences import counted
+from zhdsl.words.sentences import counted, in_words
 
 _IN_SPACE = {"stable": "stable", "repelling": "repelling", "saddle": "unstable, as a saddle is"}
 
@@ -85,9 +85,16 @@ def _independent(fact: foci.IndependentQuantities) -> list[Part]:
 
 def _generated(fact: foci.GeneratedIdeal) -> list[Part]:
     if not fact.orders:
-        return ["No more are born, since every member is a centre."]
+        return ["None is born, since every member is a centre."]
     names = enumerated([_quantity(order) for order in fact.orders])
-    return ["No more are born, since every Lyapunov quantity is in the ideal of ", *names, "."]
+    opening = f"No more than {len(fact.orders) - 1} can be born, since every Lyapunov quantity is in the ideal of "
+    return [opening, *names, "."]
+
+
+def _complete_family(fact: foci.CompleteFamily) -> list[Part]:
+    systems = f"planar systems whose nonlinear terms have the degree {in_words(map(str, fact.degrees), 'or')}"
+    ideal = f"the first {fact.count} Lyapunov quantities were found to generate the ideal of all"
+    return [f"No more than {fact.count} can be born, since for the {systems}, {ideal}."]
 
 
 WORDING: dict[type, Callable[[Any], list[Part]]] = {
@@ -128,4 +135,5 @@ WORDING: dict[type, Callable[[Any], list[Part]]] = {
         f"since the family has no centre and no weak focus of an order above {fact.order}."
     ],
     foci.GeneratedIdeal: _generated,
+    foci.CompleteFamily: _complete_family,
 }
