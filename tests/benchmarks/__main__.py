@@ -10,6 +10,7 @@ import averaging
 import growth
 import measure
 import solving
+import weak_foci
 
 SECTIONS = {
     "averaging": averaging.table,
@@ -17,6 +18,7 @@ SECTIONS = {
     "classification": solving.classification_table,
     "counting": solving.counting_table,
     "volume": solving.volume_table,
+    "foci": weak_foci.table,
     "growth": growth.growth_table,
     "targets": growth.target_table,
     "scripts": growth.script_table,

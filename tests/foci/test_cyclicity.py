@@ -6,6 +6,7 @@ from random import Random
 import numpy as np
 import pytest
 import sympy as sp
+from known_foci import GENERAL_CUBIC, holomorphic, perturbed
 from scipy.integrate import solve_ivp
 from support import cases, last, monomials, system_text
 
@@ -19,7 +20,6 @@ from zhdsl.foci.unfolding import Direction
 x, y = sp.symbols("x y")
 BAUTIN = "x' = m*x - y - b*x^2 + (2*a + d)*x*y + e*y^2; y' = x + m*y + a*x^2 + (2*b + c)*x*y - a*y^2"
 CUBIC = "x' = m*x - y + a*x^3 + b*x^2*y + c*x*y^2 + d*y^3; y' = x + e*x^3 + g*x^2*y + h*x*y^2 + k*y^3"
-PERTURBED = "x' = {} + perturbation(p, degree={n}, order=1); y' = {} + perturbation(q, degree={n}, order=1)"
 DARBOUX = "10*x*(3*x^2 - 16*x*y + 9*x + 12*y^2 + 6)", "32*x*y^2 - 15*x*y + 32*x - 60*y^3 - 90*y - 48"
 
 KNOWN = {
@@ -39,10 +39,10 @@ KNOWN = {
     "analytic": ("x'' + sin(x) = (m + a*x^2 + x^4)*x'", "", 2, 2),
     "bautin": (BAUTIN, "", 3, 3),
     "sibirsky": (CUBIC, "", 5, 5),
-    "quadratic terms from eps": (PERTURBED.format("y + x^2", "-x + 5*x*y", n=2), "", 2, 3),
+    "quadratic terms from eps": (perturbed("y + x^2", "-x + 5*x*y", 2), "", 2, 3),
     "a cubic that moves": ("x' = m*x - y + a*x^3 + eps; y' = x + b*x^3", "", 1, None),
-    "linear centre": (PERTURBED.format("-y", "x", n=11), "", 5, None),
-    "darboux": (PERTURBED.format(*DARBOUX, n=3), "equilibrium (342/53, 140/53)", 11, None),
+    "linear centre": (perturbed("-y", "x", 11), "", 5, None),
+    "darboux": (perturbed(*DARBOUX, 3), "equilibrium (342/53, 140/53)", 11, None),
 }
 
 
@@ -51,12 +51,6 @@ def test_known_counts(name):
     system, declarations, reached, bound = KNOWN[name]
     found = last(f"system s {{ {system} }}\n{declarations}\nfind cyclicity")
     assert (found.reached, found.bound) == (reached, bound)
-
-
-def holomorphic(n):
-    side = sp.Poly(sp.I * (x + sp.I * y) + sum((x + sp.I * y) ** k for k in range(2, n + 1)), x, y)
-    parts = (sum(part(c) * x**i * y**j for (i, j), c in side.terms()) for part in (sp.re, sp.im))
-    return "system s { " + PERTURBED.format(*parts, n=n).replace("**", "^") + " }\n"
 
 
 @pytest.mark.parametrize("n", cases([4], long=[5, 10], exhaustive=[13]))
@@ -115,3 +109,9 @@ def test_a_rational_field_has_an_example():
     script = "system s { x' = x*(1 - x/k) - x*y/(1 + x); y' = y*(x/(1 + x) - 1/2) }\nequilibrium (1, 2 - 2/k)\n"
     sample = last(script + "find cyclicity").sample
     assert sample.stabilities == ("stable",) and 3 < sample.values["k"] < 3.01
+
+
+@pytest.mark.long
+def test_a_family_that_is_too_large_is_searched_in_part():
+    found = last(GENERAL_CUBIC.replace("-y +", "m*x - y +") + "find cyclicity")
+    assert found.reached >= 5 and found.bound is None and "too large" in found.remarks[0]

@@ -4,6 +4,7 @@ from random import Random
 
 import pytest
 import sympy as sp
+from known_foci import high_focus
 from scipy.integrate import solve_ivp
 from support import cases, error_of, last, monomials, session, spell, system_text
 
@@ -35,16 +36,6 @@ def test_the_quantities_are_the_averaged_functions(seed):
 def test_the_first_quantity_of_a_quadratic_system():
     found = last("system s { x' = -y + a*x^2 + b*x*y; y' = x + c*x^2 + d*y^2 }\nlyapunov(1)").value
     assert sp.expand(found - a * (b - 2 * sp.Symbol("c")) / 8) == 0
-
-
-def high_focus(n):
-    real, imaginary = (part.expand() for part in _sparse_field(n))
-    return system_text([x, y], [real, imaginary])
-
-
-def _sparse_field(n):
-    side = sp.Poly(sp.I * (x + sp.I * y) + (x - sp.I * y) ** (n - 1) + (x + sp.I * y) ** n, x, y)
-    return [sum(part(c) * x**i * y**j for (i, j), c in side.terms()) for part in (sp.re, sp.im)]
 
 
 @pytest.mark.parametrize("n", cases([4, 5], long=[8, 14]))

@@ -81,8 +81,9 @@ def for_all_eps(value: Frac) -> list[Sign]:
 class Linearisation:
     """This is the linear part at the declared equilibrium of a system without eps."""
 
-    def __init__(self, model: Model, domain: Domain) -> None:
-        self.model = model
+    def __init__(self, model: Model, domain: Domain, small: str = EPS) -> None:
+        """`small` is what the user writes for `SMALL`."""
+        self.model, self._small = model, small
         self.expander = Expander(domain)
         self.point = centre_of(model, self.expander)
         self.matrix = linear_part(model, self.point, self.expander)
@@ -109,7 +110,7 @@ class Linearisation:
 
     @property
     def eigenvalues(self) -> str:
-        return eigenvalues_in_words(self.characteristic).replace(SMALL.name, EPS)
+        return eigenvalues_in_words(self.characteristic).replace(SMALL.name, self._small)
 
     def no_weak_focus(self) -> ZhError:
         return ZhError(
@@ -125,7 +126,9 @@ def for_every_eps(model: Model, domain: Domain) -> Linearisation | None:
     positive = domain.restricted([Sign(Frac.variable(SMALL.name), ">")])
     assert positive
     try:
-        return Linearisation(with_eps(model, SMALL), positive)
+        return Linearisation(
+            with_eps(model, SMALL), positive, EPS if model.root == 1 else f"({text(model.eps_power(1))})"
+        )
     except ZhError:
         # If the fault does not lie with eps, it shows again at eps = 0.
         return None

@@ -25,8 +25,8 @@ from zhdsl.foci.setting import Linearisation, check_solvable, for_all_eps, is_al
 from zhdsl.foci.verdict import Verdict, decide
 from zhdsl.runtime import progress
 
-# On top of an algebraic equation, a bounded search solves one more only in this many names and up to this degree.
-_FEW_NAMES, _LOW_DEGREE = 3, 60
+# On top of an algebraic equation, a bounded search solves one more up to this degree, by the number of names.
+_DEGREES = {2: 60, 3: 16}
 # Otherwise it solves an equation of this many terms if it is linear in a parameter, or else of this many.
 _LINEAR_TERMS, _OTHER_TERMS = 150, 30
 # A bounded search examines this many strata at most, and none on which a coefficient has more terms than this.
@@ -89,7 +89,7 @@ def _is_tame(factor: Poly, domain: Domain) -> bool:
     relations = [relation for name, relation in domain.triangular.levels if plain_names([name])]
     if relations:
         degree = prod(poly.total_degree for poly in (factor, *relations))
-        return len(variables_of([factor, *relations])) <= _FEW_NAMES and degree <= _LOW_DEGREE
+        return len(factor) <= _OTHER_TERMS and degree <= _DEGREES.get(len(variables_of([factor, *relations])), 0)
     pivots = _pivots(factor)
     return len(factor) <= (_LINEAR_TERMS if pivots and pivots[0].is_constant else _OTHER_TERMS)
 
