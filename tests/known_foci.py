@@ -13,8 +13,9 @@ def _sides(powers, conjugate_powers=()):
     """Return x' and y' for z' = i z plus these powers of z and of its conjugate."""
     sides = ["-y", "x"]
     for sign, exponents in ((1, powers), (-1, conjugate_powers)):
-        for n, j in ((n, j) for n in exponents for j in range(n + 1)):
-            sides[j % 2] += f" {comb(n, j) * sign**j * (-1) ** (j // 2):+}*x^{n - j}*y^{j}"
+        for n in exponents:
+            for j in range(n + 1):
+                sides[j % 2] += f" {comb(n, j) * sign**j * (-1) ** (j // 2):+}*x^{n - j}*y^{j}"
     return sides
 
 
