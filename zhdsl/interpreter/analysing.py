@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
 import sympy as sp
@@ -38,7 +39,9 @@ _MOST_CASES, _MOST_CHARACTERS = 4, 500
 _MOST_BRANCHES = 3
 # Each parameter that varies costs a numerical search for Hopf points.
 _MOST_VARIED = 3
-_SIZE_GAPS = (Gap.LARGE_SEARCH, Gap.NO_MEMBER)
+# A numerical check that fails takes several seconds.
+_MOST_CHECKS = 4
+_HOPF_GAPS = (Gap.OTHER_EQUILIBRIA, Gap.LARGE_SEARCH, Gap.NO_MEMBER)
 _FAILURES = (Gap.REFUSED, Gap.ALL_VANISH, Gap.NO_CYCLE, Gap.NOT_CONFIRMED, Gap.HIGHER_ORDERS)
 
 
@@ -91,19 +94,10 @@ class _Analyser:
 
     def hopf_points(self, system: BareSystem) -> Iterator[Result]:
         """Yields what `find hopf points` says, where the unfoldings have not covered the Hopf points in general."""
-        places = [finding.unfolding.place for finding in self.summary.findings]
-        is_open = any(place.birth == Birth.HOPF and place.fixed for place in places) or any(
-            omission.gap == Gap.OTHER_EQUILIBRIA or (omission.gap in _SIZE_GAPS and omission.place == Place(Birth.HOPF))
-            for omission in self.summary.omissions
-        )
-        if Birth.HOPF not in self.summary.sought or not (is_open or (self.given and not system.parameters)):
-            return
         model = system.problem.model
         defaults = _assignments(dict((*model.defaults, *model.initial)))
-        self.scratch.declare([f"defaults {defaults}"] if defaults else [])
-        # If every parameter has a default, each of the first few varies in turn.
-        has_all = system.parameters and {name.name for name in system.parameters} <= dict(model.defaults).keys()
-        for clause in [f" in {name}" for name in system.parameters[:_MOST_VARIED]] if has_all else [""]:
+        for clause in self._hopf_clauses(system):
+            self.scratch.declare([f"defaults {defaults}"] if defaults else [])
             try:
                 answer = self.scratch.run(f"find hopf points{clause}{_with(self.given)}")
             except MissingLibrary:
@@ -113,6 +107,20 @@ class _Analyser:
             if answer.points:
                 self.note(lists_hopf_points=True)
                 yield answer
+
+    def _hopf_clauses(self, system: BareSystem) -> list[str]:
+        """Returns the clause `in p`, or none, for each search that is worth its cost."""
+        gaps = {o.gap for o in self.summary.omissions if o.place in (None, Place(Birth.HOPF))}
+        places = [finding.unfolding.place for finding in self.summary.findings]
+        is_open = any(place.birth == Birth.HOPF and place.fixed for place in places) or not gaps.isdisjoint(_HOPF_GAPS)
+        if Birth.HOPF not in self.summary.sought or not (is_open or (self.given and not system.parameters)):
+            return []
+        # If every parameter has a default, each of the first few varies in turn.
+        defaults = dict(system.problem.model.defaults)
+        if system.parameters and all(name.name in defaults for name in system.parameters):
+            return [f" in {name}" for name in system.parameters[:_MOST_VARIED]]
+        # Equations that were too large to unfold are too large to solve with several parameters free.
+        return [] if Gap.LARGE_SEARCH in gaps and len(system.parameters) > 1 else [""]
 
     def _explore(self, plan: Plan, to_beat: int) -> Generator[Result, None, int]:
         """Yields the results of a plan and of its refinements, wherever they raise the count. Returns that count."""
@@ -128,7 +136,7 @@ class _Analyser:
             return to_beat
         for branch in branches:
             # A special branch is worth a finding only if it has more cycles than all the findings so far.
-            to_beat = max((finding.cycles for finding in self.summary.findings), default=0) if to_beat else 0
+            to_beat = max(finding.cycles for finding in self.summary.findings) if to_beat else 0
             to_beat = yield from self._explore(branch, to_beat)
         return to_beat
 
@@ -185,7 +193,7 @@ class _Analyser:
         values, order = _with(dict(query.values)), query.analysis.deciding_order
         theorem = self.scratch.attempt(f"count cycles{values}", _is_short)
         theorem = theorem or self.scratch.run(f"conditions for {counted(count, 'cycle')}{values}")
-        confirmed = next(filter(None, (self._confirm(plan, query, sample, count) for sample in samples)), None)
+        confirmed = self._confirm(plan, query, samples, count)
         if confirmed is None:
             self.omit(Omission(Gap.NOT_CONFIRMED, plan.place, order, counted(count, "cycle")))
             return to_beat
@@ -217,7 +225,7 @@ class _Analyser:
         return count
 
     def _confirm(
-        self, plan: Plan, query: Query, sample: dict[str, sp.Expr], count: int
+        self, plan: Plan, query: Query, samples: list[dict[str, sp.Expr]], count: int
     ) -> tuple[Verification, dict[str, sp.Expr]] | None:
         """Returns the check of `count` orbits at a small enough eps, and the system's own parameters there."""
 
@@ -225,10 +233,16 @@ class _Analyser:
             return sum(orbit.status == "confirmed" and orbit.agrees for orbit in check.cycles) == count
 
         stated = {*self.given, *(name.name for name in plan.pinned)}
-        free = {name: value for name, value in sample.items() if name not in stated}
-        for eps in [*filter(None, [self.eps]), *sizes_of_eps(query, free)]:
-            own, statement = own_values(plan, sample, eps), f"verify cycles{_with(free | {EPS: eps})}"
-            if own is not None and (check := self.scratch.attempt(statement, is_confirmed)):
+
+        def attempts() -> Iterator[tuple[str, dict[str, sp.Expr]]]:
+            for sample in samples:
+                free = {name: value for name, value in sample.items() if name not in stated}
+                for eps in [*filter(None, [self.eps]), *sizes_of_eps(query, free)]:
+                    if (own := own_values(plan, sample, eps)) is not None:
+                        yield f"verify cycles{_with(free | {EPS: eps})}", own
+
+        for statement, own in islice(attempts(), _MOST_CHECKS):
+            if check := self.scratch.attempt(statement, is_confirmed):
                 return check, own
         return None
 
@@ -250,11 +264,14 @@ def analyse(context: Context, node: ir.Analyse, new_session: Callable[[Output], 
     choice = Choice(system, analyser.omit)
     if system.has_eps or model.coordinates:
         yield from analyser.first_fruitful(choice.as_declared())
+    if not analyser.summary.findings:
+        # Of the scales that were refused, the first says best what is in the way.
+        analyser.withdraw([omission for omission in analyser.summary.omissions if omission.gap == Gap.REFUSED][1:])
     if not (analyser.summary.findings or choice.is_settled_by_user):
-        analyser.note(
-            sought=choice.sought, omissions=tuple(o for o in analyser.summary.omissions if o.gap != Gap.REFUSED)
-        )
+        failures = analyser.summary.omissions
+        analyser.note(sought=choice.sought)
         for group in choice.groups():
             yield from analyser.first_fruitful(group)
+        analyser.withdraw(failures if analyser.summary.findings else ())
         yield from analyser.hopf_points(system)
     yield replace(analyser.summary, is_finished=True)

@@ -30,6 +30,7 @@ from zhdsl.syntax.names.reading import read_statement
 from zhdsl.syntax.names.scope import Scope
 from zhdsl.syntax.parser import parse
 from zhdsl.syntax.scripts import allow_deep_nesting, load, nothing_to_undo
+from zhdsl.unfolding.offering import offering_analyse
 
 Handler = Callable[[Context, Any], Result | Iterable[Result] | None]
 
@@ -165,6 +166,8 @@ class Interpreter:
         except ZhError as error:
             if isinstance(error, UnsuitedScale) and self.context.state.problem:
                 error.hint = with_working_scale(self.context.workspace, self.context.state.problem, error.hint)
+            if self.context.state.problem and not isinstance(node, ir.Analyse | ir.Find):
+                error.hint = offering_analyse(self.context.problem, error.hint)
             error_outward(error, renaming, node.span.text)
             raise
 

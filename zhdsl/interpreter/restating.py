@@ -16,13 +16,14 @@ def _derivative(variable: str, time: str) -> str:
     order = len(variable) - len(name) + 1
     if time == "t":
         return f"{variable}'"
-    return f"d{name}/dt" if order == 1 else f"d^{order}{name}/dt^{order}"
+    return f"diff({name}(t), t${order})"
 
 
 def system_statement(problem: Problem, time: str) -> str:
     """Returns the system with its bound names and functions spelled out. `time` is what the user calls t."""
     model = problem.model
-    if isinstance(family := model.equations, Family):
+    if isinstance(model.equations, Family):
+        family = model.equations
         return (
             f"system {model.name} = generic(dimension={family.dimension}, degree={family.degree}, order={family.order})"
         )

@@ -56,6 +56,8 @@ class Place:
     equilibrium: tuple[Expr, ...] = ()
     limit: Mapping[str, Expr] = field(default_factory=dict)
     """These are the values of the perturbed parameters at eps = 0."""
+    scale: tuple[Expr, ...] = ()
+    """If several scales were tried on the user's own unfolding, this is one of them."""
     fixed: Mapping[str, Expr] = field(default_factory=dict)
     """These parameters were given a value, to keep the problem small."""
 

@@ -7,6 +7,7 @@ that finds any ends the group.
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import chain, combinations, islice
@@ -20,7 +21,7 @@ from zhdsl.results.analysis import Birth, Gap, Omission, Place
 from zhdsl.runtime import progress
 from zhdsl.unfolding.balance import balance
 from zhdsl.unfolding.bare import SMALL, BareSystem
-from zhdsl.unfolding.limits import Limit, linear_centres, rotations, zero_hopf_limits
+from zhdsl.unfolding.limits import Limit, lasting_equilibria, linear_centres, rotations, zero_hopf_limits
 from zhdsl.unfolding.members import explicit, is_allowed, simplest_member, trial_values, with_pins
 from zhdsl.unfolding.plan import Plan
 from zhdsl.unfolding.terms import terms_near
@@ -35,7 +36,7 @@ _MOST_FREE_AT_ZERO_HOPF = 4
 # Where the limits cannot be found with all parameters free, each of so many is left free in turn, at so many trials.
 _VARIED, _TRIALS = 4, 6
 # Further families of one kind are mostly mirror images, or lie at negative values of the parameters.
-_MOST_FAMILIES = 3
+_MOST_FAMILIES = 4
 
 Search = Callable[[BareSystem], list[Limit]]
 
@@ -69,7 +70,8 @@ class Choice:
     def as_declared(self) -> Iterator[Plan]:
         """Yield the user's own unfolding, at the declared scale or else at each of the usual ones."""
         problem = self.system.problem
-        if problem.has_stated_scale or any(assumption.order for assumption in problem.assumptions):
+        is_generic = isinstance(problem.model.equations, Family)
+        if problem.has_stated_scale or is_generic or any(assumption.order for assumption in problem.assumptions):
             yield Plan(self.system, Birth.DECLARED)
             return
         root, slow = sp.sqrt(SMALL), len(self.system.variables) - 2
@@ -119,15 +121,15 @@ class Choice:
     def _alternatives(self, limit: Limit, birth: Birth) -> list[Plan]:
         """Return a plan for each choice of the parameters that are not perturbed, since they only place the point."""
         choices = combinations(limit.placing, min(limit.spare, len(limit.placing)))
-        plans = list(
-            filter(None, (self._plan(replace(limit, birth=birth), held) for held in islice(choices, _MOST_FAMILIES)))
-        )
+        options = (self._plan(replace(limit, birth=birth), held) for held in islice(choices, _MOST_FAMILIES))
+        plans = list(filter(None, options))
         self._can_be_linear |= bool(plans) and limit.birth is Birth.LINEAR_CENTRE
         return plans
 
     def _is_new(self, limit: Limit) -> bool:
         """Return whether no limit had these values before. Equilibria that share them are mostly mirror images."""
-        mirrored = tuple(-entry if entry.could_extract_minus_sign() else entry for entry in limit.point)
+        point = (entry.xreplace(limit.values) for entry in limit.point)
+        mirrored = tuple(-entry if entry.could_extract_minus_sign() else entry for entry in point)
         key = limit.values, limit.pinned, limit.ratio, mirrored
         if key in self._seen:
             return False
@@ -136,12 +138,15 @@ class Choice:
 
     def _limits(self, birth: Birth, search: Search) -> Iterator[Limit]:
         system = self.system
+        # At an equilibrium that lasts, the parameters of a zero-Hopf point may be larger than at one that is pushed.
+        families = self._at_lasting_equilibria(search) if birth is Birth.ZERO_HOPF else []
         try:
-            families = search(system)
+            families += search(system)
         except TooLarge:
             self.omit(Omission(Gap.LARGE_SEARCH, Place(birth)))
-            yield from self._along_one_parameter(search)
-            return
+            if birth is not Birth.ZERO_HOPF:
+                families = self._at_lasting_equilibria(search) if birth is Birth.HOPF else []
+                yield from self._along_one_parameter(search)
         for limit in (member for family in families for member in explicit(family) if is_allowed(system, member)):
             free = self._free(limit)
             most = _MOST_FREE_AT_ZERO_HOPF if limit.has_slow_directions else _MOST_FREE.get(len(system.variables), 0)
@@ -151,6 +156,13 @@ class Choice:
                 yield member
             else:
                 self.omit(Omission(Gap.NO_MEMBER, Place(birth)))
+
+    def _at_lasting_equilibria(self, search: Search) -> list[Limit]:
+        found = []
+        for point in lasting_equilibria(self.system):
+            with suppress(TooLarge, ZeroDivisionError):
+                found += search(replace(self.system, equilibrium=point))
+        return found
 
     def _free(self, limit: Limit) -> list[sp.Symbol]:
         """Return the free names on which the equilibrium or its linear part depends."""
@@ -206,7 +218,8 @@ class Choice:
         )
         amplitude = amplitude / unit if stated is None else stated
         root = amplitude.q if stated is None else model.root
-        perturbation, coefficients = {}, {}
+        perturbation = {}
+        coefficients: dict[sp.Symbol, sp.Symbol] = {}
         for name, value in limit.values.items():
             if index := int(sp.ceiling(powers[name.name] / unit * root)):
                 coefficient = system.new_name(name.name, index, [*limit.symbols, *coefficients])

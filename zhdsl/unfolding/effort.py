@@ -5,12 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 
 import sympy as sp
 
-from zhdsl.algebra.arithmetic.auxiliary import is_transcendental_function, symbols_inside
-from zhdsl.algebra.classification.cells import with_stand_ins
+from zhdsl.algebra.arithmetic.auxiliary import (
+    auxiliaries,
+    is_transcendental_function,
+    symbols_inside,
+    transcendental_numbers,
+)
+from zhdsl.algebra.arithmetic.polynomial import variables_of
+from zhdsl.algebra.classification.cells import stand_ins, with_stand_ins
+from zhdsl.algebra.classification.prescribing import prescribed_values
 from zhdsl.algebra.classification.searching import small_points, whole_points
 from zhdsl.algebra.solving.points import AlgebraicPoint
 from zhdsl.algebra.solving.real_solutions import InfinitelyMany
@@ -29,11 +36,15 @@ Values = dict[str, sp.Expr]
 
 # A search for the greatest count looks at this many random points, and a few samples are kept for the check.
 _RANDOM_POINTS, _SAMPLES = 60, 3
-# A check starts at the first of these values of eps at which the system is close to its averaged form, and tries two
+# With more parameters than this, a system is a general family, whose averaged functions are long.
+_MANY_PARAMETERS = 8
+# Multipliers that are closer to 1 than this cannot be told from it in double precision.
+_RESOLVED = 1e-10
+# A check starts at the first of these values of eps at which the system is close to its averaged form, and tries one
 # more. It is close if one turn changes the unknowns by less than the first share; if the square of that change is below
 # the second share of the slowest change; and if an amplitude that should be small is below the second share too.
 _SIZES = [sp.Rational(1, digit * 10**power) for power in range(1, 7) for digit in (1, 2, 5)]
-_TRIED_SIZES, _FASTEST, _ERROR = 3, 0.15, 0.15
+_TRIED_SIZES, _FASTEST, _ERROR = 2, 0.15, 0.15
 
 
 def highest_order(plan: Plan, query: Query) -> int:
@@ -41,7 +52,7 @@ def highest_order(plan: Plan, query: Query) -> int:
     problem, system = query.problem, plan.system
     if system.problem.order is not None:
         return system.problem.order
-    many = len(problem.model.parameters(2)) > 8
+    many = len(problem.model.parameters(2)) > _MANY_PARAMETERS
     if system.frequency is not None:
         return min(max(2, plan.order), 4)
     if len(query.return_map.unknowns) > 1:
@@ -50,7 +61,10 @@ def highest_order(plan: Plan, query: Query) -> int:
         return 2 if many else 3
     if len(system.variables) > 2:
         return 4 if len(system.variables) == 3 else 2
-    return 6 if any(problem.model.weights) and not many else 3 if many else 4
+    # At a focus, order 6 gives three cycles. At a linear centre, every order brings in higher powers of the radius.
+    if any(problem.model.weights):
+        return 4 if many else 6
+    return 4 if len(problem.model.parameters(2)) <= _MANY_PARAMETERS // 2 else 2
 
 
 def most_free(query: Query) -> int:
@@ -68,18 +82,28 @@ def _count_at(query: Query, point: AlgebraicPoint) -> int:
         return 0
 
 
+def _fixing(query: Query, values: Values) -> Query:
+    return query.at(dict(query.values) | values)
+
+
 def within_reach(query: Query, to_beat: int) -> Query | None:
     """Return the query with values for as many parameters as must have one, or None if no more cycles were seen.
 
     The values are those of the point with the most cycles that a search found.
     """
-    inside = sorted(symbols_inside(filter(is_transcendental_function, query.variables())))
-    for value in (sp.S.One, sp.S.Zero, sp.S.Half) if inside else ():
+    functions = [name for name in query.variables() if is_transcendental_function(name)]
+    # A phase is best 0, where its sine and cosine are rational.
+    is_phase = all(name.expression.func in (sp.sin, sp.cos) for name in auxiliaries(functions))
+    for value in ((0, 1) if is_phase else (1, 0)) if functions else ():
         with suppress(ZhError):
-            return within_reach(query.at(dict(query.values) | dict.fromkeys(inside, value)), to_beat)
+            return within_reach(_fixing(query, dict.fromkeys(symbols_inside(functions), sp.Integer(value))), to_beat)
     free = query.free()
     if len(free) <= most_free(query):
         return query
+    # The frequency only sets the unit of time, so it is the first to be given a value.
+    for name in sorted(set(query.domain.free(query.return_map.frequency.variables)).intersection(free)):
+        with suppress(ZhError):
+            return within_reach(_fixing(query, {name: sp.S.One}), to_beat)
     progress.report("seeking values with many cycles")
     points = small_points(query.domain, free_parameters(query), free, _RANDOM_POINTS)
     count, point = max(((_count_at(query, p), p) for p in points), key=lambda pair: pair[0], default=(0, None))
@@ -93,25 +117,47 @@ def within_reach(query: Query, to_beat: int) -> Query | None:
         return None
     equations = query.analysis.leading.equations
     free.sort(key=lambda name: sum(poly.degree(name) for poly in equations))
-    return query.at(dict(query.values) | {name: values[name] for name in free[min(most_free(query), 3) :]})
+    return _fixing(query, {name: values[name] for name in free[min(most_free(query), 3) :]})
 
 
 def greatest_count(plan: Plan, query: Query) -> tuple[int, list[Values]]:
     """Return the greatest number of cycles that has a sample, and a few such samples with the best first."""
     parameters = free_parameters(query)
     if not query.free():
-        points = list(islice(small_points(query.domain, parameters, parameters, _SAMPLES), _SAMPLES))
+        points = islice(small_points(query.domain, parameters, parameters, _RANDOM_POINTS), _SAMPLES)
         count = len(ZerosAtValues(query, query.parameter_points()[0]).cycles)
-        return count, list(_samples(query, iter(points), count))
+        return count, list(_samples(query, points, count))
     progress.report("classifying")
     classifier = classifier_of(query, None)
     for count in reversed(classifier.counts):
-        points = islice(classifier.samples(count, parameters), _SAMPLES if count else 0)
+        points = islice(_spread(plan, query, count, classifier.samples(count, parameters)), _SAMPLES if count else 0)
         if found := list(_samples(query, points, count)):
             return count, sorted(
                 [*found, *_natural_sample(plan, query, count, found[0])], key=partial(_unnatural, plan)
             )
     return 0, []
+
+
+def _spread(plan: Plan, query: Query, count: int, points: Iterator[AlgebraicPoint]) -> Iterator[AlgebraicPoint]:
+    """Yield the points, and before the first a point like it at which the radii are evenly spread.
+
+    The classifier's own samples of many cycles have some so close together that they are hard to find numerically.
+    """
+    first = next(points, None)
+    leading, coefficients = query.analysis.leading, {name.name for name in plan.coefficients}
+    if first and count > 2 and len(leading.unknowns) == 1 and coefficients:
+        base = {name: first.rational[name] for name in free_parameters(query) if name in first.rational}
+        fixed = {name: value for name, value in base.items() if name not in coefficients}
+        equations = [
+            poly.at(fixed | stand_ins(transcendental_numbers(poly.variables), [])) for poly in leading.equations
+        ]
+        if variables_of(equations) <= {*coefficients, *leading.unknowns}:
+            solved = prescribed_values(
+                equations, leading.unknowns, leading.section.positive_invariants, count, query.bound
+            )
+            spread = (point for values in solved for point in whole_points(query.domain, base | values))
+            yield from islice((point for point in spread if _count_at(query, point) == count), 1)
+    yield from chain([first] if first else [], points)
 
 
 def _unnatural(plan: Plan, sample: Values) -> int:
@@ -133,6 +179,10 @@ def _samples(query: Query, points: Iterator[AlgebraicPoint], count: int) -> Iter
     seen = []
     for point in points:
         values = as_values(query, _more_positive(query, point, count))
+        # A generic family has further coefficients, which no averaged function of this order holds.
+        values |= dict.fromkeys(
+            sorted(query.problem.model.parameters() - values.keys() - query.domain.bound), sp.S.Zero
+        )
         if values not in seen and is_allowed(query, values):
             seen.append(values)
             yield values
@@ -141,7 +191,7 @@ def _samples(query: Query, points: Iterator[AlgebraicPoint], count: int) -> Iter
 def _more_positive(query: Query, point: AlgebraicPoint, count: int) -> AlgebraicPoint:
     """Return the point with as many values made positive as keeps the count, since damping and forcing mostly are."""
     names = free_parameters(query)
-    negative = [name for name in names if point.rational.get(name, 1) <= 0]
+    negative = [name for name in names if point.rational.get(name, 1) <= 0] if len(names) <= _MANY_PARAMETERS else []
     for changed in (negative, *([name] for name in negative)):
         values = {name: point.rational[name] for name in names if name in point.rational}
         values |= {name: abs(values[name]) or values[name] + 1 for name in changed}
@@ -163,4 +213,5 @@ def sizes_of_eps(query: Query, sample: Values) -> list[sp.Expr]:
         return is_small and fastest < _FASTEST and fastest * max(rates) < _ERROR * min(rates)
 
     first = next((i for i, size in enumerate(_SIZES) if is_close(float(size))), len(_SIZES) - 1)
-    return [size**model.root for size in _SIZES[first::2][:_TRIED_SIZES]]
+    sizes = _SIZES[first::2][:_TRIED_SIZES]
+    return [size**model.root for size in sizes if size == sizes[0] or size**order * min(rates) > _RESOLVED]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import sympy as sp
@@ -11,9 +11,10 @@ from zhdsl.algebra.arithmetic.auxiliary import plain_names
 from zhdsl.algebra.arithmetic.conversion import relation_to_sympy, to_sympy
 from zhdsl.algebra.arithmetic.effort import TooLarge
 from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.algebra.arithmetic.polynomial import name_order, variables_of
+from zhdsl.algebra.arithmetic.polynomial import Poly, name_order, variables_of
 from zhdsl.algebra.arithmetic.signs import Sign
 from zhdsl.algebra.classification.domain import Domain
+from zhdsl.averaging.assumptions import Assumption
 from zhdsl.problem.query import Query
 from zhdsl.problem.vanishing import vanishing_assumption
 from zhdsl.unfolding.bare import SMALL
@@ -24,32 +25,54 @@ _MOST_TERMS, _MOST_PARAMETERS = 40, 8
 
 
 def refinements(plan: Plan, query: Query) -> Iterator[Plan]:
-    """Yield a plan for each branch on which the deciding function vanishes. Raise TooLarge if they are out of reach."""
-    workspace, problem, order = query.workspace, query.problem, query.analysis.order
-    equations = [
-        c for component in query.return_map.term(order) for c in component.num.split(query.return_map.unknowns).values()
-    ]
-    if any(not plain_names(equation.variables) and not query.domain.free(equation.variables) for equation in equations):
+    """Yield a plan for each branch on which the deciding function vanishes. Raise TooLarge if they are out of reach.
+
+    If one of its components has no zero, the branches on which just that one vanishes come next. The others then leave
+    a curve of zeros, on which the next order decides.
+    """
+    if plan.has_curve_of_zeros:
         return
-    nonlinear = [factor for equation in equations for factor in equation.factors() if factor.total_degree > 1]
-    if sum(map(len, set(nonlinear))) > _MOST_TERMS or len(variables_of(nonlinear)) > _MOST_PARAMETERS:
+    workspace, problem, order = query.workspace, query.problem, query.analysis.order
+    leading = query.analysis.leading
+    components = {value.num: list(value.num.split(leading.unknowns).values()) for value in leading.functions if value}
+    if _can_vanish(query, [part for parts in components.values() for part in parts]):
+        for moved in _on_branches(plan, query, vanishing_assumption(workspace, problem, order)):
+            yield replace(moved, vanishing=order)
+    # A single power of the radius has no zero.
+    slow = set(leading.unknowns).difference(leading.section.positive_invariants)
+    blocking = next((parts for c, parts in components.items() if len(parts) == 1 and slow.isdisjoint(c.variables)), [])
+    if blocking and len(components) > 1 and _can_vanish(query, blocking):
+        assumption = Assumption(sp.true, (Sign(Frac(blocking[0]), "="), *query.return_map.provisos))
+        yield from (replace(moved, has_curve_of_zeros=True) for moved in _on_branches(plan, query, assumption))
+
+
+def _can_vanish(query: Query, equations: Sequence[Poly]) -> bool:
+    """Return False if one of the polynomials is a constant, and raise TooLarge if they are too large to solve."""
+    if any(not plain_names(poly.variables) and not query.domain.free(poly.variables) for poly in equations):
+        return False
+    nonlinear = {factor for poly in equations for factor in poly.factors() if factor.total_degree > 1}
+    if sum(map(len, nonlinear)) > _MOST_TERMS or len(variables_of(nonlinear)) > _MOST_PARAMETERS:
         raise TooLarge
-    known = workspace.domains(problem)[0]
-    for branch in workspace.domains(problem.assuming(vanishing_assumption(workspace, problem, order))):
-        values = {
-            sp.Symbol(name): to_sympy(branch.solved[name])
-            for name in sorted(plain_names(branch.solved.keys() - known.solved.keys()), key=name_order)
-        }
-        # If nothing of the perturbation is left, the next order only repeats this one with eps^2 for eps.
-        if any(problem.model.weights) or _keeps_eps(query, branch):
-            yield replace(_moved(plan, query, values, _equations(branch, known)), vanishing=order)
+    return True
 
 
-def _keeps_eps(query: Query, branch: Domain) -> bool:
+def _on_branches(plan: Plan, query: Query, assumption: Assumption) -> Iterator[Plan]:
+    known = query.workspace.domains(query.problem)[0]
+    for branch in query.workspace.domains(query.problem.assuming(assumption)):
+        if _leaves_a_perturbation(query, branch):
+            names = sorted(plain_names(branch.solved.keys() - known.solved.keys()), key=name_order)
+            values = {sp.Symbol(name): to_sympy(branch.solved[name]) for name in names}
+            yield _moved(plan, query, values, _equations(branch, known))
+
+
+def _leaves_a_perturbation(query: Query, branch: Domain) -> bool:
+    """Return False if the branch is the linear limit itself. The next order would only repeat this one."""
+    model = query.problem.model
     values = {sp.Symbol(name): to_sympy(branch.solved[name]) for name in plain_names(branch.solved)}
-    return any(
-        sp.expand(side.xreplace(values)).has(SMALL) for side in query.problem.model.field(query.problem.highest + 1)
-    )
+    sides = [sp.expand(side.xreplace(values)) for side in model.field(query.problem.highest + 1)]
+    variables = list(map(sp.Symbol, model.variables))
+    is_linear = not any(model.weights) or not any(side.diff(x).has(*variables) for side in sides for x in variables)
+    return not is_linear or any(side.has(SMALL) for side in sides)
 
 
 def _equations(branch: Domain, known: Domain) -> dict[sp.Symbol, sp.Basic]:
@@ -71,7 +94,8 @@ def _moved(plan: Plan, query: Query, values: dict[sp.Symbol, sp.Expr], equations
     is_focus = len(query.analysis.unknowns) == 1 and model.weights[0] and not system.walls and system.frequency is None
     step = 2 * model.weights[0] if is_focus else 1
     perturbation, coefficients = dict(plan.perturbation), dict(plan.coefficients)
-    conditions, changes = [*plan.conditions, *equations.values()], {}
+    conditions = [*plan.conditions, *equations.values()]
+    changes: dict[sp.Symbol, sp.Expr] = {}
     for name in (*values, *equations):
         if name in perturbation or name in system.frozen:
             conditions += [sp.Eq(name, values[name], evaluate=False)] if name in values else []

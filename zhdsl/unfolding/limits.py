@@ -19,6 +19,7 @@ from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.algebra.arithmetic.polynomial import variables_of
 from zhdsl.algebra.arithmetic.signs import Sign
 from zhdsl.algebra.classification.domain import EVERYTHING, Domain
+from zhdsl.algebra.solving.closure import in_description
 from zhdsl.averaging.model import Model
 from zhdsl.averaging.zero_hopf import zero_hopf_points
 from zhdsl.results.analysis import Birth
@@ -29,6 +30,9 @@ _SQUARE = "R"
 # A decomposition takes under a few seconds while the nonlinear equations have no more terms than this, and their number
 # of unknowns times their greatest degree is within the second number.
 _MOST_TERMS, _MOST_WEIGHT = 90, 130
+# The condition for an imaginary pair grows quickly with the dimension. Where the equilibrium is unknown too, so many
+# parameters can be free.
+_MOST_PARAMETERS = {1: 8, 2: 8, 3: 4}
 
 
 @dataclass(frozen=True)
@@ -164,6 +168,8 @@ def rotations(system: BareSystem, ratio: sp.Rational | None = None, has_slow_dir
     For a smooth autonomous system these are the Hopf points. A forcing must vanish there, and walls pass through it.
     """
     point = _known_point(system)
+    if not (point or has_slow_directions) and len(system.parameters) > _MOST_PARAMETERS.get(len(system.variables), 1):
+        raise TooLarge
     square, relations = _square(system, ratio)
     try:
         relations += [Sign(value, "=") for value in _exact((wall.subs(SMALL, 0) for wall in system.walls), point)]
@@ -183,12 +189,32 @@ def rotations(system: BareSystem, ratio: sp.Rational | None = None, has_slow_dir
     return list(_limits(system, limit, relations, point))
 
 
+def lasting_equilibria(system: BareSystem) -> list[Field]:
+    """Return the equilibria of a smooth algebraic system that are rational functions of all its parameters."""
+    if system.equilibrium or system.walls or not system.is_algebraic:
+        return []
+    (sides,) = _at_rest(system)
+    relations = [Sign(from_sympy(_steady_part(side)), "=") for side in sides]
+    names = [x.name for x in system.variables]
+    try:
+        _check_size(relations)
+    except TooLarge:
+        return []
+    parts = EVERYTHING.parts(relations, [*reversed(names), *system.problem.parameters])
+    points = (
+        tuple(to_sympy(part.solved[x]) for x in names)
+        for part in parts
+        if part.bound == part.solved.keys() == set(names)
+    )
+    return list(dict.fromkeys(points))
+
+
 def zero_hopf_limits(system: BareSystem) -> list[Limit]:
     """Return the zero-Hopf points of a smooth algebraic system, as `find zero-hopf points` gives them."""
     names = tuple(x.name for x in system.variables)
-    (sides,) = _at_rest(system)
-    linear = matrices.mapped(from_sympy, sp.Matrix(sides).jacobian(system.variables).tolist())
-    _check_size([*(Sign(from_sympy(side), "=") for side in sides), *_spectrum(linear, Frac.variable(_SQUARE), True)])
+    (sides,), point = _at_rest(system), _known_point(system)
+    linear = [_exact(row, point) for row in sp.Matrix(sides).jacobian(system.variables).tolist()]
+    _check_size([*(Sign(side, "=") for side in _exact(sides, point)), *_spectrum(linear, Frac.variable(_SQUARE), True)])
     found = []
     model = Model("", names, sides, equilibrium=system.equilibrium)
     for family in zero_hopf_points(model, system.problem.parameters):
@@ -199,10 +225,11 @@ def zero_hopf_limits(system: BareSystem) -> list[Limit]:
         powers = {name: int(sp.degree(family.perturbation[name.name], SMALL)) for name in values}
         # Nor is one that only stands for the frequency.
         powers = {name: 0 if _is_frequency(name, values, family.frequency_squared) else p for name, p in powers.items()}
-        point = tuple(entry.xreplace(own) for entry in family.equilibrium)
+        # A known equilibrium moves with the parameters.
+        place = system.equilibrium or tuple(entry.xreplace(own) for entry in family.equilibrium)
         conditions = tuple(c.func(c.lhs.xreplace(own), c.rhs.xreplace(own), evaluate=False) for c in family.assumptions)
         if not family.nilpotent and system.frozen.isdisjoint(values):
-            found.append(Limit(Birth.ZERO_HOPF, point, values, conditions, powers=powers, has_slow_directions=True))
+            found.append(Limit(Birth.ZERO_HOPF, place, values, conditions, powers=powers, has_slow_directions=True))
     return found
 
 
@@ -239,7 +266,7 @@ def _limits(
     order = system.parameters[::-1]
     order.sort(key=lambda name: (name in system.frozen, not frequency.has(name)))
     preference = [*squares, *(symbol.name for symbol in (*reversed(system.variables), *order))]
-    for part in EVERYTHING.components(relations, preference):
+    for part in EVERYTHING.components(relations, preference, inside=in_description):
         if system.frozen.isdisjoint(map(sp.Symbol, part.bound)):
             yield _in_own_parameters(system, _described(system, blank, part, point, squares))
 
@@ -278,7 +305,7 @@ def _in_own_parameters(system: BareSystem, limit: Limit) -> Limit:
     """Return the limit with each free coordinate traded for a parameter that determines it, where there is one."""
     tied = set().union(*(c.free_symbols for c in limit.conditions if isinstance(c, sp.Eq)))
     free = sorted(limit.symbols - set(system.parameters) - tied, key=str)
-    for coordinate, (name, value) in product(free, reversed(limit.values.items())):
+    for coordinate, (name, value) in product(free, list(limit.values.items())[::-1]):
         equation = (from_sympy(value) - Frac.variable(name.name)).num
         if equation.degree(coordinate.name) == 1 and not auxiliaries(equation.variables):
             slope = equation.initial(coordinate.name)

@@ -26,7 +26,13 @@ def rescaled(plan: Plan) -> dict[sp.Symbol, sp.Expr]:
             found[coefficient] = (parameter - rest) / (last / coefficient)
     for _ in range(len(found)):
         found = {name: value.xreplace(found) for name, value in found.items()}
-    return {name: value for name, value in found.items() if not value.has(*plan.coefficients)}
+    return {name: _by_size(value) for name, value in found.items() if not value.has(*plan.coefficients)}
+
+
+def _by_size(value: sp.Expr) -> sp.Expr:
+    """Return a quotient with eps outside its brackets, if it cancels inside them."""
+    inner = [factor for factor in sp.Mul.make_args(value) if factor.is_Add and factor.has(SMALL)]
+    return value.xreplace({factor: sp.expand(factor) for factor in inner if not sp.expand(factor).has(SMALL)})
 
 
 def in_own_parameters(plan: Plan, condition: Sequence[Sequence[sp.Basic]]) -> Condition | None:
@@ -60,7 +66,8 @@ def in_own_parameters(plan: Plan, condition: Sequence[Sequence[sp.Basic]]) -> Co
     found = tuple(tuple(map(restated, clause)) for clause in condition)
     atoms = [atom for clause in found for atom in clause]
     is_short = sum(len(text(atom)) for atom in atoms) <= _MOST_CHARACTERS
-    return found if is_short and not any(atom.has(*plan.coefficients) for atom in atoms) else None
+    stray = [*plan.coefficients, *([] if plan.system.has_eps else [SMALL])]
+    return found if is_short and not any(atom.has(*stray) for atom in atoms) else None
 
 
 def own_values(plan: Plan, sample: Mapping[str, sp.Expr], eps: sp.Expr) -> dict[str, sp.Expr] | None:

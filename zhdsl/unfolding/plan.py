@@ -33,6 +33,8 @@ class Plan:
     """The balance expects the first effects at this order."""
     vanishing: int = 0
     """The plan has been refined so that the averaged functions up to this order vanish."""
+    has_curve_of_zeros: bool = False
+    """The plan has been refined so that one component of the deciding function vanishes."""
 
     @cached_property
     def expansions(self) -> dict[sp.Symbol, sp.Expr]:
@@ -57,6 +59,7 @@ class Plan:
             self.ratio,
             equilibrium=tuple(entry.xreplace(self.expansions).subs(SMALL, 0) for entry in self.equilibrium or ()),
             limit={name.name: value for name, value in limit.items() if value != name},
+            scale=self.scale if self.scale and self.birth is Birth.DECLARED else (),
             fixed={name.name: value for name, value in self.pinned.items()},
         )
 

@@ -13,6 +13,8 @@ from zhdsl.words.sentences import counted, in_words
 
 # An exact value that is longer than this is shown as a decimal.
 _SHORT = 12
+# More values than this are not listed a second time.
+_FEW_VALUES = 8
 
 
 def _kind(place: Place) -> str:
@@ -33,6 +35,10 @@ def _place(place: Place) -> list[Part]:
         parts += [" at (", *relations(place.equilibrium), ")"]
     if place.limit:
         parts += [" near ", *assignments(place.limit)]
+    if place.scale:
+        parts += [", at scale ", *relations(place.scale)]
+    if len(place.fixed) > _FEW_VALUES:
+        return [*parts, f", with values for {len(place.fixed)} parameters"]
     return [*parts, ", with ", *assignments(place.fixed)] if place.fixed else parts
 
 
@@ -68,16 +74,16 @@ def _finding(finding: Finding, is_forced: bool) -> Iterator[Line]:
         clauses = [relations(clause, " and ") for clause in finding.condition]
         either = [part for i, clause in enumerate(clauses) for part in ([", or "] * bool(i) + clause)]
         yield Line(["Near this limit, and to leading order, that number occurs when ", *either, "."], 3)
-    where: list[Part] = [" at ", *_values(finding.sample)] if finding.sample else []
+    where: list[Part] = [" at ", *_values(finding.sample)] if 0 < len(finding.sample) <= _FEW_VALUES else []
     if finding.cycles == 1:
         stability = "it is stable" if finding.stable else "it is not stable"
     else:
         stability = f"{finding.stable or 'none'} of them {'are' if finding.stable > 1 else 'is'} stable"
-    yield Line(["Confirmed in the original system", *where, f", where {stability}."], 3)
+    yield Line(["Confirmed in the original system", *where, f"; {stability}."], 3)
 
 
 _NO_LIMIT = (
-    "No values of the free parameters give a limit that averaging can start from. If a number in the equations is "
+    "No limit was found that averaging can start from. If a number in the equations is "
     "small or may vary, write a parameter in its place, and give it no value."
 )
 _GAPS = {
@@ -90,7 +96,7 @@ _GAPS = {
     Gap.NO_MEMBER: "one family is too large to average, and no simple member of it was found. "
     "Give some values after `with`.",
     Gap.REFUSED: "the method stopped: {reason}.",
-    Gap.ALL_VANISH: "the averaged functions vanish through order {order}, as they do at a centre.",
+    Gap.ALL_VANISH: "the averaged functions vanish through order {order}. The equilibrium may be a centre.",
     Gap.NO_CYCLE: "order {order} detects no cycle.",
     Gap.LARGE_VANISHING: "the set on which f[{order}] vanishes is too large to follow in full.",
     Gap.HIGHER_ORDERS: "f[{order}] can vanish, and the higher orders were not tried.",
@@ -108,8 +114,10 @@ def _omissions(omissions: Sequence[Omission]) -> Iterator[list[Part]]:
         else:
             yield [words]
     for (kind, words), (first, *others) in places.items():
-        is_one = all(other == first for other in others)
-        yield ["For ", *(_place(first) if is_one else [f"{len(others) + 1} families with {kind}"]), f", {words}"]
+        if all(other == first for other in others):
+            yield ["For ", *_place(first), f", {words}"]
+        else:
+            yield [f"In {len(others) + 1} attempts at {kind}, {words}"]
 
 
 def _scope(analysis: Analysis) -> str:
@@ -132,14 +140,14 @@ def describe_analysis(analysis: Analysis) -> Iterator[Line]:
         most = _cycles(max(finding.cycles for finding in findings), analysis.is_forced)
         summary = f"{counted(len(findings), 'finding')}{so_far}, with {'up to ' * (len(findings) > 1)}{most}."
     elif analysis.lists_hopf_points:
-        summary = f"cycles are born at the Hopf points above, but no unfolding was averaged{so_far}."
+        summary = f"no unfolding could be averaged{so_far}, and the answer above is all that was found."
     else:
         summary = f"no {'periodic solution' if analysis.is_forced else 'limit cycle'} was found{so_far}."
     yield Line([f"Analysis of {analysis.system}: {summary}"])
     for finding in findings:
         yield from _finding(finding, analysis.is_forced)
     yield from (Line(parts, role="remark") for parts in _omissions(analysis.omissions))
-    has_limits = findings or analysis.lists_hopf_points or any(omission.place for omission in analysis.omissions)
+    has_limits = findings or any(omission.place for omission in analysis.omissions)
     if analysis.is_finished and not has_limits:
         yield Line([_NO_LIMIT], role="remark")
     if analysis.is_finished:
