@@ -7,6 +7,7 @@ from pathlib import Path
 sys.path.insert(1, str(Path(__file__).parent.parent))
 
 import averaging
+import continuation
 import growth
 import measure
 import solving
@@ -19,6 +20,7 @@ SECTIONS = {
     "counting": solving.counting_table,
     "volume": solving.volume_table,
     "foci": weak_foci.table,
+    "continuation": continuation.table,
     "growth": growth.growth_table,
     "targets": growth.target_table,
     "scripts": growth.script_table,

@@ -53,7 +53,7 @@ GROUPS = {
         "system generic perturb parameters defaults equilibrium coordinates scale average assume forget solve",
     ),
     "COUNTING": (ENTRIES, "analyse count conditions samples bound maximize find classify"),
-    "INSPECTING": (ENTRIES, "list expand verify prove plot report"),
+    "INSPECTING": (ENTRIES, "list expand verify prove continue plot report"),
     "SCRIPTING": (ENTRIES, "for assert load save help undo restart"),
     "METHOD": (
         CALLS,
@@ -113,12 +113,16 @@ def words_and_decimals(page):
     return DECIMAL.sub("#", page), [float(number) for number in DECIMAL.findall(page)]
 
 
-@pytest.mark.parametrize("path", [ROOT / "README.md", *sorted(MANUAL.glob("*.md"))], ids=lambda path: path.name)
+SEARCHES = MANUAL / "finite.md"
+PAGES = [ROOT / "README.md", *sorted(set(MANUAL.glob("*.md")) - {SEARCHES})]
+
+
+@pytest.mark.parametrize("path", [*PAGES, pytest.param(SEARCHES, marks=pytest.mark.long)], ids=lambda path: path.name)
 def test_the_page_shows_the_real_output(path, request):
     real = with_real_output(path.read_text(encoding="utf-8"))
     if request.config.getoption("--rewrite"):
         path.write_text(real, encoding="utf-8")
-        for picture in Path().glob("*.png") if path.name == "gallery.md" else ():
+        for picture in Path().glob("*.png") if path.name in ("gallery.md", "finite.md") else ():
             shutil.copy(picture, MANUAL / "images")
     (words, decimals), (real_words, real_decimals) = map(words_and_decimals, (path.read_text(encoding="utf-8"), real))
     assert words == real_words, "if the change is meant, run pytest with --rewrite"

@@ -34,6 +34,9 @@ _UNBOUNDED = 1e5
 _SETTLED, _AT_THE_END = 2e-7, 1e-3
 # After so many steps with a multiplier 1 and no change of the parameter, the orbits are those of a centre.
 _NEUTRAL_STEPS = 25
+# A branch is lost if this many steps together are shorter than one good step.
+_STAGNANT = 40
+_STEPS_PER_EVENT = 8
 
 
 @dataclass
@@ -71,17 +74,23 @@ class Walk:
         self.branch = Branch([start])
         self._metric, self._limits, self._hopf_points = metric, limits, hopf_points
         self._station, self._length = start, FIRST_STEP
+        self.work = 0
+        """Each step that is tried adds the cost of its loop."""
         self._largest = float(start.loop.extent.max())
 
-    def run(self, most_steps: int, with_events: bool = True) -> Branch:
-        for _ in range(most_steps):
+    def run(self, most_work: int, with_events: bool = True) -> Branch:
+        lengths = []
+        while self.work < most_work:
+            lengths.append(self._length)
+            if len(lengths) > _STAGNANT and sum(lengths[-_STAGNANT:]) < _LONGEST_STEP:
+                return self._give_up("the steps along it become too short")
             try:
                 step = self._step(with_events)
                 if self._take(step, with_events):
                     return self.branch
             except NoOrbit as failure:
                 return self._give_up(str(failure))
-        return self._give_up(f"it was followed for {most_steps} steps, which is the limit")
+        return self._give_up("the limit on the work is reached")
 
     def _step(self, with_events: bool) -> Step:
         """Return the longest step that follows the branch closely."""
@@ -94,6 +103,7 @@ class Walk:
             self._length = min(self._length, 0.5 / max(-growth, 1e-9))
         reason = "the branch turns too sharply"
         while self._length > _SHORTEST_STEP:
+            self.work += loop.cost
             try:
                 step = Step(start, self._length, self._metric)
                 turn = step.turn
@@ -112,6 +122,7 @@ class Walk:
         """Add the step to the branch, and return whether the branch ends within it."""
         stations, (low, high), width = self.branch.stations, self._limits, self._metric.width
         special = step.special_points() if with_events else []
+        self.work += _STEPS_PER_EVENT * len(special) * step.end.loop.cost
         for event, station in [*special, (None, step.end)]:
             if not low <= station.loop.value <= high:
                 self._land(station, low if station.loop.value < low else high)
@@ -168,15 +179,15 @@ class Walk:
         return None
 
     def _is_homoclinic(self, accuracy: float) -> bool:
-        """Return whether the period has grown by a third, while the parameter and the shape have stood still."""
+        """Return whether the period has grown by a tenth, while the parameter and the shape have stood still."""
         last, values = self.branch.stations[-1].loop, []
         for loop in (station.loop for station in reversed(self.branch.stations)):
             values.append(loop.value)
             if np.ptp(values) > accuracy * self._metric.width or last.repeats:
                 return False
-            if loop.period < 0.75 * last.period:
+            if loop.period < 0.9 * last.period:
                 speeds = np.abs(last.velocities() / last.scale).max(axis=-1)
-                has_kept_shape = np.abs(loop.extent - last.extent).max() < 0.03 * last.extent.max()
+                has_kept_shape = np.abs((loop.extent - last.extent) / last.scale).max() < 0.02
                 return bool(has_kept_shape and speeds.min() < 0.02 * speeds.max())
         return False
 

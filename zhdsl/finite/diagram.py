@@ -29,9 +29,10 @@ from zhdsl.runtime import progress
 # The searches are at these shares of the range. They are off the simple fractions, at which events tend to lie.
 _SHARES = (0.523, 0.031, 0.971, 0.277, 0.743)
 _QUICK = 0.25
-# A cascade of doublings has no end, nor have the orbits of chaos. A step where the field switches costs far more.
+# A cascade of doublings has no end, nor have the orbits of chaos.
 _MOST_GENERATIONS, _MOST_BRANCHES = 3, 16
-_STEPS_PER_BRANCH, _STEPS_IN_ALL, _SWITCHING_COST = 500, 2500, 5
+# The second is about half a minute.
+_WORK_PER_WALK, _WORK_IN_ALL = 150_000, 300_000
 # A branch that leaves the origin of a forced system starts with about this size.
 _SIZE_FROM_REST = 0.1
 
@@ -42,7 +43,7 @@ class Diagram:
     ) -> None:
         """`guesses` gives the caller's own guesses of orbits at a value of the parameter."""
         self.system, self.limits, self.width = system, limits, limits[1] - limits[0]
-        self._metric, self._cost = Metric(self.width), 1 if system.is_smooth else _SWITCHING_COST
+        self._metric, self._work = Metric(self.width), 0
         self.branches: list[Branch] = []
         self.is_cut_short = False
         """This says whether there were branches that the limits on the work left out."""
@@ -67,19 +68,21 @@ class Diagram:
         rough = [event for event in met if event.is_rough and not any(event.is_same(e, self.width) for e in exact)]
         return sorted([*self.hopf_points, *exact, *rough, *self.failures], key=lambda event: event.value)
 
-    def _steps_left(self) -> int:
-        left = _STEPS_IN_ALL // self._cost - sum(len(branch.stations) for branch in self.branches)
-        if left < 20 or len(self.branches) >= _MOST_BRANCHES:
-            self.is_cut_short = True
-            return 0
-        return min(left, _STEPS_PER_BRANCH * 2 // (1 + self._cost))
+    def _may_go_on(self) -> bool:
+        """Return whether another branch may be followed. If not, remember that one was left out."""
+        is_spent = self._work > _WORK_IN_ALL or len(self.branches) >= _MOST_BRANCHES
+        self.is_cut_short |= is_spent
+        return not is_spent
 
     def _walk(self, start: Station, metric: Metric) -> Branch:
         progress.report(f"following branch {len(self.branches) + 1}")
-        return Walk(start, metric, self.limits, self.hopf_points).run(self._steps_left())
+        walk = Walk(start, metric, self.limits, self.hopf_points)
+        branch = walk.run(_WORK_PER_WALK)
+        self._work += walk.work
+        return branch
 
     def _from_hopf_point(self, hopf: Event) -> None:
-        if any(event is hopf for branch in self.branches for event, _ in branch.events) or not self._steps_left():
+        if any(event is hopf for branch in self.branches for event, _ in branch.events) or not self._may_go_on():
             return
         rates, vectors = eigenvalues_at(self.system.field(hopf.value), hopf.loop.mean)
         try:
@@ -99,7 +102,7 @@ class Diagram:
                 continue
             if search.wanders and orbit.period > 1.5 * orbits[0].period and abs(orbit.multipliers(True)[-1]) > 1:
                 self.is_cut_short = True
-            elif self._steps_left():
+            elif self._may_go_on():
                 with suppress(NoOrbit):
                     self._both_ways(orbit)
 
@@ -140,7 +143,9 @@ class Diagram:
             event.is_same(other, self.width) and event.loop.distance_to(other.loop.nodes[0]) < 0.02 for other in met
         ):
             return
-        if generation > _MOST_GENERATIONS:
+        # Beyond the first generation, only those that may lead to a stable orbit are worth the work.
+        is_unstable = abs(station.multipliers[-1]) > 1.01
+        if generation > (1 if is_unstable else _MOST_GENERATIONS):
             self.is_cut_short = True
             return
         metric, is_doubling = replace(self._metric, least_size=_least_size(event.loop)), event.type == events.DOUBLING
@@ -149,7 +154,7 @@ class Diagram:
         for way in [direction] if is_doubling else [direction, direction * -1]:
             start = station_near((way * (FIRST_STEP / 4)).added_to(loop), way, metric)[0]
             is_inside = self.limits[0] <= start.loop.value <= self.limits[1]
-            if is_inside and not any(branch.holds(start.loop) for branch in self.branches) and self._steps_left():
+            if is_inside and not any(branch.holds(start.loop) for branch in self.branches) and self._may_go_on():
                 origin = replace(event, is_rough=True), Station(loop, way)
                 self._add(self._walk(start, metric), origin, generation)
 

@@ -22,7 +22,7 @@ from zhdsl.orbits.field import Array, NoOrbit
 
 # The branch may fold, so it is followed somewhat beyond the Hopf point at 0 and the true system at 1.
 _LIMITS = (-1.0, 2.0)
-_MOST_STEPS = 70
+_MOST_WORK = 8000
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,5 +54,5 @@ def guesses_around(system: System, value: float, centre: Array) -> Iterator[Loop
             damped = _Damped(system, value, centre, rates[i].real * projection)
             metric = Metric(width=4 * (_LIMITS[1] - _LIMITS[0]))
             start = first_station(still_loop(damped, centre, 2 * np.pi / rates[i].imag, 0.0), vectors[:, i], metric)
-            for guess in Walk(start, metric, _LIMITS).run(_MOST_STEPS, with_events=False).at(1.0):
+            for guess in Walk(start, metric, _LIMITS).run(_MOST_WORK, with_events=False).at(1.0):
                 yield replace(guess, system=system, value=value)

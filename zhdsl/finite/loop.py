@@ -101,6 +101,11 @@ class Loop(ABC):
         return replace(self, points=self.points + points, period=float(period), value=float(value))
 
     @property
+    def cost(self) -> int:
+        """The work of one step along a branch, in units of roughly a ten-thousandth of a second."""
+        return 40 + self.nodes.size * max(self.nodes.shape[1] // 2, 1)
+
+    @property
     def nodes(self) -> Array:
         return self.points[:, 0]
 

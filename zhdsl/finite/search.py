@@ -151,7 +151,9 @@ class Search:
             # An orbit that repels in every direction attracts when the time is reversed.
             for direction in (1, -1) if number % 2 == 0 else (1,):
                 close += self._follow(start, size, direction)
-        left = round(_CLOSE_RETURNS * self._effort)
+        # In the plane, the rays are a cheaper way to the orbits on which no solution has settled.
+        is_planar = self.system.dimension == 2 and not self._period
+        left = round(_CLOSE_RETURNS * self._effort / (5 if is_planar else 1))
         for piece, trajectory in sorted(close, key=lambda pair: pair[0].gap * pair[0].turns ** 2):
             if left > 0 and self._is_new(guess := self._cut(trajectory, piece)):
                 self._try(guess)
@@ -164,7 +166,7 @@ class Search:
         """Follow one solution, keep the orbit on which it settles, and return its other close returns."""
         follower = Follower(self.system, self.value, start, min(size, self._unit), direction * np.inf)
         is_patient = direction > 0 and self.fates[Fate.GOES_ON] < _PATIENT * self._effort
-        patience = _PATIENCE if is_patient else 1
+        patience = max(round(_PATIENCE * self._effort), 2) if is_patient else 1
         for batch in range(1, _MOST_BATCHES * patience + 1):
             if batch > _MOST_BATCHES and batch % _PATIENCE:
                 follower.run(_BATCH)

@@ -32,6 +32,10 @@ class ShotLoop(Loop):
     system: System
     tolerance: float = _ROUGH_TOLERANCE
 
+    @property
+    def cost(self) -> int:
+        return 120 * len(self.nodes)
+
     def sharpened(self) -> ShotLoop:
         return cast(ShotLoop, corrected(replace(self, tolerance=TOLERANCE))[0])
 

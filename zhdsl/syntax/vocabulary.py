@@ -114,7 +114,8 @@ STATEMENTS = {
         'plot cycles with ..., eps = VALUE [to "FILE"], or plot tori with ..., eps = VALUE [to "FILE"], '
         'or plot response (p [in A..B]) [with ...] [to "FILE"], '
         'or plot regions (p [in A..B], q [in C..D]) [with ...] [to "FILE"]',
-        "The orbits; the tori and their section; each cycle's amplitude against one parameter; "
+        "The orbits, or a phase portrait where averaging does not apply; "
+        "the tori and their section; each cycle's amplitude against one parameter; "
         "or the plane of two parameters coloured by count. As PNG, SVG or PDF.",
         'plot regions (a2, b2) with beta = 2 to "regions.png"',
     ),

@@ -21,8 +21,8 @@ EVENT_NAMES = {
     "lost": "branch lost",
 }
 _ENDS = {"range": "the end of the range", "lost": "where it was lost"}
-# Special points are placed to about 1e-8 of the range, and the ends of branches less closely.
-_DIGITS, _END_DIGITS = 8, 6
+# Special points are placed to about seven digits, and the ends of branches less closely.
+_DIGITS, _END_DIGITS = 7, 6
 
 
 def _stability(name: str) -> str:
