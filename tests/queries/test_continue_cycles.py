@@ -67,7 +67,7 @@ def test_a_torus_point():
 def test_a_pitchfork_has_both_its_arms():
     answer = following(f"{CIRCLE}; z' = (p - 1/3)*z - z^3", "0..1")
     assert_events(answer, [("branch point", 1 / 3)])
-    heights = sorted(branch.orbits[-1].point[2] for branch in answer.branches)
+    heights = sorted(orbit.point[2] for branch in answer.branches for orbit in branch.orbits if orbit.value == 1)
     assert heights == pytest.approx([-sqrt(2 / 3), 0, sqrt(2 / 3)], abs=1e-6)
 
 

@@ -110,7 +110,7 @@ def test_orbits_with_a_multiplier_1_are_not_listed(script):
         ("x' = x^2 + 1; y' = x*y", finite.SolutionsEscape),
         ("x' = -sqrt(x); y' = log(y)", finite.SolutionsEscape),
         ("x' = y; y' = -x - sign(y)", finite.SolutionsSlide),
-        ("x' = 1 - x^2", finite.NoRoomForCycles),
+        ("x' = 1 - x^2 + 0*cos(t)", finite.NoRoomForCycles),
     ],
 )
 def test_nothing_is_found_where_there_is_nothing(equations, fact):

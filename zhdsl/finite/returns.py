@@ -61,7 +61,10 @@ class Returns:
     def settled(self) -> CloseReturn | None:
         """Return the shortest piece at the end of the solution that closes up."""
         for turns in range(1, min(self.count // 2, self._most) + 1):
-            if (found := self._return(0 if self._is_backward else self.count - turns, turns)).gap < SETTLED:
+            last, before = (0, turns) if self._is_backward else (self.count - turns, self.count - 2 * turns)
+            # A chaotic solution closes up now and then by chance, but seldom twice in a row.
+            found = self._return(last, turns)
+            if found.gap < SETTLED and (turns == 1 or self._return(before, turns).gap < 3 * SETTLED):
                 return found
         return None
 

@@ -15,6 +15,7 @@ import numpy as np
 from zhdsl.finite import rest_points
 from zhdsl.finite.foci import guesses_around
 from zhdsl.finite.loop import Loop
+from zhdsl.finite.multipliers import distance_from_one
 from zhdsl.finite.newton import is_isolated, orbit_near
 from zhdsl.finite.rays import Ray
 from zhdsl.finite.returns import CloseReturn, Returns
@@ -198,8 +199,11 @@ class Search:
         follower = Follower(self.system, self.value, guess.nodes[0], size, until, tolerance=1e-12)
         trajectory = follower.run(_PATIENCE * _MOST_BATCHES * _BATCH)
         piece = Returns(trajectory, self._period, direction < 0).settled() if len(trajectory.times) > 3 else None
-        if piece and piece.gap < _CLOSED and not self._try(self._cut(trajectory, piece)):
-            self.unconfirmed.append(piece.until - piece.since)
+        if piece and piece.gap < _CLOSED and not self._try(guess := self._cut(trajectory, piece)):
+            self.unconfirmed.append(guess.period)
+            # Within a family of closed orbits, Newton's method has nothing to converge to.
+            with suppress(NoOrbit, np.linalg.LinAlgError):
+                self.met_neutral |= piece.gap < _CLOSED / 10 and distance_from_one(guess.multipliers(True)) < _CLOSED
 
     def _scan_rays(self) -> None:
         field = self.system.field(self.value)

@@ -70,6 +70,8 @@ def _search(query: Query, eps: sp.Expr | None) -> Found:
         if all(abs(orbit.period / period - 1) > 1e-3 for orbit in orbits):
             doubts.append((period, "a solution seems to close up, but Newton's method does not confirm it"))
     cycles.sort(key=lambda c: (c.loop.repeats, float(f"{np.ptp(c.loop.path, axis=0).max():.3g}"), c.point))
+    if search.wanders:
+        cycles.sort(key=lambda cycle: round(cycle.period, 6))
     return Found(tuple(cycles), values, system.phase, search, tuple(doubts))
 
 
