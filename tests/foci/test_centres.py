@@ -108,6 +108,10 @@ def test_a_sign_that_may_vanish_is_a_proviso():
     assert found.type == "stable focus" and list(map(str, found.provided)) == ["Ne(a, 0)"]
 
 
+def test_a_point_that_moves_is_classified_at_eps_zero():
+    assert str(last("system s { x' = -y + eps; y' = x + x^2 }\nclassify equilibrium")).startswith("At eps = 0, the")
+
+
 def test_count_names_a_centre_only_if_it_lasts():
     script = "system s {{ x' = -y + x^2 + eps*{}; y' = x }}\naverage to order 2\ncount cycles"
     assert "centre for every eps, by an axis of symmetry" in error_of(script.format("y^2")).message

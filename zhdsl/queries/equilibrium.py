@@ -81,7 +81,8 @@ def _hyperbolic(linear: Linearisation, signs: _Signs, asked: FocusQuestion) -> d
     coefficients = linear.characteristic
     location = signs.location(coefficients)
     if isinstance(location, Frac):
-        return {"type": UNDECIDED, "grounds": (foci.SignVaries(asked.shown(location)),)}
+        varying = Frac(location.num.primitive(), location.den)
+        return {"type": UNDECIDED, "grounds": (foci.SignVaries(asked.shown(varying)),)}
     grounds = (foci.Hyperbolic(linear.eigenvalues),)
     if location == "saddle":
         # In the plane the determinant alone makes a saddle, whatever the trace is.

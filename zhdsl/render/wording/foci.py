@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import sympy as sp
 
@@ -28,7 +29,7 @@ from zhdsl.words.sentences import counted, in_words
 
 def _opening(result: foci.FocusResult) -> list[Part]:
     """Returns the hypotheses, and the start of a sentence whose subject is the equilibrium."""
-    values = result.question.values
+    values = {**result.question.values, **({EPS.name: sp.S.Zero} if foci.AtEpsZero() in result.facts else {})}
     open_assumptions = [a for a in result.question.assumptions if not {s.name for s in a.free_symbols} <= values.keys()]
     stated = [*open_assumptions, *result.provided]
     parts: list[Part] = ["Assume ", *relations(stated), ". "] if stated else []
@@ -63,13 +64,16 @@ def describe_equilibrium(result: foci.Equilibrium) -> Iterator[Line]:
 
 
 def describe_centres(result: foci.Centres) -> Iterator[Line]:
-    components, subject = result.components, [*_opening(result), *_equilibrium(result)]
+    components, subject = result.components, [*_opening(replace(result, for_small_eps=False)), *_equilibrium(result)]
+    # The parameters are fixed first, so they may not depend on eps.
+    centre: list[Part] = ["a centre for all small ", POSITIVE_EPS] if result.for_small_eps else ["a centre"]
     is_proved = all(component.status == "proved" for component in components)
     if not components:
-        yield Line([*subject, " is not a centre, whatever the parameters are."])
+        yield Line([*subject, " is ", *centre, " at no values of the parameters."])
     else:
         cases = "this case" if len(components) == 1 else f"these {len(components)} cases"
-        yield Line([*subject, f" is a centre in just {cases}:" if is_proved else f" can be a centre only in {cases}:"])
+        verb, extent = (" is ", "in just") if is_proved else (" can be ", "only in")
+        yield Line([*subject, verb, *centre, f" {extent} {cases}:"])
     for i, component in enumerate(components, 1):
         conditions = enumerated(component.conditions) or ["For all values of the parameters"]
         yield Line([*conditions, "."], 1, f"{i}.", role="item")
