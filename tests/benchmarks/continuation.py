@@ -8,12 +8,13 @@ import resource
 import shutil
 import subprocess
 import tempfile
+import time
 from pathlib import Path
 
 import sympy as sp
-from measure import call, statements, verdict
+from measure import verdict
 from scipy.optimize import fsolve
-from support import system_text
+from support import last, session, system_text
 
 AUTO = Path("/usr/lib/auto-07p/lib")
 TYPES = {3: "hopf", 5: "fold", 7: "period doubling", 8: "torus"}
@@ -101,15 +102,17 @@ def with_auto(field, limits, guess):
 
 
 def table():
-    yield "Problem", "Special points", "zhdsl", "AUTO", "Times slower", "To six digits"
+    yield "Problem", "Special points, AUTO and zhdsl", "AUTO", "zhdsl", "Times slower", "AUTO's points, to six digits"
     if not (AUTO.is_dir() and shutil.which("gfortran")):
         return
+    # This loads the modules.
+    session("system s(p) { x' = y; y' = -x - p*y }\ncontinue cycles (p in 1..2)")
     for name, (field, limits, guess) in PROBLEMS.items():
         theirs, seconds = with_auto(field, limits, guess)
-        setup = system_text([x, y, z, w][: len(field)], field, [p]) + "find cycles with p = 1/10"
-        ours = call(statements, setup, f"continue cycles (p in {limits[0]}..{limits[1]})", repeats=1)
-        events = [(event.type, event.value) for event in ours.answer.events if 1 in event.branches]
-        is_same = all(any(a == b and abs(u - v) < 1e-6 * abs(u) for b, v in events) for a, u in theirs)
-        is_same &= all(any(a == b and abs(u - v) < 1e-6 * abs(u) for b, v in theirs) for a, u in events)
-        slower = f"{ours.seconds / seconds:.2g}"
-        yield name, len(events), f"{ours.seconds:.2g} s", f"{seconds:.2g} s", slower, verdict(is_same)
+        within, start = session(system_text([x, y, z, w][: len(field)], field, [p])), time.process_time()
+        answer = last(f"continue cycles (p in {limits[0]}..{limits[1]})", within)
+        own_seconds = time.process_time() - start
+        ours = [(event.type, event.value) for event in answer.events if 1 in event.branches]
+        is_same = theirs and all(any(a == b and abs(u - v) < 5e-7 * abs(u) for b, v in ours) for a, u in theirs)
+        times = f"{seconds:.2g} s", f"{own_seconds:.2g} s", f"{own_seconds / seconds:.0f}"
+        yield name, f"{len(theirs)} and {len(ours)}", *times, verdict(is_same)

@@ -118,7 +118,7 @@ class Ray:
             if first * second < 0:
                 radius = np.clip(inner + (outer - inner) * first / (first - second), *sorted(self._gap(inner, outer)))
                 if found := self._return(float(radius), 1 if first > 0 else -1, _ROUGH_TOLERANCE):
-                    yield found.trajectory.loop(self._system, self._value, *sorted([0.0, found.time]))
+                    yield found.trajectory.loop(self._system, self._value, min(found.time, 0.0), max(found.time, 0.0))
 
     @property
     def is_centre(self) -> bool:

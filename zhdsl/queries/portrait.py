@@ -44,8 +44,8 @@ def portrait(query: Query, eps: sp.Expr | None) -> Portrait:
             tuple(search.equilibria),
             attracts=tuple(bool(eigenvalues_at(field, point)[0].real.max() < 0) for point in search.equilibria),
             window=window,
-            solutions=tuple(_solutions(search, window, longest)) if found.phase.period is None else (),
-            levels=_levels(search, window) if is_plane and not search.system.is_smooth else None,
+            solutions=() if field.holds_time else tuple(_solutions(search, window, longest)),
+            levels=_levels(search, window) if is_plane else None,
         )
 
 

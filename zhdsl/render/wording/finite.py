@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import groupby
 
 import sympy as sp
 
@@ -44,7 +45,7 @@ def describe_found_cycles(found: FoundCycles) -> Iterator[Line]:
         yield Line([*point, *time], 3, "point      ")
         ranges: list[Part] = []
         for name, (low, high) in cycle.ranges.items():
-            ends = [" from ", Math(decimal(low, 4)), " to ", Math(decimal(high, 4))]
+            ends: list[Part] = [" from ", Math(decimal(low, 4)), " to ", Math(decimal(high, 4))]
             ranges += [*([", "] if ranges else []), Math(sp.Symbol(name)), *ends]
         yield Line(ranges, 3, "extent     ")
         yield Line(relations(decimal(z, 8 if z.imag else 9) for z in cycle.multipliers), 3, "multipliers")
@@ -65,9 +66,12 @@ def _branch(number: int, branch: CycleBranch, parameter: str) -> Iterator[Line]:
     periods = [decimal(extreme(orbit.period for orbit in branch.orbits), 5) for extreme in (min, max)]
     period = joined(map(Math, dict.fromkeys(periods)), " to ")
     yield Line([f"{course}; period ", *period], 1, f"{number}.", "item")
-    for stretch in branch.stretches:
-        start, end = (decimal(value, _END_DIGITS) for value in (stretch.start, stretch.end))
-        yield Line([f"{_stability(stretch.stability)} from ", Equation(parameter, start), " to ", Math(end)], 3)
+    # Stretches that are too short to print are left out, and those that merely go on from one another are joined.
+    shown = [s for s in branch.stretches if decimal(s.start, _END_DIGITS) != decimal(s.end, _END_DIGITS)]
+    for (stability, _), run in groupby(shown or branch.stretches, lambda s: (s.stability, s.start < s.end)):
+        stretches = list(run)
+        start, end = (decimal(value, _END_DIGITS) for value in (stretches[0].start, stretches[-1].end))
+        yield Line([f"{_stability(stability)} from ", Equation(parameter, start), " to ", Math(end)], 3)
 
 
 def _event(number: int, event: BranchEvent, answer: Continuation) -> Line:
