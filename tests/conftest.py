@@ -23,3 +23,9 @@ def matches_file(request):
         assert text == path.read_text(encoding="utf-8"), "if the change is meant, run pytest with --rewrite"
 
     return check
+
+
+@pytest.fixture
+def short_reach(monkeypatch):
+    """A range of eps is carried on for a few pieces only, which takes a second and not half a minute."""
+    monkeypatch.setattr("zhdsl.proofs.further.MOST_STEPS", 600)

@@ -164,7 +164,7 @@ def test_a_torus_at_the_edge_of_locking():
 
 
 @pytest.mark.parametrize("script", cases(long=[ABEL + "assume a = 1/3", DETUNED + "assume a = 1, s = 1/10"]))
-def test_proved_boxes_hold_the_true_solutions(script):
+def test_proved_boxes_hold_the_true_solutions(script, short_reach):
     ours = session(script)
     proofs = last("prove cycles", ours).cycles
     end = proofs[0].eps[1]
@@ -176,7 +176,8 @@ def test_proved_boxes_hold_the_true_solutions(script):
             assert all(a - 1e-9 < v < b + 1e-9 for v, (a, b) in zip(orbit.point, proof.box.values(), strict=True))
 
 
-def test_a_proof_sees_a_term_of_very_high_order():
+@pytest.mark.long
+def test_a_proof_sees_a_term_of_very_high_order(short_reach):
     """The solutions are gone at eps = 1/40."""
     proofs = last("system s { x' = eps*(1 - x^2 - (40*eps)^30)*cos(t)^2 }; prove cycles").cycles
     assert all(proof.status == "proved" and sp.Rational(1, 400) < proof.eps[1] < sp.Rational(1, 40) for proof in proofs)

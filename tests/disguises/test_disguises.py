@@ -16,7 +16,7 @@ from support import cases
 from zhdsl.averaging.smooth.smooth_map import SmoothReturnMap
 from zhdsl.orbits import plain_check
 from zhdsl.orbits.field import Timetable
-from zhdsl.proofs import small_eps
+from zhdsl.proofs import further, small_eps
 from zhdsl.queries import prove, verify_tori
 
 # These take seconds, so they are run on one subject of each class under every disguise, and on the rest under a few.
@@ -35,6 +35,7 @@ def short_ranges(monkeypatch):
     """A rough bound gives a shorter range of eps by the same argument, in a fraction of the time."""
     monkeypatch.setattr(small_eps, "FINE", small_eps.ROUGH)
     monkeypatch.setattr(prove, "_FURTHER_ORDERS", {1: 3})
+    monkeypatch.setattr(further, "MOST_STEPS", 300)
 
 
 def disguised(name, *disguises, seed=0):

@@ -1,9 +1,12 @@
 """A proof is stated in the coordinates that it names, and in the user's own variables."""
 
+from math import cos, sin, tau
+
 import pytest
 import sympy as sp
 from support import last
 
+from zhdsl.averaging.model import Model
 from zhdsl.orbits import plain_check
 from zhdsl.proofs.original_variables import OriginalVariables
 
@@ -48,7 +51,7 @@ def test_a_forced_system_away_from_the_origin():
 
 
 @pytest.mark.long
-def test_a_range_encloses_the_point_for_every_eps():
+def test_a_range_encloses_the_point_for_every_eps(short_reach):
     (cycle,) = last(MOVED + "prove cycles").cycles
     end = cycle.eps[1]
     assert holds(cycle.point["x"], 4 * end) and holds(cycle.point["x"], end / 1000)
@@ -73,8 +76,11 @@ def test_the_plain_check_stops_a_proof_in_the_wrong_coordinates(monkeypatch):
 
 
 def test_the_plain_check_takes_more_digits_where_terms_cancel():
-    script = "system s { x' = y; y' = 1 - exp(x) + y*(eps^2 - x^2) }; average to order 2"
-    assert last(script + "; prove cycles with eps = 10^-12").cycles[0].status == "proved"
+    x, y = sp.symbols("x y")
+    circle = [(tau * i / 8, [1e-20 * cos(tau * i / 8), 1e-20 * sin(tau * i / 8)]) for i in range(9)]
+    for speed, is_orbit in [(sp.exp(x) - 1, True), (sp.exp(2 * x) - 1, False)]:
+        system = plain_check.PlainSystem(Model("s", ("x", "y"), (-y, speed)), {})
+        assert system.is_periodic_orbit(circle, 1e-20) == is_orbit
 
 
 def test_a_kind_that_is_not_detected_is_named():

@@ -2,15 +2,19 @@
 
 import pytest
 import sympy as sp
-from flint import acb, arb, ctx, fmpq
+from flint import acb, arb, arb_mat, ctx, fmpq
 
 from zhdsl.algebra.arithmetic.constants import enclose
+from zhdsl.averaging.model import TIME
 from zhdsl.averaging.phase import PolarAngle
 from zhdsl.averaging.return_map import ExactField
 from zhdsl.proofs import integrator
 from zhdsl.proofs.cauchy import ROUGH, CauchyBound, cauchy_bound
+from zhdsl.proofs.formulas import OriginalField
+from zhdsl.proofs.integrator import Effort
 from zhdsl.proofs.jets import COMPLEX, REAL, NotProved, working
 from zhdsl.proofs.standard_form import StandardForm
+from zhdsl.proofs.taylor import Solution
 
 x, y, z, eps, r, w = sp.symbols("x y z eps r w")
 TURN = 2 * sp.pi * eps
@@ -47,36 +51,52 @@ def ball(expression, point):
     return arb(str(sp.N(sp.S(expression).subs(point), 45)))
 
 
-def misses(name, order, steps):
+def misses(name, order, tolerance):
     """The exact values and derivatives that the enclosures leave out."""
     radial, slow, *solution = SOLVED[name]
     form, half = StandardForm(field(radial, slow), {}, REAL, arb(1) / 16), sp.Rational(1, 2**30)
-    turn = integrator.integrate(form, [arb(0.75, 2**-30), arb(0.25, 2**-30)], order, steps)
+    start = [arb(0.75, 2**-30), arb(0.25, 2**-30), arb(0)]
+    end = integrator.integrate(form, start, form.period, Effort(order, tolerance)).end
     corner = {**START, r: START[r] + half, w: START[w] - half}
-    checks = [(turn.of_centre[2], 2 * arb.pi())]
+    checks = [(end.centre[2], 2 * arb.pi())]
     for i, exact in enumerate(solution):
-        checks += [(turn.of_centre[i], ball(exact, START)), (turn.of_box[i], ball(exact, corner))]
-        checks += [(turn.jacobian[i, j], ball(exact.diff(v), corner)) for j, v in enumerate((r, w))]
+        checks += [(end.centre[i], ball(exact, START)), (end.box[i], ball(exact, corner))]
+        checks += [(end.jacobian[i, j], ball(exact.diff(v), corner)) for j, v in enumerate((r, w))]
     assert all(found.rad() < 0.1 for found, _ in checks)
     return [exact for found, exact in checks if not found.overlaps(exact)]
 
 
 @pytest.mark.parametrize("name", SOLVED)
-@pytest.mark.parametrize(("order", "steps"), [(2, 48), (8, 16)])
-def test_the_enclosures_hold_the_solution_and_its_derivative(name, order, steps):
-    assert not misses(name, order, steps)
+@pytest.mark.parametrize(("order", "tolerance"), [(2, 1e-4), (8, 1e-9)])
+def test_the_enclosures_hold_the_solution_and_its_derivative(name, order, tolerance):
+    assert not misses(name, order, tolerance)
 
 
 @pytest.mark.parametrize("name", ["linear", "logistic", "sin"])
-def test_that_fails_without_the_remainder(name, monkeypatch):
-    monkeypatch.setattr(integrator, "remainder", lambda *_: arb(0))
-    assert misses(name, 2, 48)
+@pytest.mark.parametrize("dropped", [arb, arb_mat], ids=["of the solution", "of its derivative"])
+def test_that_fails_without_a_remainder(name, dropped, monkeypatch):
+    remainder = integrator.remainder
+    monkeypatch.setattr(integrator, "remainder", lambda c, *rest: remainder(c, *rest) * int(not isinstance(c, dropped)))
+    assert misses(name, 2, 1e-4)
 
 
 def test_a_solution_that_blows_up_is_not_enclosed():
-    form = StandardForm(field(0, z**2), {}, REAL, arb(1))
     with pytest.raises(NotProved):
-        integrator.integrate(form, [arb(1), arb(1) / 5], 8, 64)
+        integrator.integrate(OriginalField([z], [z**2], REAL), [arb(1)], arb(1.001), Effort.of(6))
+
+
+def test_every_step_holds_the_solution_throughout_it():
+    flow = integrator.integrate(OriginalField([z], [z * sp.cos(TIME)], REAL), [arb(1, 1e-3)], arb(-7), Effort.of(4, 9))
+    for since, step in zip([arb(0), *(step.time for step in flow.steps)], flow.steps, strict=False):
+        times = (since + (step.time - since) * k / 5 for k in range(6))
+        assert all(step.sweep[0].contains(time.sin().exp() * start) for time in times for start in (0.9991, 1.0009))
+
+
+@pytest.mark.parametrize("turning", [True, False])
+def test_a_rotation_does_not_wrap_unless_the_axes_stand_still(turning):
+    rotation = OriginalField([x, y], [-y, x], REAL)
+    flow = integrator.integrate(rotation, [arb(1, 1e-12), arb(0)], 20 * arb.pi(), Effort(12, 1e-12, turning=turning))
+    assert flow.end.box[0].contains(1) and (flow.end.box[0].rad() < 1e-8) == turning
 
 
 def tail_holds():
@@ -110,4 +130,4 @@ def test_reading_past_the_end_of_a_series_is_an_error(monkeypatch):
     form = StandardForm(field(-1, 2 * z), {}, REAL, arb(1) / 16)
     monkeypatch.setattr(ctx, "cap", 5)
     with pytest.raises(IndexError):
-        integrator.integrate(form, [arb(0.75), arb(0.25)], 8, 16)
+        Solution(form, arb(0), [arb(0.75), arb(0.25), arb(0)], 8)

@@ -11,6 +11,8 @@ from support import JERK, ROOT, THREE_CYCLES, cases, cli, error_of, last, sessio
 
 from zhdsl.proofs.cauchy import CauchyBound
 
+pytestmark = pytest.mark.usefixtures("short_reach")
+
 
 def radial(factor, spin="1", rest=""):
     """R' = R * factor and theta' = spin, with `s` for R^2."""
@@ -83,6 +85,7 @@ def test_a_range_holds_the_orbit_at_its_end_or_is_not_proved(kind):
 FOLD = radial("eps*(1 - s) + 10*eps^2*s^2")
 
 
+@pytest.mark.long
 def test_a_range_stops_before_a_fold():
     (cycle,) = proved(FOLD + "prove cycles")
     start, end = cycle.eps

@@ -206,8 +206,7 @@ def ask(context: Context, node: ir.Query) -> Result:
     if node.verb == "prove":
         if eps is not None:
             _eps(node, eps)
-        proof = context.workspace.remember(("prove", query, eps), lambda: answer(query, eps))
-        return proof if eps is None else _at_eps(proof, eps)
+        return context.workspace.remember(("prove", query, eps), lambda: answer(query, eps))
     if node.verb.startswith(("verify", "plot")):
         named = [_torus_parameters(context, node, query)] if node.verb.endswith("tori") else []
         found = _at_eps(answer(query, _eps(node, eps), *named), eps)

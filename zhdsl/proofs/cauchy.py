@@ -12,7 +12,7 @@ from functools import cache
 
 from flint import acb, arb, fmpq
 
-from zhdsl.proofs.integrator import integrate
+from zhdsl.proofs.integrator import Effort, integrate
 from zhdsl.proofs.jets import COMPLEX, NotProved
 from zhdsl.proofs.standard_form import StandardForm
 from zhdsl.runtime import progress
@@ -25,15 +25,18 @@ _UNBOUNDED = "the return map could not be bounded for any complex eps"
 
 
 @dataclass(frozen=True)
-class Effort:
-    """More of each allows a larger circle."""
+class Fineness:
+    """More arcs, a higher order and smaller remainders each allow a larger circle."""
 
     arcs: int
     order: int
-    steps: int
+    tolerance: float
+    """This is a share of the reach of the complex neighbourhood."""
 
 
-ROUGH, FINE = Effort(10, 2, 20), Effort(24, 3, 48)
+ROUGH, FINE = Fineness(10, 4, 0.1), Fineness(20, 4, 0.1)
+# A circle on which the steps must be shorter than this share of a turn is too large.
+_SHORTEST_STEP = 1 / 100
 
 
 @dataclass(frozen=True)
@@ -62,16 +65,17 @@ def _arc(radius: fmpq, index: int, arcs: int) -> acb:
     return acb(angles.cos(), angles.sin()) * radius
 
 
-def _on_arc(form: StandardForm, box: list[acb], arc: acb, effort: Effort) -> list[arb]:
-    turn = integrate(form, [*box, arc], effort.order, effort.steps)
+def _on_arc(form: StandardForm, box: list[acb], arc: acb, fineness: Fineness) -> list[arb]:
+    tolerance = fineness.tolerance * min(float(x.real.rad()) for x in box)
+    effort = Effort(fineness.order, tolerance, shortest=_SHORTEST_STEP, turning=False)
+    end = integrate(form, [*box, arc, acb(0)], form.period, effort).end.box
     unperturbed = form.period / form.frequency
-    return [
-        abs(y - x).upper()
-        for x, y in zip([*box, unperturbed], [*turn.of_box[: form.size], turn.of_box[-1]], strict=True)
-    ]
+    return [abs(y - x).upper() for x, y in zip([*box, unperturbed], [*end[: form.size], end[-1]], strict=True)]
 
 
-def cauchy_bound(form: StandardForm, centre: list[arb], reach: list[arb], first: fmpq, effort: Effort) -> CauchyBound:
+def cauchy_bound(
+    form: StandardForm, centre: list[arb], reach: list[arb], first: fmpq, fineness: Fineness
+) -> CauchyBound:
     """Return the bound on about the largest circle that the integration allows, starting from the radius `first`."""
     box = [acb(x) + r * COMPLEX.unit for x, r in zip(centre, reach, strict=True)]
 
@@ -79,11 +83,11 @@ def cauchy_bound(form: StandardForm, centre: list[arb], reach: list[arb], first:
     def bounds(radius: fmpq, index: int) -> list[arb] | None:
         progress.report(f"bounding the return map for |eps| = {float(radius):.2g}")
         with suppress(NotProved):
-            return _on_arc(form, box, _arc(radius, index, effort.arcs), effort)
+            return _on_arc(form, box, _arc(radius, index, fineness.arcs), fineness)
         return None
 
     # The diagonals fail first, since there a rectangle is the worst fit for a disc.
-    diagonals = effort.arcs // 4, effort.arcs * 3 // 4
+    diagonals = fineness.arcs // 4, fineness.arcs * 3 // 4
     radius = first
     while not bounds(radius, diagonals[0]):
         radius /= 2 if radius > first / 100 else 100
@@ -91,7 +95,7 @@ def cauchy_bound(form: StandardForm, centre: list[arb], reach: list[arb], first:
             raise NotProved(_UNBOUNDED)
     while radius < _LARGEST and bounds(radius * _GROWTH, diagonals[0]):
         radius *= _GROWTH
-    arcs = sorted(range(effort.arcs), key=lambda index: index not in (*diagonals, 0, effort.arcs - 1))
+    arcs = sorted(range(fineness.arcs), key=lambda index: index not in (*diagonals, 0, fineness.arcs - 1))
     while not all(bounds(radius, index) for index in arcs):
         radius /= _GROWTH
         if radius < _SMALLEST:

@@ -1,34 +1,26 @@
-"""One periodic orbit at one eps: Krawczyk's test on the displacement of the return map."""
+"""One periodic orbit at one eps, as a fixed point of the return map of the standard form."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import TypeVar
 
 from flint import arb, arb_mat, fmpq
 
-from zhdsl.algebra.arithmetic.balls import endpoints, to_rational
-from zhdsl.algebra.arithmetic.krawczyk import approximate_inverse, krawczyk
+from zhdsl.algebra.arithmetic.balls import endpoints
 from zhdsl.cycles.stability import UNDECIDED
-from zhdsl.proofs.integrator import Turn, approximate_turn, integrate
+from zhdsl.proofs.integrator import Effort, Flow, integrate
 from zhdsl.proofs.jets import NotProved
 from zhdsl.proofs.multipliers import moduli, stability
-from zhdsl.proofs.standard_form import SINGULAR, StandardForm
-from zhdsl.runtime import progress
+from zhdsl.proofs.shooting import Gap, Interval, Isolated, isolate
+from zhdsl.proofs.standard_form import StandardForm
 
-# Each attempt's order, its steps, and the digits of its box. The later ones serve ill-conditioned orbits.
-_ATTEMPTS = ((14, 24, 8), (18, 64, 11), (26, 96, 18), (32, 256, 24))
-# A step then spans less than half of the field's shortest time scale, as Picard's operator needs.
-_STEPS_PER_RATE = 16
-# More steps than this would take minutes.
-_MOST_STEPS = 1024
-# The Jacobian is kept from step to step, so each step gains only a few digits.
-_NEWTON_STEPS = 14
-# A proof whose period is wider than this is tried again, since ten digits of it are shown.
-_PERIOD_WIDTH = fmpq(1, 10**9)
-_TEST_FAILS = "Krawczyk's test fails, since the return map is too near the identity or too steep"
-# Rounding then plays no part beside the remainders, even of the last attempt.
-BITS_AT_ONE_EPS = 256
+# A proof whose period is wider than this share of it is made again, since ten digits are shown.
+_PERIOD_WIDTH = fmpq(1, 10**10)
+# So is one that gives fewer digits of a multiplier than a paper would print.
+_MULTIPLIER_WIDTH = fmpq(1, 10**5)
 
-Interval = tuple[fmpq, fmpq]
+Sketch = list[tuple[float, list[float]]]
 
 
 @dataclass(frozen=True)
@@ -41,102 +33,59 @@ class Certificate:
     stability: str
     multipliers: list[Interval]
     """These hold the moduli of the multipliers, from the least to the greatest."""
-    effort: tuple[int, int, int] = _ATTEMPTS[0]
-    """This order and this many steps follow the orbit to this many digits."""
+    sketch: Sequence[tuple[float, list[float]]] = ()
+    """These are values of the independent variable, each with a state near the orbit. They serve the last check."""
 
     def is_apart_from(self, other: "Certificate") -> bool:
         return any(a[1] < b[0] or b[1] < a[0] for a, b in zip(self.enclosure, other.enclosure, strict=True))
 
-
-def _displacement(form: StandardForm, turn: Turn) -> arb_mat:
-    """Return the Jacobian of the return map, less the identity."""
-    places = range(form.size)
-    return arb_mat([[turn.jacobian[i, j] - int(i == j) for j in places] for i in places])
-
-
-def inverse_of(slope: arb_mat) -> arb_mat:
-    """Return an approximate inverse of the displacement's Jacobian."""
-    try:
-        return approximate_inverse(slope)
-    except ZeroDivisionError:
-        raise NotProved("the return map has a multiplier that cannot be told from 1") from None
+    @property
+    def is_sharp(self) -> bool:
+        return (
+            self.stability != UNDECIDED
+            and self.period[1] - self.period[0] < _PERIOD_WIDTH * self.period[1]
+            and all(high - low < _MULTIPLIER_WIDTH * max(high, 1) for low, high in self.multipliers)
+        )
 
 
-def near_fixed_point(form: StandardForm, guess: list[arb], order: int, steps: int, digits: int) -> list[arb]:
-    """Return a point near a fixed point of the return map, by Newton's method. Nothing is proved of it."""
-    point, inverse, last = guess, None, arb(1)
-    for _ in range(_NEWTON_STEPS):
-        try:
-            turn = approximate_turn(form, point, order, steps, with_slopes=inverse is None)
-        except (ZeroDivisionError, ValueError):
-            raise NotProved(SINGULAR) from None
-        if inverse is None:
-            inverse = inverse_of(_displacement(form, turn))
-        step = (inverse * arb_mat([[y - x] for x, y in zip(point, turn.of_centre, strict=False)])).entries()
-        point = [(x - move).mid() for x, move in zip(point, step, strict=True)]
-        size = max(abs(move).upper() for move in step)
-        if size < arb(10) ** -(digits + 3):
-            return point
-        if not size < 1 + max(abs(x).upper() for x in guess):
-            break
-        # The Jacobian is costly, so it is kept while the steps shrink fast.
-        inverse, last = (inverse if size < last / 300 else None), size
-    raise NotProved("Newton's method finds no orbit near the predicted one")
+Proved = TypeVar("Proved", bound=Certificate)
 
 
-def _validated(form: StandardForm, point: list[arb], order: int, steps: int, digits: int) -> Certificate:
-    radius = fmpq(1, 10**digits)
-    centres = [fmpq((to_rational(x) * 10 ** (digits + 2)).round(), 10 ** (digits + 2)) for x in point]
-    # The ball is a little wider than the box that is stated, and the fixed point is seen to lie in the latter.
-    box = [arb(x.mid(), arb(radius * 11 / 10).upper()) for x in point]
-    turn = integrate(form, box, order, steps)
-    slope = _displacement(form, turn)
-    gaps = [y - x for x, y in zip(point, turn.of_centre, strict=False)]
-    offsets = krawczyk([ball - x for ball, x in zip(box, point, strict=True)], gaps, slope)
-    if offsets is None:
-        raise NotProved(_TEST_FAILS)
-    enclosure = [x + offset for x, offset in zip(point, offsets, strict=True)]
-    if not all(abs(x - c) < radius for x, c in zip(enclosure, centres, strict=True)):
-        raise NotProved(_TEST_FAILS)
-    time = turn.of_centre[-1] + sum(turn.jacobian[form.size, i] * offset for i, offset in enumerate(offsets))
-    return Certificate(
-        box=[(c - radius, c + radius) for c in centres],
-        enclosure=list(map(endpoints, enclosure)),
-        period=endpoints(abs(time)),
-        stability=stability(slope, arb(1), 1),
-        multipliers=[endpoints(modulus) for modulus in moduli(slope, arb(1))],
-        effort=(order, steps, digits),
-    )
+def sharpest(certificates: Iterator[Proved]) -> Proved:
+    """Return the first certificate if it leaves nothing open, and otherwise the second if there is one."""
+    found = next(certificates)
+    with suppress(NotProved):
+        return found if found.is_sharp else next(certificates)
+    return found
 
 
-def prove_fixed_point(form: StandardForm, guess: Sequence[float], stiffness: float) -> Certificate:
-    """Prove that a fixed point lies near `guess`, or raise NotProved.
+def displacement(flow: Flow, size: int) -> Gap:
+    """Return the return map less the identity, on the first `size` entries of the state."""
+    jacobian, places = flow.end.jacobian, range(size)
+    values = [flow.end.centre[i] - flow.start.middle[i] for i in places]
+    return Gap(values, arb_mat([[jacobian[i, j] - int(i == j) for j in places] for i in places]), flow)
 
-    `stiffness` is the field's largest rate with theta as time. It and `guess` guide the search, and decide nothing.
-    """
-    point = [arb(x) for x in guess]
-    best, failure = None, NotProved("the orbit is too stiff")
-    for order, steps, digits in _ATTEMPTS:
-        steps = max(steps, int(_STEPS_PER_RATE * stiffness))
-        if steps > _MOST_STEPS:
-            break
-        progress.report(f"validated integration, order {order} in {steps} steps")
-        try:
-            point = near_fixed_point(form, point, order, steps, digits)
-        except NotProved as error:
-            failure = error
-            if order > _ATTEMPTS[0][0]:
-                break
-            continue
-        try:
-            found = _validated(form, point, order, steps, digits)
-        except NotProved as error:
-            failure = error
-            continue
-        is_sharp = found.period[1] - found.period[0] < _PERIOD_WIDTH and found.stability != UNDECIDED
-        if is_sharp or best:
-            return found
-        best = found
-    if best:
-        return best
-    raise failure
+
+def sketch_of(zero: Isolated) -> Sketch:
+    return [(time, list(map(float, state))) for time, state in zero.sketch()]
+
+
+def prove_fixed_point(form: StandardForm, guess: Sequence[float]) -> Certificate:
+    """Prove that a fixed point lies near `guess`, or raise NotProved."""
+
+    def gap_on(box: list[arb], effort: Effort) -> Gap:
+        return displacement(integrate(form, [*box, arb(0)], form.period, effort), form.size)
+
+    def certificate(zero: Isolated) -> Certificate:
+        end, slope = zero.gap.flow.end, zero.gap.slope
+        time = end.centre[-1] + sum(end.jacobian[form.size, i] * offset for i, offset in enumerate(zero.offsets))
+        return Certificate(
+            box=zero.box,
+            enclosure=list(map(endpoints, zero.enclosure)),
+            period=endpoints(abs(time)),
+            stability=stability(slope, arb(1), 1),
+            multipliers=[endpoints(modulus) for modulus in moduli(slope, arb(1))],
+            sketch=sketch_of(zero),
+        )
+
+    return sharpest(map(certificate, isolate(gap_on, guess, max(*map(abs, guess), form.phase.least_size))))

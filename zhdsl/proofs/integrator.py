@@ -1,163 +1,169 @@
-"""Validated Taylor integration over one turn, with the derivative of the flow (Moore; Lohner; Zgliczynski).
+"""Validated Taylor integration, with the derivative of the flow (Moore; Lohner; Corliss and Rihm).
 
-Each step first finds a box that holds the solutions throughout it, by Picard and Lindelöf. The solution is then its
-Taylor polynomial, plus the next Taylor coefficient on that box. One point is followed so, and the others by the mean
-value theorem.
+In each step, a solution is its Taylor polynomial plus Lagrange's remainder, which is the next coefficient at some point
+on the way. The step is shortened until that remainder is small on a box around the polynomial's whole sweep. This also
+proves that the solutions stay in that box.
 
 >>> import sympy as sp
->>> from zhdsl.averaging.phase import PolarAngle
->>> from zhdsl.averaging.return_map import ExactField
->>> from zhdsl.proofs.jets import REAL, working
+>>> from zhdsl.proofs.jets import REAL
+>>> from zhdsl.proofs.formulas import OriginalField
 >>> x, y = sp.symbols("x y")
->>> spiral = ExactField(("x", "y"), (-y - x / 10, x - y / 10), (0, 0), sp.S.One, PolarAngle())
 >>> with working(96):
-...     turn = integrate(StandardForm(spiral, {}, REAL, eps=arb(1)), [arb(1)], order=12, steps=16)
-...     turn.of_centre[0].contains((-arb.pi() / 5).exp()), turn.of_centre[0].rad() < 1e-6
+...     spiral = OriginalField([x, y], [-y - x / 10, x - y / 10], REAL)
+...     end = integrate(spiral, [arb(1), arb(0)], 2 * arb.pi(), Effort.of(digits=12)).end.centre
+...     end[0].contains((-arb.pi() / 5).exp()), end[0].rad() < 1e-10
 (True, True)
 """
 
-from collections.abc import Callable, Sequence
+from __future__ import annotations
+
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from math import ceil, inf, log2
 
-from flint import arb
+from flint import arb, arb_mat
 
-from zhdsl.proofs.jets import REAL, Ball, BallSeries, Jet, NotProved, Numbers, coefficient
-from zhdsl.proofs.standard_form import SINGULAR, StandardForm
+from zhdsl.algebra.arithmetic.balls import identity
+from zhdsl.algebra.arithmetic.krawczyk import BallMatrix
+from zhdsl.proofs.jets import SINGULAR, Ball, NotProved, working
+from zhdsl.proofs.lohner import Image
+from zhdsl.proofs.taylor import AnalyticField, Solution, summed
 
-# A box that is not found after so many widenings calls for a shorter step.
-_WIDENINGS = 8
+# A step that fails is tried again at this share of its length, and one that passes easily lets the next grow by this.
+_SHRINKING, _GROWTH = 0.7, 1.4
+
+
+class TooWide(NotProved):
+    """The enclosure has grown until it is of no use. A smaller box at the start may do better."""
 
 
 @dataclass(frozen=True)
-class Turn:
-    """These are the states after one return. Each ends with the time."""
+class Effort:
+    order: int
+    tolerance: float
+    """No step adds a larger remainder than this."""
+    widest: float = inf
+    """The integration is given up when the enclosure grows past this radius."""
+    shortest: float = 1e-6
+    """It is given up too when a step would be less than this share of the whole time."""
+    most_steps: int = 5000
+    """With this many, an integration takes about a minute."""
+    turning: bool = True
+    """This says whether the axes of the errors turn with the flow. Near the identity they need not."""
 
-    of_centre: list[Ball]
-    of_box: list[Ball]
-    jacobian: Any
-    """This holds the derivative of the end by the start, anywhere in the box."""
+    @property
+    def bits(self) -> int:
+        """Twice the bits of the tolerance, which leaves room for terms that cancel. Fewer than 128 are no quicker."""
+        return max(128, ceil(-2 * log2(self.tolerance)))
 
-
-def taylor_series(form: StandardForm, angle: arb, start: Sequence[Ball], order: int, with_slopes: bool) -> list[Jet]:
-    """Return the Taylor series of the solution through (angle, start), by Picard's iteration."""
-    kind, places = form.numbers.series, range(len(start) - 1 if with_slopes else 0)
-    sin, cos = map(Jet, kind([angle, 1], prec=order + 1).sin_cos())
-    state = [Jet(kind([x], prec=1), [kind([int(i == j)], prec=1) for j in places]) for i, x in enumerate(start)]
-    for power in range(1, order + 1):
-        rates = form.rates(cos, sin, state)
-        zero = kind([], prec=power)
-        state = [
-            Jet(
-                (rate.value + zero).integral() + x,
-                [((rate.slopes[j] if rate.slopes else zero) + zero).integral() + int(i == j) for j in places],
-            )
-            for i, (x, rate) in enumerate(zip(start, rates, strict=True))
-        ]
-    return state
+    @staticmethod
+    def of(digits: float, size: float = 1.0) -> Effort:
+        """Return the effort for so many digits of numbers of this size. The order is that of Jorba and Zou (2005)."""
+        return Effort(max(ceil(1.15 * digits), 6), size * 10.0**-digits, widest=size / 10)
 
 
-def _summed(series: BallSeries, step: arb, terms: int) -> Ball:
-    total = coefficient(series, terms - 1)
-    for power in reversed(range(terms - 1)):
-        total = total * step + series[power]
-    return total
+@dataclass(frozen=True)
+class Step:
+    time: arb
+    """The step ends at this time."""
+    sweep: list[Ball]
+    """This box holds all the solutions throughout the step."""
+    image: Image
 
 
-def approximate_turn(form: StandardForm, start: Sequence[Ball], order: int, steps: int, with_slopes: bool) -> Turn:
-    """Follow one return with no bound on the error. It only guides Newton's method."""
-    step, state = form.period / steps, [*start, arb(0)]
-    jacobian = _identity(form.numbers, len(state))
-    for i in range(steps):
-        jets = taylor_series(form, step * i, state, order, with_slopes)
-        state = [_summed(jet.value, step, order + 1).mid() for jet in jets]
-        if with_slopes:
-            jacobian = (_matrix(form.numbers, jets, lambda s: _summed(s, step, order + 1), 1) * jacobian).mid()
-    return Turn(state, state, jacobian)
+@dataclass(frozen=True)
+class Flow:
+    start: Image
+    steps: list[Step]
+
+    @property
+    def end(self) -> Image:
+        return self.steps[-1].image
 
 
-def approximate_path(form: StandardForm, start: Sequence[Ball], order: int, steps: int) -> list[list[Ball]]:
-    """Return the states at equal steps of theta through one return, with no bound on the error."""
-    step, states = form.period / steps, [[*start, arb(0)]]
-    for i in range(steps):
-        jets = taylor_series(form, step * i, states[-1], order, with_slopes=False)
-        states.append([_summed(jet.value, step, order + 1).mid() for jet in jets])
-    return states
-
-
-def _identity(numbers: Numbers, size: int) -> Any:
-    return numbers.matrix([[int(i == j) for j in range(size)] for i in range(size)])
-
-
-def _matrix(numbers: Numbers, jets: Sequence[Jet], read: Callable[[BallSeries], Ball], corner: int) -> Any:
-    """Return a matrix that is read from the slopes. Nothing depends on the time but the time itself."""
-    rows = [[*map(read, jet.slopes), 0] for jet in jets]
-    rows[-1][-1] = corner
-    return numbers.matrix(rows)
-
-
-def _throughout(form: StandardForm, angles: arb, box: Sequence[Ball], step: arb) -> list[Ball]:
-    """Return a box that Picard's operator maps into itself, and so holds the solutions for the whole step."""
-    span, wide = step.union(arb(0)), list(box)
-    for _ in range(_WIDENINGS):
-        moves = [span * rate for rate in form.at(angles, wide)]
-        reached = [x + move for x, move in zip(box, moves, strict=True)]
-        if all(x.is_finite() for x in reached) and all(map(type(box[0]).contains, wide, reached)):
-            return reached
-        wide = [x + move + abs(move).upper() / 5 * form.numbers.unit for x, move in zip(box, moves, strict=True)]
-        wide = [x + x.rad() / 1000 * form.numbers.unit for x in wide]
-    raise NotProved("no box was found that holds the solution")
-
-
-def remainder(next_coefficient: Ball, step: arb, order: int) -> Ball:
+def remainder(next_coefficient: Ball | BallMatrix, step: arb, order: int) -> Ball | BallMatrix:
     """Return Lagrange's remainder, given the next Taylor coefficient on a box that holds the whole step."""
     return next_coefficient * step ** (order + 1)
 
 
-def _step(
-    form: StandardForm, angle: arb, step: arb, centre: list[Ball], box: list[Ball], order: int
-) -> tuple[list[Ball], Any]:
-    """Return the image of the centre, and the Jacobian on the box."""
-    numbers, angles = form.numbers, angle.union(angle + step)
-    wide = taylor_series(form, angles, _throughout(form, angles, box, step), order + 1, with_slopes=True)
-    at_centre = taylor_series(form, angle, centre, order, with_slopes=False)
-    image = [
-        _summed(jet.value, step, order + 1) + remainder(coefficient(rest.value, order + 1), step, order)
-        for jet, rest in zip(at_centre, wide, strict=True)
-    ]
-    # By Peano and Baker's series, the Jacobian stays within exp(step * |A|) - I of the identity during the step.
-    sizes = _matrix(REAL, wide, lambda s: abs(coefficient(s, 1) * step).upper(), 0)
-    spread = (sizes.exp() - _identity(REAL, len(box))).tolist()
-    meanwhile = _identity(numbers, len(box)) + numbers.matrix([[x * numbers.unit for x in row] for row in spread])
-    polynomial = _matrix(
-        numbers, taylor_series(form, angle, box, order, True), lambda s: _summed(s, step, order + 1), 1
-    )
-    rest = _matrix(numbers, wide, lambda s: remainder(coefficient(s, order + 1), step, order), 0)
-    return image, polynomial + rest * meanwhile
+def integrate(field: AnalyticField, start: Sequence[Ball], duration: arb, effort: Effort) -> Flow:
+    """Enclose the solutions from a box at time 0 until `duration`, which may be negative. Or raise NotProved."""
+    with working(effort.bits):
+        return _integrated(field, start, duration, effort)
 
 
-def integrate(form: StandardForm, start: Sequence[Ball], order: int, steps: int) -> Turn:
-    """Enclose one return from the box `start` at theta = 0. Raise NotProved where a step cannot be validated."""
-    numbers, step = form.numbers, form.period / steps
-    box = [*start, numbers.ball(0)]
-    centre = [x.mid() for x in box]
-    offsets = numbers.matrix([[x - c] for x, c in zip(box, centre, strict=True)])
-    # Every solution lies in centre + linear * offsets + errors, and that of the start's middle in centre + own.
-    linear = jacobian = _identity(numbers, len(box))
-    errors = own = offsets * 0
-    for i in range(steps):
+def _integrated(field: AnalyticField, start: Sequence[Ball], duration: arb, effort: Effort) -> Flow:
+    flow = Flow(Image.of(field.numbers, start), [])
+    image, time, whole = flow.start, arb(0), abs(float(duration))
+    length = 0.0
+    for _ in range(effort.most_steps):
         try:
-            image, slope = _step(form, step * i, step, centre, box, order)
+            from_box = Solution(field, time, image.box, effort.order)
         except (ZeroDivisionError, ValueError):
             raise NotProved(SINGULAR) from None
-        centre = [x.mid() for x in image]
-        lost = numbers.matrix([[x - c] for x, c in zip(image, centre, strict=True)])
-        moved = slope * linear
-        linear = moved.mid()
-        errors = slope * errors + (moved - linear) * offsets + lost
-        own = slope * own + lost
-        jacobian = slope * jacobian
-        box = [c.union(c + x) for c, x in zip(centre, (linear * offsets + errors).entries(), strict=True)]
-        if not all(x.is_finite() for x in box):
-            raise NotProved("the enclosure of the solution grows without bound")
-    return Turn([c + x for c, x in zip(centre, own.entries(), strict=True)], box, jacobian)
+        length = length or _first_length(from_box, effort, whole)
+        while True:
+            is_last = length >= abs(float(duration - time))
+            step = duration - time if is_last else arb(length if duration > 0 else -length)
+            try:
+                sweep, on_sweep, share = _sweep(field, from_box, time, step, effort)
+                break
+            except NotProved:
+                length = _SHRINKING * min(length, abs(float(step)))
+                if length < effort.shortest * whole:
+                    raise
+        from_middle = Solution(field, time, image.middle, effort.order)
+        pairs = zip(from_middle.coefficients, on_sweep.coefficients, strict=True)
+        reached = [summed(own, step) + remainder(rest[-1], step, effort.order) for own, rest in pairs]
+        slope = _jacobian(field, from_box, on_sweep, step, effort.order)
+        if not all(x.is_finite() for x in (*reached, *slope.entries())):
+            raise NotProved(SINGULAR)
+        image, time = image.moved(reached, slope, effort.turning), time + step
+        if not all(x.rad() < effort.widest for x in image.box):
+            raise TooWide("the enclosure of the solution grows too wide")
+        flow.steps.append(Step(time, sweep, image))
+        if is_last:
+            return flow
+        # The next step aims well below the tolerance, since a step that fails is wasted.
+        length *= min(_GROWTH, (6 * share + 1e-300) ** (-1 / (effort.order + 1)))
+    raise NotProved(f"the orbit is too stiff, or too long, to be followed in {effort.most_steps:,} steps")
+
+
+def _first_length(solution: Solution, effort: Effort, whole: float) -> float:
+    """Return the step at which the last Taylor term is about as large as the tolerance."""
+    largest = max(abs(terms[-1]).upper() for terms in solution.coefficients)
+    if not largest.is_finite():
+        raise NotProved(SINGULAR)
+    length = float((effort.tolerance / largest) ** (1 / effort.order)) if largest > 0 else whole
+    return min(max(length, effort.shortest * whole), whole)
+
+
+def _sweep(
+    field: AnalyticField, from_box: Solution, time: arb, step: arb, effort: Effort
+) -> tuple[list[Ball], Solution, float]:
+    """Return a box that holds the solutions throughout a step, their series on it, and the share of the tolerance used.
+
+    A solution stays within its remainder of its polynomial as long as it is in the box. If that remainder is less than
+    the margin of the box, it can never reach the box's edge.
+    """
+    span, margin = step.union(arb(0)), arb(effort.tolerance)
+    sweep = [summed(terms, span) + margin * field.numbers.unit for terms in from_box.coefficients]
+    try:
+        on_sweep = Solution(field, time + span, sweep, effort.order + 1)
+    except (ZeroDivisionError, ValueError):
+        raise NotProved(SINGULAR) from None
+    rests = [abs(terms[-1]) * abs(step) ** (effort.order + 1) for terms in on_sweep.coefficients]
+    if not all(rest < margin for rest in rests):
+        raise NotProved("the solution changes too fast to be followed, as it does near a singularity")
+    return sweep, on_sweep, max(float(rest.upper() / margin) for rest in rests)
+
+
+def _jacobian(field: AnalyticField, from_box: Solution, on_sweep: Solution, step: arb, order: int) -> BallMatrix:
+    """Enclose the derivative of one step by its start, anywhere in the box."""
+    numbers, variations = field.numbers, on_sweep.variations()
+    # By Peano and Baker's series, the derivative stays within exp(step * |A|) - I of the identity during the step.
+    sizes = arb_mat([[abs(entry * step).upper() for entry in row] for row in variations[1].tolist()])
+    unit = identity(sizes.nrows())
+    spread = [[x * numbers.unit for x in row] for row in (sizes.exp() - unit).tolist()]
+    meanwhile = numbers.matrix(unit) + numbers.matrix(spread)
+    return summed(from_box.variations(), step) + remainder(variations[-1], step, order) * meanwhile

@@ -1,8 +1,8 @@
-"""Taylor series in theta with ball coefficients, that carry their derivatives by the starting point."""
+"""Taylor series in time with ball coefficients, that carry their derivatives by the starting point."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -16,6 +16,7 @@ BallSeries = Any
 
 # FLINT cuts every series at this length. It is far above the orders in use, and costs nothing where it is not reached.
 _LONGEST_SERIES = 1000
+SINGULAR = "the field may be singular near the orbit"
 
 
 class NotProved(Exception):
@@ -29,10 +30,12 @@ class Numbers:
     matrix: Any
     unit: Ball
     """It holds every number of modulus at most 1."""
+    float: Callable[[Ball], Any]
+    """This gives a Python number near a ball."""
 
 
-REAL = Numbers(arb, arb_series, arb_mat, arb(0, 1))
-COMPLEX = Numbers(acb, acb_series, acb_mat, acb(arb(0, 1), arb(0, 1)))
+REAL = Numbers(arb, arb_series, arb_mat, arb(0, 1), float)
+COMPLEX = Numbers(acb, acb_series, acb_mat, acb(arb(0, 1), arb(0, 1)), complex)
 
 
 @contextmanager
@@ -46,11 +49,11 @@ def working(bits: int) -> Iterator[None]:
             ctx.cap = cap
 
 
-def coefficient(series: BallSeries, power: int) -> Ball:
-    """Return one coefficient of a series. FLINT would give an exact 0 for one that it has not computed."""
-    if power >= series.prec:
-        raise IndexError(f"a series of {series.prec} terms has no coefficient of power {power}")
-    return series[power]
+def coefficients(series: BallSeries, length: int) -> list[Ball]:
+    """Return the first coefficients of a series. FLINT would give an exact 0 for one that it has not computed."""
+    if length > series.prec:
+        raise IndexError(f"a series of {series.prec} terms has no coefficient of power {length - 1}")
+    return [series[power] for power in range(length)]
 
 
 class Jet:
@@ -84,13 +87,19 @@ class Jet:
 
     @property
     def start(self) -> Ball:
-        """The value at the angle around which the series is taken."""
-        return coefficient(self.value, 0)
+        """The value at the time around which the series is taken."""
+        return coefficients(self.value, 1)[0]
 
     def inverse(self) -> Jet:
         value = 1 / self.value
         square = -value * value
         return Jet(value, [slope * square for slope in self.slopes])
+
+    def applied(self, function: Callable[[BallSeries], BallSeries], derivative: Callable[..., BallSeries]) -> Jet:
+        """Return a function of this jet. Its derivative is given in terms of the argument and the value."""
+        value = function(self.value)
+        rate = derivative(self.value, value) if self.slopes else None
+        return Jet(value, [slope * rate for slope in self.slopes])
 
     def composed(self, taylor: Sequence[Ball]) -> Jet:
         """Return a function of this jet, given the function's Taylor coefficients at `start`.

@@ -12,10 +12,9 @@ from zhdsl.algebra.arithmetic.constants import enclose
 from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.algebra.arithmetic.trigonometry import COS, SIN, WAVE_SYMBOLS
 from zhdsl.averaging.return_map import ExactField
-from zhdsl.proofs.fixed_point import Interval
-from zhdsl.proofs.integrator import approximate_path
+from zhdsl.proofs.fixed_point import Sketch
 from zhdsl.proofs.jets import NotProved
-from zhdsl.proofs.standard_form import StandardForm
+from zhdsl.proofs.shooting import Interval
 
 # A function of eps is enclosed more tightly on parts of a range than on the whole.
 _PARTS_OF_A_RANGE = 16
@@ -43,12 +42,9 @@ class OriginalVariables:
             raise NotProved("the change of variables may be singular")
         return list(map(endpoints, hulls))
 
-    def path(
-        self, form: StandardForm, start: Sequence[arb], eps: arb, order: int, steps: int
-    ) -> list[tuple[float, list[float]]]:
-        """Return times and points along one return from a state of the section, in floats."""
-        states = enumerate(approximate_path(form, start, order, steps))
+    def path(self, sketch: Sequence[tuple[float, list[float]]], eps: arb) -> Sketch:
+        """Return the times and the user's variables along a sketch of the standard form's solution."""
         return [
-            (float(time), list(map(float, self.at(state, form.period * i / steps, eps))))
-            for i, (*state, time) in states
+            (time, list(map(float, self.at(list(map(arb, state)), arb(angle), eps))))
+            for angle, (*state, time) in sketch
         ]

@@ -18,19 +18,20 @@ from flint import arb, arb_mat, fmpq
 
 from zhdsl.algebra.arithmetic.balls import ball_at, endpoints
 from zhdsl.algebra.arithmetic.fraction import Frac
-from zhdsl.algebra.arithmetic.krawczyk import is_contraction, krawczyk
+from zhdsl.algebra.arithmetic.krawczyk import approximate_inverse, is_contraction, krawczyk
 from zhdsl.cycles.stability import UNDECIDED
-from zhdsl.proofs.cauchy import FINE, ROUGH, CauchyBound, Effort, cauchy_bound
-from zhdsl.proofs.fixed_point import Certificate, Interval, inverse_of
+from zhdsl.proofs.cauchy import FINE, ROUGH, CauchyBound, Fineness, cauchy_bound
+from zhdsl.proofs.fixed_point import Certificate
 from zhdsl.proofs.jets import REAL, NotProved
 from zhdsl.proofs.multipliers import moduli, stability
+from zhdsl.proofs.shooting import NEUTRAL, Interval
 from zhdsl.proofs.standard_form import StandardForm
 from zhdsl.runtime import progress
 
 # The tail of the series is far larger than any rounding at this precision.
 BITS_FOR_A_RANGE = 128
 # The complex neighbourhood, as a share of the size of the cycle. A smaller one allows a larger circle of eps.
-_LEAST_REACH, _FIRST_REACH, _GREATEST_REACH = 1 / 200, 1 / 25, 1 / 5
+_LEAST_REACH, _FIRST_REACH, _GREATEST_REACH = 1 / 100, 1 / 25, 1 / 5
 # The real boxes keep this share of the reach clear, for Cauchy's estimate of the derivative.
 _MARGIN = fmpq(1, 8)
 # The range ends where a piece would lengthen it by less than this share, since only two digits of the end are shown.
@@ -115,10 +116,10 @@ class RangeProof:
         eps = arb(start).union(arb(end))
         for _ in range(3):
             values, slope = self.series.at(point, eps.mid())
-            step = (inverse_of(slope) * arb_mat([[value] for value in values])).entries()
+            step = (_inverse(slope) * arb_mat([[value] for value in values])).entries()
             point = [(x - move).mid() for x, move in zip(point, step, strict=True)]
         values, slope = self._enclosed(point, eps)
-        moves = [abs(move).upper() for move in (inverse_of(slope) * arb_mat([[v] for v in values])).entries()]
+        moves = [abs(move).upper() for move in (_inverse(slope) * arb_mat([[v] for v in values])).entries()]
         offsets = [(2 * move + max(moves) / 2 + arb(2) ** -80) * REAL.unit for move in moves]
         slope = self._enclosed([x + offset for x, offset in zip(point, offsets, strict=True)], eps)[1]
         if (inside := krawczyk(offsets, values, slope)) is None:
@@ -163,7 +164,7 @@ class RangeProof:
 
     def _is_alone(self, box: list[arb], eps: arb) -> bool:
         """Return whether g takes no value twice on the box."""
-        inverse = inverse_of(self._enclosed([x.mid() for x in box], eps)[1])
+        inverse = _inverse(self._enclosed([x.mid() for x in box], eps)[1])
 
         def holds_on(part: list[arb], splits: int) -> bool:
             if is_contraction(inverse, self._enclosed(part, eps)[1], [x.rad() for x in box]):
@@ -180,26 +181,36 @@ class RangeProof:
         ends = islice(round_values(self.pieces[-1].end), 60) if self.pieces else ()
         return next((end for end in ends if self.certificate(end)), fmpq(0))
 
-    def certificate(self, end: fmpq) -> Certificate | None:
-        """Return the certificate for all eps in (0, end], if one box serves for all of them."""
+    def certificate(self, end: fmpq, stated: list[Interval] | None = None) -> Certificate | None:
+        """Return the certificate for all eps in (0, end], if one box serves for all of them. It may be `stated`."""
         count = next((i + 1 for i, piece in enumerate(self.pieces) if piece.end >= end), 0)
         pieces = self.pieces[:count]
         if not pieces:
             return None
         hull = [reduce(arb.union, column) for column in zip(*(piece.box for piece in pieces), strict=True)]
         least = max(x.rad() for x in hull) / 8
-        stated = [_in_decimals(x.union(x.mid() + least * REAL.unit)) for x in hull]
+        stated = stated or [in_decimals(x.union(x.mid() + least * REAL.unit)) for x in hull]
+        pairs = zip(map(endpoints, hull), stated, strict=True)
+        if not all(low <= first and last <= high for (first, last), (low, high) in pairs):
+            return None
         box = [arb(low).union(arb(high)) for low, high in stated]
         with suppress(NotProved):
             if all(self._is_alone(box, piece.eps) for piece in reversed(pieces)):
                 # Schwarz's lemma: the delay is 0 at eps = 0.
                 delay = self.bound.delay * end / self.bound.radius
                 period = abs(self.period) + delay * REAL.unit
-                return Certificate(stated, stated, _in_decimals(period), self._expected, self._multipliers(pieces))
+                return Certificate(stated, stated, in_decimals(period), self._expected, self._multipliers(pieces))
         return None
 
 
-def _in_decimals(ball: arb) -> Interval:
+def _inverse(slope: arb_mat) -> arb_mat:
+    try:
+        return approximate_inverse(slope)
+    except ZeroDivisionError:
+        raise NotProved(NEUTRAL) from None
+
+
+def in_decimals(ball: arb) -> Interval:
     """Return the ends of a ball, rounded outward to about a tenth of its width."""
     low, high = endpoints(ball)
     unit = fmpq(10) ** (floor(log10(max(float(high - low), 1e-30))) - 1)
@@ -226,9 +237,9 @@ def prove_range(form: StandardForm, series: Displacement, zero: Sequence[float])
     radii = form.phase.radii(zero)
     sizes[: len(radii)] = radii
 
-    def attempt(share: float, radius: fmpq, effort: Effort) -> RangeProof:
+    def attempt(share: float, radius: fmpq, fineness: Fineness) -> RangeProof:
         reach = [arb(size * share) for size in sizes]
-        return RangeProof(series, cauchy_bound(form, centre, reach, radius, effort), form.period / form.frequency)
+        return RangeProof(series, cauchy_bound(form, centre, reach, radius, fineness), form.period / form.frequency)
 
     proofs = [rough := attempt(_FIRST_REACH, fmpq(1, 32), ROUGH)]
     share = _FIRST_REACH

@@ -3,13 +3,13 @@
 This file finds where to look and words the outcome. What is claimed is decided in `proofs/`.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from fractions import Fraction
-from itertools import chain, combinations, islice
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import chain, combinations, islice, repeat
 
 import sympy as sp
-from flint import arb, fmpq
+from flint import fmpq
 
 from zhdsl.algebra.arithmetic.auxiliary import plain_names, transcendental_numbers
 from zhdsl.algebra.arithmetic.constants import enclose
@@ -19,20 +19,23 @@ from zhdsl.algebra.arithmetic.polynomial import variables_of
 from zhdsl.algebra.arithmetic.series import EPS
 from zhdsl.algebra.solving.points import coordinate_to_sympy
 from zhdsl.averaging.return_map import ExactField
-from zhdsl.cycles.stability import KINDS, REPELLING, SADDLE, STABLE, UNDECIDED
 from zhdsl.cycles.zeros import Zero
 from zhdsl.errors import ZhError
 from zhdsl.orbits import plain_check
 from zhdsl.problem.at_values import ZerosAtValues, numerical_values
+from zhdsl.problem.proved import NOT_ANALYTIC, NOT_REACHED, OVERLAP, Outcome, as_result, as_they_come, check_kind
 from zhdsl.problem.query import Query
 from zhdsl.problem.shifts import facts_about_time
-from zhdsl.proofs.fixed_point import BITS_AT_ONE_EPS, Certificate, Interval, near_fixed_point, prove_fixed_point
+from zhdsl.proofs.fixed_point import Certificate, prove_fixed_point
+from zhdsl.proofs.further import LongerRange
 from zhdsl.proofs.jets import COMPLEX, REAL, NotProved, working
 from zhdsl.proofs.original_variables import OriginalVariables
+from zhdsl.proofs.shooting import BITS, Interval
 from zhdsl.proofs.small_eps import BITS_FOR_A_RANGE, Displacement, RangeProof, prove_range, round_values
 from zhdsl.proofs.standard_form import StandardForm
 from zhdsl.results import Proof, ProvedCycle
 from zhdsl.results.facts import ConstantSolution, MovingCentre, TaylorExpanded
+from zhdsl.runtime import progress
 from zhdsl.runtime.parallel import parallel_map
 
 # By the number of unknowns: how many orders above the deciding one are computed exactly. They shrink the tail.
@@ -41,10 +44,7 @@ _FURTHER_ORDERS = {1: 14, 2: 8, 3: 5, 4: 3}
 _SHRINKINGS = 60
 # A sketch of the orbit agrees with its enclosures to about 1e-11 of their size.
 _SKETCH_ERROR = 1e-8
-_OVERLAP = "its enclosure meets that of an earlier cycle, so the two may be one"
 
-Outcome = Certificate | str
-"""A text is the reason why there is no certificate."""
 Values = Mapping[sp.Symbol, sp.Expr]
 
 
@@ -60,34 +60,61 @@ class _Setting:
 
 
 def prove_cycles(query: Query, eps: sp.Expr | None) -> Proof:
-    zeros = ZerosAtValues(query, numerical_values(query))
+    """Prove the cycles that averaging predicts. Where it does not apply, prove those that a search finds."""
+    has_eps = any(side.has(sp.Symbol(EPS)) for side in query.problem.model.field(1))
+    try:
+        zeros = ZerosAtValues(query, numerical_values(query))
+        if zeros.cycles or has_eps:
+            return _predicted(zeros, eps)
+    except ZhError as refusal:
+        if (has_eps and eps is None) or query.where_stated is not None:
+            raise
+        if has_eps:
+            with suppress(ZhError):
+                return _found(query, eps)
+            raise refusal from None
+    return _found(query, eps)
+
+
+def _found(query: Query, eps: sp.Expr | None) -> Proof:
+    # SciPy is slow to import, and a range does not need it.
+    from zhdsl.queries.prove_found import prove_found_cycles
+
+    return prove_found_cycles(query, eps)
+
+
+def _predicted(zeros: ZerosAtValues, eps: sp.Expr | None) -> Proof:
+    query = zeros.query
     found = [*zeros.degeneracies, *(fact for fact in facts_about_time(zeros) if isinstance(fact, ConstantSolution))]
     common = query.common(*found, uses_higher_orders=True)
     # A proof truncates nothing, and states its own coordinates.
     common["facts"] = tuple(fact for fact in common["facts"] if not isinstance(fact, TaylorExpanded | MovingCentre))
+    if eps is not None:
+        common["question"] = replace(common["question"], values={**common["question"].values, EPS: eps})
     field = query.return_map.exact_field()
     if field is None:
-        reason = "proofs need an analytic field, and this one switches"
-        return Proof(cycles=tuple(_not_proved(zero, reason) for zero in zeros.cycles), **common)
+        return Proof(cycles=tuple(_not_proved(zero, NOT_ANALYTIC) for zero in zeros.cycles), **common)
     values = _exact_values(zeros)
-    if eps is None:
-        outcomes, end = _for_a_range(query, zeros, field, values)
-        setting = _Setting(query, field, values, (sp.S.Zero, rational_to_sympy(end)))
-    else:
-        setting = _Setting(query, field, values, (eps ** sp.Rational(1, query.problem.model.root),) * 2)
-        outcomes = _at_one_eps(setting, float(eps))
+    proof = Proof(cycles=(), section=_section(query, values), **common)
+    stages = _for_a_range(query, zeros, field, values) if eps is None else _at_one_eps(query, field, values, eps)
+    for setting, outcomes in stages:
+        proof = replace(proof, cycles=tuple(_stated(setting, zeros.cycles, outcomes)))
+        # What is proved by now is kept if the time runs out.
+        progress.offer(proof)
+    return proof
+
+
+def _stated(setting: _Setting, zeros: Sequence[Zero], outcomes: Sequence[Outcome]) -> Iterator[ProvedCycle]:
     proved: list[Certificate] = []
-    cycles = []
-    for zero, outcome in zip(zeros.cycles, outcomes, strict=True):
+    for zero, outcome in zip(zeros, chain(outcomes, repeat(NOT_REACHED)), strict=False):
         if isinstance(outcome, str) or not all(map(outcome.is_apart_from, proved)):
-            cycles.append(_not_proved(zero, outcome if isinstance(outcome, str) else _OVERLAP))
+            yield _not_proved(zero, outcome if isinstance(outcome, str) else OVERLAP)
             continue
         try:
-            cycles.append(_proved(setting, zero, outcome))
+            yield _proved(setting, zero, outcome)
             proved.append(outcome)
         except NotProved as failure:
-            cycles.append(_not_proved(zero, str(failure)))
-    return Proof(cycles=tuple(cycles), section=_section(query, values), **common)
+            yield _not_proved(zero, str(failure))
 
 
 def _not_proved(zero: Zero, reason: str) -> ProvedCycle:
@@ -108,47 +135,26 @@ def _section(query: Query, values: Values) -> dict[str, sp.Expr]:
 
 def _proved(setting: _Setting, zero: Zero, found: Certificate) -> ProvedCycle:
     """State a certificate. Raise NotProved if it is not of the kind that was asked for, or fails the last check."""
-    model, kind, names = setting.query.problem.model, setting.query.kind, _names(setting.query)
-    if kind and found.stability not in KINDS[kind]:
-        verdicts = {UNDECIDED: "its stability is not proved", SADDLE: "it is a saddle"}
-        raise NotProved(f"an orbit is there, but {verdicts.get(found.stability, f'it is {found.stability}')}")
-    with working(BITS_AT_ONE_EPS):
-        least, greatest = (enclose(end, BITS_AT_ONE_EPS) for end in setting.ends)
+    model, names = setting.query.problem.model, _names(setting.query)
+    check_kind(found, setting.query.kind)
+    with working(BITS):
+        least, greatest = (enclose(end, BITS) for end in setting.ends)
         original = OriginalVariables(setting.field, setting.values)
         point = original.on_section(found.enclosure, least, greatest)
         _check_plainly(setting, original, found, point)
-    # The stability was proved by another route, and says on which side of 1 the moduli lie.
-    floor, ceiling = fmpq(found.stability == REPELLING), fmpq(1) if found.stability == STABLE else None
-    moduli = [(max(low, floor), min(high, ceiling or high)) for low, high in found.multipliers]
-    return ProvedCycle(
-        status="proved",
-        zero=zero.floats,
-        eps=(setting.ends[0] ** model.root, setting.ends[1] ** model.root),
-        box={name: tuple(map(rational_to_sympy, sides)) for name, sides in zip(names, found.box, strict=True)},
-        enclosure=dict(zip(names, map(_fractions, found.enclosure), strict=True)),
-        period=_fractions(found.period),
-        stability=found.stability,
-        point=dict(zip(model.variables, map(_fractions, point), strict=True)),
-        multipliers=tuple(map(_fractions, moduli)),
-    )
-
-
-def _fractions(interval: Interval) -> tuple[Fraction, Fraction]:
-    return Fraction(int(interval[0].p), int(interval[0].q)), Fraction(int(interval[1].p), int(interval[1].q))
+    ends = setting.ends[0] ** model.root, setting.ends[1] ** model.root
+    return replace(as_result(found, names, dict(zip(model.variables, point, strict=True))), zero=zero.floats, eps=ends)
 
 
 def _check_plainly(setting: _Setting, original: OriginalVariables, found: Certificate, point: list[Interval]) -> None:
     """Sketch the orbit at the greatest eps, and hold the sketch against the enclosures and the user's equations."""
-    model, (least, greatest) = setting.query.problem.model, setting.ends
-    eps, (order, steps, digits) = enclose(greatest, BITS_AT_ONE_EPS), found.effort
-    form = StandardForm(setting.field, setting.values, REAL, eps)
-    start = [arb((low + high) / 2).mid() for low, high in found.enclosure]
-    if least != greatest:
-        start = near_fixed_point(form, start, order, steps, digits)
-    path = original.path(form, start, eps, order, steps)
+    model, greatest = setting.query.problem.model, setting.ends[1]
+    eps, start = enclose(greatest, BITS), [float((low + high) / 2) for low, high in found.enclosure]
+    sketch = found.sketch or prove_fixed_point(StandardForm(setting.field, setting.values, REAL, eps), start).sketch
+    path = original.path(sketch, eps)
     at = {**setting.values, sp.Symbol(EPS): greatest}
     reach = max(abs(float(entry.xreplace(at))) for entry in setting.query.return_map.coordinates.matrix)
-    size = reach * max(setting.field.phase.least_size, *(abs(float(x)) for x in start))
+    size = reach * max(setting.field.phase.least_size, *map(abs, start))
     (_, first), (period, _) = path[0], path[-1]
     claims = [(period, found.period, period), *((x, ends, size + abs(x)) for x, ends in zip(first, point, strict=True))]
     is_enclosed = all(
@@ -174,59 +180,83 @@ def _exact_values(zeros: ZerosAtValues) -> dict[sp.Symbol, sp.Expr]:
     return roots | {sp.Symbol(name): to_sympy(domain.reduce(Frac.variable(name))).xreplace(roots) for name in names}
 
 
-def _at_one_eps(setting: _Setting, eps: float) -> list[Outcome]:
+def _at_one_eps(
+    query: Query, field: ExactField, values: Values, eps: sp.Expr
+) -> Iterator[tuple[_Setting, list[Outcome]]]:
+    """Yield the outcomes so far, as they come."""
     # SciPy is slow to import, and a range does not need it.
-    from zhdsl.orbits.field import NoOrbit
     from zhdsl.queries.verify import verifier_of
 
-    verifier, field, values, root = verifier_of(setting.query, eps), setting.field, setting.values, setting.ends[1]
+    verifier, root = verifier_of(query, float(eps)), eps ** sp.Rational(1, query.problem.model.root)
 
     def prove(index: int) -> Outcome:
         search = verifier.searches[index]
         try:
-            guess, stiffness = verifier.start_of(search)
-            with working(BITS_AT_ONE_EPS):
-                found = prove_fixed_point(
-                    StandardForm(field, values, REAL, enclose(root, BITS_AT_ONE_EPS)), guess, stiffness
-                )
-        except (NotProved, NoOrbit) as failure:
+            guess = verifier.start_of(search)
+            with working(BITS):
+                found = prove_fixed_point(StandardForm(field, values, REAL, enclose(root, BITS)), guess)
+        except NotProved as failure:
             return str(failure) if search.orbit else search.reason
         moved = max(abs(float(low) - x) for (low, _), x in zip(found.enclosure, guess, strict=True))
         size = max(*map(abs, guess), field.phase.least_size)
         return found if moved < size / 4 else "the orbit that was found is far from the predicted one"
 
-    return parallel_map(prove, range(len(verifier.searches)), is_slow=True)
+    for outcomes in as_they_come(prove, range(len(verifier.searches))):
+        yield _Setting(query, field, values, (root, root)), outcomes
 
 
-def _for_a_range(query: Query, zeros: ZerosAtValues, field: ExactField, values: Values) -> tuple[list[Outcome], fmpq]:
-    """Return the outcome for each cycle, and one end of the range for all of them, in the scale's root of eps."""
+def _for_a_range(
+    query: Query, zeros: ZerosAtValues, field: ExactField, values: Values
+) -> Iterator[tuple[_Setting, list[Outcome]]]:
+    """Yield the outcomes for a range near eps = 0, and then for a longer one if all the cycles reach further."""
+
+    def stage(end: fmpq, certificates: Sequence[Certificate | None]) -> tuple[_Setting, list[Outcome]]:
+        remaining = iter(certificates)
+        outcomes = [attempt if isinstance(attempt, str) else next(remaining) or OVERLAP for attempt in attempts]
+        return _Setting(query, field, values, (sp.S.Zero, rational_to_sympy(end))), outcomes
+
+    found: list[Certificate | None] = []
+    with working(BITS_FOR_A_RANGE):
+        attempts, end = _near_zero(query, zeros, field, values), fmpq(0)
+        proofs = [attempt for attempt in attempts if not isinstance(attempt, str)]
+        for end in islice(round_values(min(proof.end for proof in proofs)), _SHRINKINGS) if proofs else ():
+            if _are_distinct(found := [proof.certificate(end) for proof in proofs]):
+                break
+    yield stage(end, found)
+    with working(BITS_FOR_A_RANGE):
+        longer, farthest = [], fmpq(1)
+        for proof in proofs:
+            longer.append(LongerRange(StandardForm(field, values, REAL, is_near_zero=False), proof, farthest))
+            if (farthest := min(farthest, longer[-1].end)) <= end:
+                return
+        found = [proof.certificate(farthest) for proof in longer]
+    if found and _are_distinct(found):
+        yield stage(farthest, found)
+
+
+def _are_distinct(found: Sequence[Certificate | None]) -> bool:
+    return all(found) and all(a.is_apart_from(b) for a, b in combinations(filter(None, found), 2))
+
+
+def _near_zero(query: Query, zeros: ZerosAtValues, field: ExactField, values: Values) -> list[RangeProof | str]:
+    """Return each cycle's proof by the series and Cauchy's estimate, or the reason why there is none."""
     return_map, analysis = query.return_map, query.analysis
     at_one_eps = "a range is not covered {}; give a value, as in `with eps = 1/100`"
     if return_map.removed or not zeros.cycles:
-        return [at_one_eps.format(f"with {return_map.removed_kind} directions")] * len(zeros.cycles), fmpq(0)
+        return [at_one_eps.format(f"with {return_map.removed_kind} directions")] * len(zeros.cycles)
     highest = analysis.order + _FURTHER_ORDERS.get(len(analysis.unknowns), 2)
     terms = [return_map.term(k) for k in range(highest, analysis.order - 1, -1)][::-1]
-    with working(BITS_FOR_A_RANGE):
-        names = variables_of(chain(*terms)).difference(return_map.unknowns)
-        meanings = {name: to_sympy(Frac.variable(name)).xreplace(values) for name in names}
-        constants = {name: enclose(meaning, BITS_FOR_A_RANGE) for name, meaning in meanings.items()}
-        series = Displacement(terms, analysis.order, return_map.unknowns, constants)
+    names = variables_of(chain(*terms)).difference(return_map.unknowns)
+    meanings = {name: to_sympy(Frac.variable(name)).xreplace(values) for name in names}
+    constants = {name: enclose(meaning, BITS_FOR_A_RANGE) for name, meaning in meanings.items()}
+    series = Displacement(terms, analysis.order, return_map.unknowns, constants)
 
-        def prove(zero: Zero) -> RangeProof | str:
-            if zero.bifurcation is not analysis.leading:
-                return at_one_eps.format("for a cycle on a curve of zeros")
-            try:
-                return prove_range(StandardForm(field, values, COMPLEX), series, list(zero.floats.values()))
-            except NotProved as failure:
-                return str(failure)
+    def prove(zero: Zero) -> RangeProof | str:
+        if zero.bifurcation is not analysis.leading:
+            return at_one_eps.format("for a cycle on a curve of zeros")
+        try:
+            return prove_range(StandardForm(field, values, COMPLEX), series, list(zero.floats.values()))
+        except NotProved as failure:
+            return str(failure)
 
-        attempts = parallel_map(prove, zeros.cycles, is_slow=True)
-        proofs = [attempt for attempt in attempts if not isinstance(attempt, str)]
-        if not proofs:
-            return [str(attempt) for attempt in attempts], fmpq(0)
-        for end in islice(round_values(min(proof.end for proof in proofs)), _SHRINKINGS):
-            found = [proof.certificate(end) for proof in proofs]
-            if all(found) and all(a.is_apart_from(b) for a, b in combinations(filter(None, found), 2)):
-                break
-    certificates = iter(found)
-    return [attempt if isinstance(attempt, str) else next(certificates) or _OVERLAP for attempt in attempts], end
+    return parallel_map(prove, zeros.cycles, is_slow=True)

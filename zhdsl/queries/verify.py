@@ -10,7 +10,7 @@ from zhdsl.algebra.arithmetic.decimals import Number
 from zhdsl.algebra.arithmetic.fraction import Frac
 from zhdsl.cycles.stability import KINDS, REPELLING, SADDLE, STABLE, UNDECIDED
 from zhdsl.errors import ZhError
-from zhdsl.orbits.field import Array, NoOrbit
+from zhdsl.orbits.field import Array
 from zhdsl.orbits.integration import TOLERANCE
 from zhdsl.orbits.numerical_system import NumericalSystem
 from zhdsl.orbits.search import OrbitFinder, Search
@@ -113,19 +113,10 @@ class Verifier:
         scaled = (floats([*map(self.system.number, wall), *removed], self.eps, **grid) for wall in walls)
         return [self.system.to_original(points, self.eps) for points in scaled]
 
-    def start_of(self, search: Search) -> tuple[list[float], float]:
-        """Return the best guess of the orbit's state on the section, and the field's largest rate by theta there."""
-        if search.orbit:
-            point = search.orbit.nodes[0]
-        else:
-            point = self.system.to_scaled(points_of(search.prediction, self.eps), self.eps)
-        try:
-            slope = self.system.field(self.eps)(point)[1]
-        except (ArithmeticError, ValueError, TypeError):
-            raise NoOrbit("the field cannot be evaluated along the predicted orbit") from None
-        time = search.orbit.period if search.orbit else abs(floats([search.prediction.period], 0)[0])
-        stiffness = np.abs(np.linalg.eigvals(slope)).max() * time / (2 * np.pi)
-        return self.system.to_section(point).tolist(), float(stiffness)
+    def start_of(self, search: Search) -> list[float]:
+        """Return the best guess of the orbit's state on the section."""
+        predicted = self.system.to_scaled(points_of(search.prediction, self.eps), self.eps)
+        return list(self.system.to_section(search.orbit.nodes[0] if search.orbit else predicted).tolist())
 
     def equilibria(self) -> list[Array]:
         """Return the equilibria near the cycles."""

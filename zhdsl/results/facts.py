@@ -192,6 +192,13 @@ class MultipliersDisagree(Fact):
     pass
 
 
+@dataclass(frozen=True)
+class ProvedFromSearch(Fact):
+    """Averaging did not apply, and a numerical search gave this many orbits to prove."""
+
+    count: int
+
+
 # Samples and cases
 
 

@@ -40,3 +40,8 @@ class Proof(Answer):
     cycles: tuple[ProvedCycle, ...]
     section: Mapping[str, Expr] = field(default_factory=dict, hash=False)
     """These are the user's variables on the section, in terms of the unknowns."""
+
+    @property
+    def is_from_search(self) -> bool:
+        """This says whether the orbits came from a numerical search, in which no averaged function took part."""
+        return not self.order

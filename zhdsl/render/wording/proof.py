@@ -26,7 +26,7 @@ _DIGITS = 11
 
 def describe_proof(proof: results.Proof) -> Iterator[Line]:
     proved = [cycle for cycle in proof.cycles if cycle.status == "proved"]
-    if not proof.cycles:
+    if not proof.cycles and not proof.is_from_search:
         detected = [" detects ", *cycles_phrase(0, proof.question), " for small ", POSITIVE_EPS, "."]
         yield Line(
             [
@@ -43,14 +43,13 @@ def describe_proof(proof: results.Proof) -> Iterator[Line]:
     for cycle in proof.cycles:
         if cycle.status != "proved":
             yield Line(["Not proved, at ", *decimal_values(cycle.zero), f": {cycle.reason}."], role="remark")
-    if proved and not set(proved[0].box or ()) <= set(proof.section):
+    if proved and proof.section and not set(proved[0].box or ()) <= set(proof.section):
         yield Line(["On that section, ", *assignments(proof.section), "."], role="remark")
     yield from closing(proof)
 
 
 def _theorem(proof: results.Proof, proved: list[results.ProvedCycle]) -> Iterator[Line]:
-    assert proved[0].eps
-    low, high = proved[0].eps
+    low, high = proved[0].eps or (sp.S.Zero, sp.S.Zero)
     opening = hypotheses(proof, with_values=True)
     scope: list[Part] = ["The system"]
     if low != high:
@@ -65,19 +64,28 @@ def _theorem(proof: results.Proof, proved: list[results.ProvedCycle]) -> Iterato
     if proof.question.period is not None:
         start = Equation(proof.question.time, sp.S.Zero)
         alone = [*period_phrase(proof.question), f". {each} is the only one in its box at ", start]
+    if proof.is_from_search:
+        alone = [f". {each} is isolated, and passes through the point that is enclosed below"]
+        alone += [] if proof.question.period is None else [" at ", Equation(proof.question.time, sp.S.Zero)]
     yield Line([*opening, *scope, f" has at least {orbits}", *alone, ":"], title=proof.question.title)
     for i, cycle in enumerate(proved, 1):
         assert cycle.box and cycle.period and cycle.point
-        box = {name: (Fraction(low.p, low.q), Fraction(high.p, high.q)) for name, (low, high) in cycle.box.items()}
         verdict = "stability not proved" if cycle.stability == "undecided" else cycle.stability
-        yield Line([*ranges(box), f": {verdict}"], 1, f"{i}.", "item")
+        yield Line([*ranges(shown_box(proof, cycle)), f": {verdict}"], 1, f"{i}.", "item")
         if any(side != sp.Symbol(name) for name, side in proof.section.items()):
             yield Line(ranges({name: rounded_outward(ends) for name, ends in cycle.point.items()}), 3, "through    ")
-        if proof.question.period is None:
+        if proof.question.period is None or proof.is_from_search:
             yield Line([interval(*rounded_outward(cycle.period))], 3, "period in  ")
-        yield Line(
-            ["moduli in ", *joined(interval(*rounded_outward(ends)) for ends in cycle.multipliers)], 3, "multipliers"
-        )
+        if moduli := [interval(*rounded_outward(ends)) for ends in cycle.multipliers]:
+            yield Line(["moduli in ", *joined(moduli)], 3, "multipliers")
+
+
+def shown_box(proof: results.Proof, cycle: results.ProvedCycle) -> dict[str, tuple[Fraction, Fraction]]:
+    """Return the box in which a cycle is alone, or the enclosure of its point if it came from a search."""
+    assert cycle.box and cycle.point
+    if proof.is_from_search:
+        return {name: rounded_outward(ends) for name, ends in cycle.point.items()}
+    return {name: (Fraction(low.p, low.q), Fraction(high.p, high.q)) for name, (low, high) in cycle.box.items()}
 
 
 def ranges(intervals: Mapping[str, tuple[Fraction, Fraction]]) -> list[Part]:

@@ -210,6 +210,11 @@ _WORDING: dict[type, Callable[[Any], list[Part]]] = {
         POSITIVE_EPS,
         ".",
     ],
+    facts.ProvedFromSearch: lambda fact: [
+        f"A numerical search found {counted(fact.count, 'orbit')} to prove, and may have missed some. ",
+        Code("find cycles"),
+        " says where it looked.",
+    ],
     facts.AboveBound: lambda fact: [f"The BKK bound is {fact.bound}."],
     facts.NoSampleAboveBound: lambda fact: [f"There are none: the BKK bound is {fact.bound}."],
     facts.NoSampleOffBorder: lambda fact: [

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from functools import singledispatch
 
 import sympy as sp
@@ -35,7 +34,7 @@ from zhdsl.render.wording.phrases import (
     undecided_phrase,
     values_phrase,
 )
-from zhdsl.render.wording.proof import interval, ranges, rounded_outward
+from zhdsl.render.wording.proof import interval, ranges, rounded_outward, shown_box
 from zhdsl.words.sentences import counted, in_words
 
 _ADJECTIVES = {"stable": "stable", "repelling": "repelling", "saddle": "of saddle type"}
@@ -256,14 +255,18 @@ def _proof(proof: results.Proof) -> Iterator[Line]:
     yield opening
     for i, cycle in enumerate((cycle for cycle in proof.cycles if cycle.status == "proved"), 1):
         assert cycle.box and cycle.period and cycle.point
-        box = {name: (Fraction(low.p, low.q), Fraction(high.p, high.q)) for name, (low, high) in cycle.box.items()}
-        parts: list[Part] = ["One orbit has ", *ranges(box), "."]
+        parts: list[Part] = ["One orbit has ", *ranges(shown_box(proof, cycle)), "."]
         if any(side != sp.Symbol(name) for name, side in proof.section.items()):
             point = {name: rounded_outward(ends) for name, ends in cycle.point.items()}
             parts += [" It passes through a point with ", *ranges(point), "."]
-        if proof.question.period is None:
+        if proof.question.period is None or proof.is_from_search:
             parts += [" Its period lies in ", interval(*rounded_outward(cycle.period)), "."]
         moduli = [interval(*rounded_outward(ends)).value for ends in cycle.multipliers]
+        if not moduli:
+            yield Line(
+                [*parts, f" It is {_ADJECTIVES.get(cycle.stability, 'of undecided stability')}."], 1, f"{i}.", "item"
+            )
+            continue
         parts += [
             " The moduli of its multipliers lie in " if len(moduli) > 1 else " The modulus of its multiplier lies in "
         ]
