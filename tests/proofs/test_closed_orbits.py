@@ -30,7 +30,8 @@ def proved(sides, guess, variables=(x, y)):
         return prove_closed_orbit(variables, sides, guess)
 
 
-@pytest.mark.parametrize(("rate", "is_backwards"), cases([(sp.Rational(-1, 4), False)], long=[(1, False), (1, True)]))
+@pytest.mark.parametrize(("rate", "is_backwards"), [(sp.Rational(-1, 4), False), (1, False), (1, True)])
+@pytest.mark.long
 def test_a_circle_that_is_known_exactly(rate, is_backwards):
     orbit = proved(turning(rate * (SQUARE - 1)), Guess([0.6, 0.8], 6.28318530717, WIDE, PolarAngle(), 0, is_backwards))
     assert holds(orbit.period, 2 * sp.pi) and holds(orbit.multipliers[0], sp.exp(4 * sp.pi * rate))

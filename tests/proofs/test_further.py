@@ -44,12 +44,12 @@ def test_the_box_never_holds_a_second_solution():
 
 
 def test_that_needs_the_term_in_eps(monkeypatch):
-    """Without it, only the start of each piece is tested, and a solution that leaves the box is missed."""
-    moving = scalar("1 + 300*(3*eps)^30 - x")
+    """Without it, only the start of each piece is tested, and a solution that briefly leaves the box is missed."""
+    bump = scalar("1 + 1/(2 + 10^8*(eps - 7/20)^2) - x")
 
     def is_true():
-        (cycle,) = last(moving).cycles
-        return holds(cycle.box["x"], 1 + 300 * (3 * cycle.eps[1]) ** 30)
+        (cycle,) = last(bump).cycles
+        return cycle.eps[1] < sp.Rational(7, 20) or holds(cycle.box["x"], sp.Rational(3, 2))
 
     assert is_true()
     gap = further.LongerRange._gap

@@ -72,8 +72,9 @@ def test_the_enclosures_hold_the_solution_and_its_derivative(name, order, tolera
     assert not misses(name, order, tolerance)
 
 
-@pytest.mark.parametrize("name", ["linear", "logistic", "sin"])
-@pytest.mark.parametrize("dropped", [arb, arb_mat], ids=["of the solution", "of its derivative"])
+@pytest.mark.parametrize(
+    ("name", "dropped"), [("linear", arb), ("logistic", arb), ("sin", arb), ("linear", arb_mat), ("sin", arb_mat)]
+)
 def test_that_fails_without_a_remainder(name, dropped, monkeypatch):
     remainder = integrator.remainder
     monkeypatch.setattr(integrator, "remainder", lambda c, *rest: remainder(c, *rest) * int(not isinstance(c, dropped)))

@@ -31,6 +31,7 @@ from zhdsl.proofs.taylor import AnalyticField, Solution, summed
 
 # A step that fails is tried again at this share of its length, and one that passes easily lets the next grow by this.
 _SHRINKING, _GROWTH = 0.7, 1.4
+_NEXT_TO_NOTHING = 2.0**-200
 
 
 class TooWide(NotProved):
@@ -126,6 +127,7 @@ def _integrated(field: AnalyticField, start: Sequence[Ball], duration: arb, effo
             return flow
         # The next step aims well below the tolerance, since a step that fails is wasted.
         length *= min(_GROWTH, (6 * share + 1e-300) ** (-1 / (effort.order + 1)))
+        length = max(length, effort.shortest * whole)
     raise NotProved(f"the orbit is too stiff, or too long, to be followed in {effort.most_steps:,} steps")
 
 
@@ -146,16 +148,21 @@ def _sweep(
     A solution stays within its remainder of its polynomial as long as it is in the box. If that remainder is less than
     the margin of the box, it can never reach the box's edge.
     """
-    span, margin = step.union(arb(0)), arb(effort.tolerance)
-    sweep = [summed(terms, span) + margin * field.numbers.unit for terms in from_box.coefficients]
+    span, tolerance = step.union(arb(0)), arb(effort.tolerance)
+    # A constant such as eps may be far smaller than the tolerance, and needs next to no margin.
+    is_constant = [all(c.is_zero() for c in terms[1:]) for terms in from_box.coefficients]
+    margins = [tolerance * _NEXT_TO_NOTHING if stands else tolerance for stands in is_constant]
+    pairs = zip(from_box.coefficients, margins, strict=True)
+    sweep = [summed(terms, span) + margin * field.numbers.unit for terms, margin in pairs]
     try:
         on_sweep = Solution(field, time + span, sweep, effort.order + 1)
     except (ZeroDivisionError, ValueError):
         raise NotProved(SINGULAR) from None
     rests = [abs(terms[-1]) * abs(step) ** (effort.order + 1) for terms in on_sweep.coefficients]
-    if not all(rest < margin for rest in rests):
+    shares = [rest / margin for rest, margin in zip(rests, margins, strict=True)]
+    if not all(share < 1 for share in shares):
         raise NotProved("the solution changes too fast to be followed, as it does near a singularity")
-    return sweep, on_sweep, max(float(rest.upper() / margin) for rest in rests)
+    return sweep, on_sweep, max(float(share.upper()) for share in shares)
 
 
 def _jacobian(field: AnalyticField, from_box: Solution, on_sweep: Solution, step: arb, order: int) -> BallMatrix:
