@@ -107,6 +107,8 @@ def test_a_term_of_very_high_order_limits_the_range():
 @pytest.mark.long
 def test_that_fails_without_the_tail(monkeypatch):
     monkeypatch.setattr(CauchyBound, "tail", lambda *_: arb(0))
+    # The last check would stop this false proof too.
+    monkeypatch.setattr("zhdsl.queries.prove._check_plainly", lambda *_: None)
     (cycle,) = proved(LATE_TERM + "prove cycles")
     assert not holds(cycle.box["R"], sp.sqrt(abs(1 - (1000 * cycle.eps[1]) ** 40)))
 
