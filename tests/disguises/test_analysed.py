@@ -12,6 +12,8 @@ MOST = {"circle": 1, "planar": 2, "zero-Hopf": 1, "hyperbolic": 1, "piecewise": 
 PAIRS = [
     f"{name}, {disguise}" for name in MOST for disguise in DISGUISES if DISGUISES[disguise](SUBJECTS[name], Random(0))
 ]
+# With a hyperbolic direction, a piecewise system is averaged to order 1 only.
+PAIRS.remove("hyperbolic, cut into zones")
 
 
 @pytest.mark.parametrize("pair", cases(long=PAIRS[::11], exhaustive=[p for i, p in enumerate(PAIRS) if i % 11]))

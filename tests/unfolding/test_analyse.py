@@ -11,7 +11,7 @@ from support import cases, error_of, last, session
 import zhdsl
 from zhdsl.render.json_lines import render_json
 from zhdsl.runtime import progress
-from zhdsl.unfolding import limits
+from zhdsl.unfolding import searches
 
 VAN_DER_POL = "system s(mu) { x'' - mu*(1 - x^2)*x' + x = 0 }"
 BRUSSELATOR = "system s(a, b) { x' = a - (b + 1)*x + x^2*y; y' = b*x - x^2*y }"
@@ -31,6 +31,11 @@ KNOWN = {
         "system s(a, c) { x' = -a*x + y; y' = y + x*z; z' = -c*(z + 2) - 4*x*y }; equilibrium (0, 0, -2)",
         [1, 1],
         "perturb a = 1 + eps^2*a2, c = eps*c1",
+    ),
+    "Rossler": (
+        "system s(a, b, c) { x' = -y - z; y' = x + a*y; z' = b*x - c*z + x*z }; assume a = 1; equilibrium (0, 0, 0)",
+        [1, 1],
+        "perturb b = 1 + eps*b1, c = 1 + eps*c1",
     ),
     "relay": ("system s(a, b) { x'' + x + a*x' = b*sign(x') }", [1], "perturb a = eps*a1, b = eps*b1"),
     "drag": ("system s(a) { x'' + x - a*x' + abs(x')*x' = 0 }", [1], "scale eps"),
@@ -114,7 +119,7 @@ def test_a_declared_order_and_scale_are_kept():
 
 @pytest.mark.long
 def test_a_search_that_is_too_large_goes_on_at_values(monkeypatch):
-    monkeypatch.setattr(limits, "_MOST_PARAMETERS", {})
+    monkeypatch.setattr(searches, "_MOST_PARAMETERS", {})
     summary = last(f"{BRUSSELATOR}; analyse")
     place = summary.findings[0].unfolding.place
     values = {**place.limit, **place.fixed}
@@ -128,12 +133,13 @@ def test_each_finding_is_offered_as_soon_as_it_is_made():
     from zhdsl.interpreter.interpreter import Interpreter
     from zhdsl.render.output import FileOutput
 
-    offers = []
-    with progress.keeping(offers.append):
+    offers, advice = [], set()
+    with progress.keeping(offers.append), progress.listening(lambda stage, hint: stage and advice.add(hint)):
         for result in Interpreter(FileOutput()).run(Source("", f"{BAUTIN}; analyse")):
             if result.kind == "unfolding":
                 assert len(offers[-1].findings) == result.number and "so far" in str(offers[-1])
     assert len(offers[-1].findings) == 2
+    assert len(advice) == 1 and "after `with`" in advice.pop()
 
 
 @pytest.mark.long

@@ -143,11 +143,12 @@ class _Analyser:
     def _refinements(self, plan: Plan, query: Query) -> list[Plan]:
         order = query.analysis.order
         progress.report(f"solving f[{order}] = 0")
+        branches: list[Plan] = []
         try:
-            branches = list(refinements(plan, query))
+            # The branches that come before one that is too large are kept.
+            branches.extend(refinements(plan, query))
         except TooLarge:
             self.omit(Omission(Gap.LARGE_VANISHING, plan.place, order))
-            return []
         if branches and order >= highest_order(plan, query):
             self.omit(Omission(Gap.HIGHER_ORDERS, plan.place, order))
             return []
@@ -248,6 +249,17 @@ class _Analyser:
 
 
 def analyse(context: Context, node: ir.Analyse, new_session: Callable[[Output], Runner]) -> Iterator[Result]:
+    results = _results(context, node, new_session)
+    while True:
+        # The advice of the inner queries would name parameters that the user's problem does not have.
+        with progress.advising("give some parameters values after `with`, or state the `equilibrium`", overrides=True):
+            result = next(results, None)
+        if result is None:
+            return
+        yield result
+
+
+def _results(context: Context, node: ir.Analyse, new_session: Callable[[Output], Runner]) -> Iterator[Result]:
     problem, model = context.problem, context.problem.model
     given = given_values(context, node.values)
     eps = given.pop(EPS, None)

@@ -10,13 +10,14 @@ Listener = Callable[[str, str], None]
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 _keeper: ContextVar[Callable[[Any], None] | None] = ContextVar("keeper", default=None)
 _advice: ContextVar[str] = ContextVar("advice", default="")
+_insisted: ContextVar[str] = ContextVar("insisted", default="")
 
 
 def report(stage: str) -> None:
     """Tell the front end which stage the work has reached."""
     listener = _listener.get()
     if listener:
-        listener(stage, _advice.get())
+        listener(stage, _insisted.get() or _advice.get())
 
 
 @contextmanager
@@ -30,13 +31,14 @@ def listening(listener: Listener) -> Iterator[None]:
 
 
 @contextmanager
-def advising(advice: str) -> Iterator[None]:
-    """Set what the user is told to try if the work inside is cut short."""
-    token = _advice.set(advice)
+def advising(advice: str, overrides: bool = False) -> Iterator[None]:
+    """Set what the user is told to try if the work inside is cut short. Inner advice wins, unless this `overrides`."""
+    variable = _insisted if overrides else _advice
+    token = variable.set(advice)
     try:
         yield
     finally:
-        _advice.reset(token)
+        variable.reset(token)
 
 
 def offer(result: object) -> None:

@@ -21,9 +21,10 @@ from zhdsl.results.analysis import Birth, Gap, Omission, Place
 from zhdsl.runtime import progress
 from zhdsl.unfolding.balance import balance
 from zhdsl.unfolding.bare import SMALL, BareSystem
-from zhdsl.unfolding.limits import Limit, lasting_equilibria, linear_centres, rotations, zero_hopf_limits
+from zhdsl.unfolding.limits import Limit
 from zhdsl.unfolding.members import explicit, is_allowed, simplest_member, trial_values, with_pins
 from zhdsl.unfolding.plan import Plan
+from zhdsl.unfolding.searches import lasting_equilibria, linear_centres, rotations, zero_hopf_limits
 from zhdsl.unfolding.terms import terms_near
 from zhdsl.words.family import Family
 
@@ -51,7 +52,7 @@ class Choice:
         """`omit` is told of everything that is left out."""
         self.system = system
         self.omit = omit
-        self._seen: list[object] = []
+        self._seen: list[Limit] = []
         self._can_be_linear = False
 
     @property
@@ -75,7 +76,7 @@ class Choice:
             yield Plan(self.system, Birth.DECLARED)
             return
         root, slow = sp.sqrt(SMALL), len(self.system.variables) - 2
-        scales = [(sp.S.One,), (SMALL,), (root,)]
+        scales = [(sp.S.One,), (SMALL,), (root,), (SMALL**2,)]
         if slow > 0 and self.system.frequency is None:
             scales += [(SMALL, SMALL, *[SMALL**2] * slow), (root, root, *[SMALL] * slow)]
         yield from (Plan(self.system, Birth.DECLARED, scale) for scale in scales)
@@ -127,13 +128,9 @@ class Choice:
         return plans
 
     def _is_new(self, limit: Limit) -> bool:
-        """Return whether no limit had these values before. Equilibria that share them are mostly mirror images."""
-        point = (entry.xreplace(limit.values) for entry in limit.point)
-        mirrored = tuple(-entry if entry.could_extract_minus_sign() else entry for entry in point)
-        key = limit.values, limit.pinned, limit.ratio, mirrored
-        if key in self._seen:
+        if any(limit.is_like(other) for other in self._seen):
             return False
-        self._seen.append(key)
+        self._seen.append(limit)
         return True
 
     def _limits(self, birth: Birth, search: Search) -> Iterator[Limit]:

@@ -18,7 +18,7 @@ from zhdsl.algebra.arithmetic.auxiliary import (
 from zhdsl.algebra.arithmetic.polynomial import variables_of
 from zhdsl.algebra.classification.cells import stand_ins, with_stand_ins
 from zhdsl.algebra.classification.prescribing import prescribed_values
-from zhdsl.algebra.classification.searching import small_points, whole_points
+from zhdsl.algebra.classification.searching import random_points, small_points, whole_points
 from zhdsl.algebra.solving.points import AlgebraicPoint
 from zhdsl.algebra.solving.real_solutions import InfinitelyMany
 from zhdsl.errors import ZhError
@@ -56,7 +56,7 @@ def highest_order(plan: Plan, query: Query) -> int:
     if system.frequency is not None:
         return min(max(2, plan.order), 4)
     if len(query.return_map.unknowns) > 1:
-        return max(2, problem.model.root)
+        return max(2, problem.model.root, min(problem.model.weights))
     if system.walls:
         return 2 if many else 3
     if len(system.variables) > 2:
@@ -170,7 +170,11 @@ def _unnatural(plan: Plan, sample: Values) -> int:
 def _natural_sample(plan: Plan, query: Query, count: int, known: Values) -> Iterator[Values]:
     """Yield a sample with a positive limit for every parameter, if the `known` one has none and a search finds one."""
     parameters = free_parameters(query)
-    points = small_points(query.domain, parameters, parameters, _RANDOM_POINTS) if _unnatural(plan, known) else ()
+    if not _unnatural(plan, known):
+        return
+    # A free coordinate, such as a concentration, often lies between 0 and 1.
+    fractions = random_points(query.domain, parameters, size=1, denominator=5)
+    points = chain(small_points(query.domain, parameters, parameters, _RANDOM_POINTS), fractions)
     natural = (p for p in points if not _unnatural(plan, as_values(query, p)) and _count_at(query, p) == count)
     yield from _samples(query, islice(natural, 1), count)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from math import prod
 
 import sympy as sp
 
@@ -18,6 +19,7 @@ from zhdsl.averaging.assumptions import Assumption
 from zhdsl.problem.query import Query
 from zhdsl.problem.vanishing import vanishing_assumption
 from zhdsl.unfolding.bare import SMALL
+from zhdsl.unfolding.members import MOST_DEGREE
 from zhdsl.unfolding.plan import Plan
 
 # Nonlinear equations of this size decompose within a second or so.
@@ -58,11 +60,20 @@ def _can_vanish(query: Query, equations: Sequence[Poly]) -> bool:
 
 def _on_branches(plan: Plan, query: Query, assumption: Assumption) -> Iterator[Plan]:
     known = query.workspace.domains(query.problem)[0]
-    for branch in query.workspace.domains(query.problem.assuming(assumption)):
+    branches = query.workspace.domains(query.problem.assuming(assumption))
+    for branch in sorted(branches, key=lambda branch: _degree(branch, known)):
+        if _degree(branch, known) > (MOST_DEGREE if len(query.problem.model.variables) == 2 else 1):
+            raise TooLarge
         if _leaves_a_perturbation(query, branch):
             names = sorted(plain_names(branch.solved.keys() - known.solved.keys()), key=name_order)
             values = {sp.Symbol(name): to_sympy(branch.solved[name]) for name in names}
             yield _moved(plan, query, values, _equations(branch, known))
+
+
+def _degree(branch: Domain, known: Domain) -> int:
+    """Return the degree of the new equations that cannot be solved. A centre manifold over their roots is too slow."""
+    levels = branch.triangular.levels
+    return prod(relation.degree(name) for name, relation in levels if plain_names([name]) and name not in known.bound)
 
 
 def _leaves_a_perturbation(query: Query, branch: Domain) -> bool:

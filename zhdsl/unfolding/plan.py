@@ -54,11 +54,12 @@ class Plan:
     @property
     def place(self) -> Place:
         limit = {name: value.subs(SMALL, 0) for name, value in self.expansions.items()}
+        own = self.system.problem.parameters
         return Place(
             self.birth,
             self.ratio,
             equilibrium=tuple(entry.xreplace(self.expansions).subs(SMALL, 0) for entry in self.equilibrium or ()),
-            limit={name.name: value for name, value in limit.items() if value != name},
+            limit={name.name: value for name, value in limit.items() if value != name and name.name in own},
             scale=self.scale if self.scale and self.birth is Birth.DECLARED else (),
             fixed={name.name: value for name, value in self.pinned.items()},
         )

@@ -84,7 +84,8 @@ def _finding(finding: Finding, is_forced: bool) -> Iterator[Line]:
 
 _NO_LIMIT = (
     "No limit was found that averaging can start from. If a number in the equations is "
-    "small or may vary, write a parameter in its place, and give it no value."
+    "small or may vary, write a parameter in its place, and give it no value. At fixed values, `find cycles` "
+    "searches numerically."
 )
 _GAPS = {
     Gap.OTHER_EQUILIBRIA: "The field is not algebraic, so only the origin was unfolded. Another point can be stated "
@@ -110,14 +111,15 @@ def _omissions(omissions: Sequence[Omission]) -> Iterator[list[Part]]:
     for omission in omissions:
         words = _GAPS[omission.gap].format(order=omission.order, reason=omission.reason)
         if omission.place:
-            places.setdefault((_kind(omission.place), words), []).append(omission.place)
+            kind = "" if omission.gap == Gap.REFUSED else f" at {_kind(omission.place)}"
+            places.setdefault((kind, words), []).append(omission.place)
         else:
             yield [words]
     for (kind, words), (first, *others) in places.items():
         if all(other == first for other in others):
             yield ["For ", *_place(first), f", {words}"]
         else:
-            yield [f"In {len(others) + 1} attempts at {kind}, {words}"]
+            yield [f"In {len(others) + 1} attempts{kind}, {words}"]
 
 
 def _scope(analysis: Analysis) -> str:
@@ -147,8 +149,7 @@ def describe_analysis(analysis: Analysis) -> Iterator[Line]:
     for finding in findings:
         yield from _finding(finding, analysis.is_forced)
     yield from (Line(parts, role="remark") for parts in _omissions(analysis.omissions))
-    has_limits = findings or any(omission.place for omission in analysis.omissions)
-    if analysis.is_finished and not has_limits:
+    if analysis.is_finished and not (findings or analysis.omissions):
         yield Line([_NO_LIMIT], role="remark")
     if analysis.is_finished:
         yield Line([_scope(analysis)], role="remark")
