@@ -63,9 +63,10 @@ subroutine stpnt(ndim, u, par, t)
 {start}
 end subroutine
 """ + "".join(f"subroutine {name}\nend subroutine\n" for name in ("bcnd", "icnd", "fopt", "pvls"))
-# These are ordinary settings, as in the demonstrations that come with AUTO.
+# These are ordinary settings. With an EPSS of 1e-6, AUTO gives only five digits of some special points.
 _CONSTANTS = """NDIM={size}, NTST=60, NCOL=4, IAD=3, ISP=2, ILP=1, ISW=1, NMX=3000, NPR=3000, MXBF=0, IID=0, JAC=0
-EPSL=1e-8, EPSU=1e-8, EPSS=1e-6, DS={step}, DSMIN=1e-7, DSMAX={longest}, IADS=1, NPAR=11, RL0={low}, RL1={high}
+EPSL=1e-8, EPSU=1e-8, EPSS=1e-8, ITMX=20, DS={step}, DSMIN=1e-7, DSMAX={longest}, IADS=1
+NPAR=11, RL0={low}, RL1={high}
 """
 
 

@@ -10,6 +10,7 @@ from scipy.integrate import solve_ivp
 from support import error_of, last, session
 
 from zhdsl.averaging.model import Model
+from zhdsl.finite import collocation
 from zhdsl.finite.checking import check, checked
 from zhdsl.finite.newton import orbit_near
 from zhdsl.finite.search import Search
@@ -44,6 +45,10 @@ def circle(turns=1, radius=1.0):
     system = System(Model("s", ("x", "y"), (-y + x * (1 - x**2 - y**2), x + y * (1 - x**2 - y**2))), {})
     times = np.linspace(0, 2 * pi * turns, 100 * turns)
     return Trajectory(times, radius * np.column_stack([np.cos(times), np.sin(times)])).loop(system, 0.0, 0.0, times[-1])
+
+
+def test_one_variable_has_no_cycle_once_its_forcing_is_0():
+    assert says(last("system s(a) { x' = 1 - x^2 + a*cos(t) }\nfind cycles with a = 0"), finite.NoRoomForCycles)
 
 
 def test_an_orbit_run_twice_is_reduced_to_one_turn():
@@ -110,7 +115,6 @@ def test_orbits_with_a_multiplier_1_are_not_listed(script):
         ("x' = x^2 + 1; y' = x*y", finite.SolutionsEscape),
         ("x' = -sqrt(x); y' = log(y)", finite.SolutionsEscape),
         ("x' = y; y' = -x - sign(y)", finite.SolutionsSlide),
-        ("x' = 1 - x^2 + 0*cos(t)", finite.NoRoomForCycles),
     ],
 )
 def test_nothing_is_found_where_there_is_nothing(equations, fact):
@@ -125,6 +129,23 @@ def test_a_relaxation_cycle_has_the_period_of_dorodnitsyn(mu):
     expected = (3 - 2 * np.log(2)) * size + 7.01432 / size ** (1 / 3) - (2 / 3 * np.log(size) + 1.3233) / size
     assert cycle.period == pytest.approx(expected, rel=1e-4)
     assert cycle.stability == ("stable" if mu > 0 else "repelling")
+
+
+@pytest.mark.exhaustive
+def test_the_oregonator_is_stiff_in_three_dimensions():
+    fast = "x' = 7727/100*(y - x*y + x - 8375/10^9*x^2); y' = (z - y - x*y)*100/7727"
+    (cycle,) = last(f"system oregonator {{ {fast}; z' = 161/1000*(x - z) }}\nfind cycles").cycles
+    assert cycle.stability == "stable" and cycle.period == pytest.approx(302.858, abs=1e-3)
+
+
+@long
+def test_a_multiplier_from_the_product_is_the_one_that_is_resolved(monkeypatch):
+    script = "system s { x' = y; y' = -x + (1 - x^2)*y + z/10; z' = 300*(x*y - z) }\nfind stable cycles"
+    (resolved,) = last(script).cycles
+    monkeypatch.setattr(collocation, "_MOST_PIECES", 600)
+    (completed,) = last(script).cycles
+    ratios = [complex(a / b) for a, b in zip(resolved.multipliers, completed.multipliers, strict=True)]
+    assert ratios == pytest.approx([1, 1], abs=1e-4)
 
 
 @long

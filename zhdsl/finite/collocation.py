@@ -24,7 +24,8 @@ LEAST_INTERVALS, _MOST_INTERVALS = 10, 1500
 # Over an interval whose length times the fastest rate is this, the Jacobian of the flow is right to 1e-9, or to 1e-6.
 _FINE_REACH, _ROUGH_REACH = 2.0, 3.2
 # These many pieces take a few seconds, and a few hundredths of a second.
-_MOST_PIECES, _MOST_ROUGH_PIECES = 40_000, 1000
+_MOST_PIECES, _MOST_ROUGH_PIECES = 20_000, 1000
+_AGREED = 1e-4
 # Between two waypoints an error grows by e to this power at most, and an explicit method takes a few hundred steps.
 _GROWTH, _STIFFNESS = 2.0, 500.0
 
@@ -123,20 +124,33 @@ class CollocatedLoop(Loop):
         ends = np.concatenate([[0], np.cumsum(np.maximum(np.ceil(parts), 1))])
         return np.interp(np.arange(ends[-1] + 1), ends, self.mesh)
 
+    @property
+    def _log_volume(self) -> float:
+        """By Liouville's formula this is the logarithm of the multipliers' product, however stiff the orbit is."""
+        return float((np.einsum("ijvv->ij", self._slopes) @ _GAUSS_WEIGHTS).sum() / 2)
+
     def multipliers(self, is_rough: bool = False) -> list[Number]:
-        size = self.points.shape[-1]
-        if size == (1 if self.repeats else 2):
-            # By Liouville's formula the only multiplier comes from the divergence, however stiff the orbit is.
-            return [multipliers.exponential((np.einsum("ijvv->ij", self._slopes) @ _GAUSS_WEIGHTS).sum() / 2)]
+        if self.points.shape[-1] == (1 if self.repeats else 2):
+            return [multipliers.exponential(self._log_volume)]
         parts = np.abs(self._rates).max(axis=1) / (_ROUGH_REACH if is_rough else _FINE_REACH)
         if is_rough:
             # On longer pieces a fast direction still shrinks or grows as it should, though by too little.
-            parts *= min(1, _MOST_ROUGH_PIECES / max(parts.sum(), 1))
-        elif parts.sum() > _MOST_PIECES:
-            raise NoOrbit("the orbit is too stiff for its multipliers to be found")
+            return self._on_pieces(parts * min(1, _MOST_ROUGH_PIECES / max(parts.sum(), 1)), is_rough)
+        if parts.sum() <= _MOST_PIECES:
+            return self._on_pieces(parts)
+        # One direction may be left unresolved, since the product gives its multiplier. Two meshes must then agree.
+        slower = np.sort(np.abs(self._rates).reshape(len(parts), 3, -1))[:, :, -2].max(axis=1) / _FINE_REACH
+        if slower.sum() <= _MOST_PIECES:
+            parts = np.maximum(slower, np.minimum(parts, _MOST_PIECES / 4 / len(parts)))
+            first, second = (multipliers.completed(self._on_pieces(k * parts), self._log_volume) for k in (1, 1.5))
+            if all(abs(a / b - 1) < _AGREED for a, b in zip(first, second, strict=True)):
+                return second
+        raise NoOrbit("it is too stiff for its multipliers to be found")
+
+    def _on_pieces(self, parts: Array, is_rough: bool = False) -> list[Number]:
         fine = self.on(self._divided(parts)) if parts.max() > 1 else self
         velocities = None if self.repeats else fine.velocities()[:, 0]
-        return multipliers.of_maps(fine.linearised()[:, -1, :, :size], self.scale, velocities, is_rough)
+        return multipliers.of_maps(fine.linearised()[:, -1, :, : len(self.scale)], self.scale, velocities, is_rough)
 
     def waypoints(self) -> tuple[Array, float]:
         forwards, backwards = (np.maximum(sign * self._rates.real, 0).max(axis=1) for sign in (1, -1))

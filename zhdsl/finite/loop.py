@@ -164,7 +164,8 @@ class Loop(ABC):
 
     def times_run(self, accuracy: float = _REPEATED) -> int:
         """Return a prime number of times that the loop runs through one orbit, or else 1."""
-        probes = self.mesh[:-1][:: max(len(self.nodes) // 4, 1)]
+        # The probes are spread in time and not along the mesh, since in a fast jump a tiny delay would part the turns.
+        probes = np.array([0.031, 0.173, 0.297, 0.419])
         here = self.at(probes)
         for count in (count for count in _PRIMES if self.repeats % count == 0):
             if np.abs((self.at((probes + 1 / count) % 1) - here) / self.scale).max() < accuracy:

@@ -37,5 +37,12 @@ def exponential(exponent: float) -> Number:
     return fitted(mpmath.mpc(mpmath.exp(exponent)))
 
 
+def completed(multipliers: list[Number], log_volume: float) -> list[Number]:
+    """Return the multipliers with the least, or in a growing volume the greatest, computed from their product."""
+    others = multipliers[1:] if log_volume < 0 else multipliers[:-1]
+    missing = fitted(mpmath.mpc(mpmath.exp(log_volume) / mpmath.fprod(others).real))
+    return [missing, *others] if log_volume < 0 else [*others, missing]
+
+
 def distance_from_one(multipliers: list[Number]) -> float:
     return float(min(1, *(abs(multiplier - 1) for multiplier in multipliers)))

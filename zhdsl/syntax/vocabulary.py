@@ -108,7 +108,7 @@ STATEMENTS = {
         "continue cycles (p in A..B) [with ...]",
         "Follows the branches of periodic orbits numerically as p varies, and locates their Hopf points, folds, "
         "period doublings and torus points.",
-        "continue cycles (eps in 1/100..1/50) with beta = 2, a2 = 1, b2 = 5, c1 = 0, c2 = 0",
+        "system s(a) { x' = y; y' = -x + (a - x^2)*y }; continue cycles (a in -1..1)",
     ),
     "plot": Entry(
         'plot cycles with ..., eps = VALUE [to "FILE"], or plot tori with ..., eps = VALUE [to "FILE"], '
