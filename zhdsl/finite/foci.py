@@ -6,14 +6,15 @@ then followed while the damping is taken away again.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
 from zhdsl.finite.branch import Walk
-from zhdsl.finite.hopf import first_station, still_loop
+from zhdsl.finite.hopf import first_station, still_loop, wave_on
 from zhdsl.finite.loop import Loop
 from zhdsl.finite.rest_points import eigenvalues_at
 from zhdsl.finite.stepping import Metric
@@ -56,3 +57,11 @@ def guesses_around(system: System, value: float, centre: Array) -> Iterator[Loop
             start = first_station(still_loop(damped, centre, 2 * np.pi / rates[i].imag, 0.0), vectors[:, i], metric)
             for guess in Walk(start, metric, _LIMITS).run(_MOST_WORK, with_events=False).at(1.0):
                 yield replace(guess, system=system, value=value)
+
+
+def ellipses_around(system: System, value: float, centre: Array, radii: Iterable[float]) -> Iterator[Loop]:
+    """Yield turns of the linear part at these radii. They need no smooth field, and serve if it is nearly linear."""
+    rates, vectors = eigenvalues_at(system.field(value), centre)
+    for i, radius in product(np.flatnonzero(rates.imag > 0), radii):
+        still = still_loop(system, centre, 2 * np.pi / rates[i].imag, value)
+        yield replace(still, points=still.points + radius * wave_on(still, vectors[:, i]))

@@ -127,9 +127,14 @@ def still_loop(system: Any, point: Array, period: float, value: float) -> Loop:
     return kind(system, mesh, np.tile(point, (*places, 1)), float(period), float(value))
 
 
+def wave_on(still: Loop, vector: Array) -> Array:
+    """Return one turn of size 1 in the plane of a complex eigenvector. It starts a little off the axes."""
+    return (np.exp(2j * np.pi * (still.shares_on(still.mesh)[..., None] + 0.01)) * vector / np.abs(vector).max()).real
+
+
 def first_station(still: Loop, vector: Array, metric: Metric) -> Station:
     """Return a small orbit around a Hopf point, at which this is the eigenvector of the positive frequency."""
-    wave = (np.exp(2j * np.pi * (still.shares_on(still.mesh)[..., None] + 0.01)) * vector / np.abs(vector).max()).real
+    wave = wave_on(still, vector)
     for size in max(np.abs(still.mean).max(), 1) * np.geomspace(1e-2, 1e-7, 9):
         guess = replace(still, points=still.points + size * wave)
         with suppress(NoOrbit):

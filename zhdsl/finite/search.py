@@ -13,7 +13,7 @@ from contextlib import suppress
 import numpy as np
 
 from zhdsl.finite import rest_points
-from zhdsl.finite.foci import guesses_around
+from zhdsl.finite.foci import ellipses_around, guesses_around
 from zhdsl.finite.loop import Loop
 from zhdsl.finite.multipliers import distance_from_one
 from zhdsl.finite.newton import is_isolated, orbit_near
@@ -26,6 +26,8 @@ from zhdsl.runtime import progress
 
 # Long solutions start at these distances from the equilibria, in units of the spread of the equilibria or of 1.
 _DISTANCES = (0.03, 0.3, 1.0, 3.0, 10.0)
+# Around a focus, Newton's method starts from ellipses of these sizes, in the same units.
+_RADII = (0.3, 1.0, 2.5, 6.0)
 # A solution is looked at after each batch of steps. It is given up after so many turns, or so many batches.
 _BATCH, _ENOUGH_TURNS, _MOST_BATCHES = 600, 40, 8
 # The first few solutions that have not settled by then go on for this many times as long.
@@ -80,11 +82,17 @@ class Search:
             self._shoot_from_points()
         elif self.system.dimension == 2:
             self._scan_rays()
-        elif self.system.is_smooth:
-            progress.report("following cycles out of the foci")
+        else:
+            self._start_from_foci()
+        return self
+
+    def _start_from_foci(self) -> None:
+        progress.report("following cycles out of the foci")
+        if self.system.is_smooth:
             for centre in self.equilibria[: round(9 * self._effort)]:
                 self.try_all(guesses_around(self.system, self.value, centre))
-        return self
+        for centre in (self.equilibria or self._centres)[: round(3 * self._effort)]:
+            self.try_all(ellipses_around(self.system, self.value, centre, self._unit * np.array(_RADII)))
 
     def try_all(self, guesses: Iterable[Loop]) -> None:
         for guess in guesses:
