@@ -188,7 +188,7 @@ def test_a_piecewise_expression_comes_from_python():
 
 def test_the_printed_field_can_be_pasted():
     ours = session(SECTOR)
-    sides = [line.partition(":")[2] for line in str(last("vector_field()", ours)).replace("\n  ", " ").splitlines()]
+    sides = [line.partition(" =")[2] for line in str(last("vector_field()", ours)).replace("\n  ", " ").splitlines()]
     again = last("system s(k) {{ x' = {}; y' = {} }}; scale 1; f[1]".format(*sides))
     assert sp.expand(again.value[0] - last("f[1]", ours).value[0]) == 0
 

@@ -91,7 +91,8 @@ def test_a_lower_order_decides_and_says_how_to_go_on():
 
 
 def test_no_count_when_every_function_vanishes():
-    assert "undecided" in error_of("system s { x' = -y; y' = x + x^3 }; average to order 3; count cycles").message
+    assert "undecided" in error_of("system s { x' = -y; y' = x + y^5 }; average to order 3; count cycles").message
+    assert "no limit cycle" in error_of("system s { x' = -y; y' = x + x^3 }; average to order 3; count cycles").message
 
 
 def test_what_a_count_means_is_said_once():

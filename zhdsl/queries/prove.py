@@ -64,16 +64,18 @@ def prove_cycles(query: Query, eps: sp.Expr | None) -> Proof:
     has_eps = any(side.has(sp.Symbol(EPS)) for side in query.problem.model.field(1))
     try:
         zeros = ZerosAtValues(query, numerical_values(query))
-        if zeros.cycles or has_eps:
-            return _predicted(zeros, eps)
-    except ZhError as refusal:
+        is_predicted = bool(zeros.cycles) or has_eps
+    except ZhError:
+        # A range of eps and a region of the unknowns have a meaning only for averaging.
         if (has_eps and eps is None) or query.where_stated is not None:
             raise
-        if has_eps:
-            with suppress(ZhError):
-                return _found(query, eps)
-            raise refusal from None
-    return _found(query, eps)
+        if not has_eps:
+            return _found(query, eps)
+        # If the search is refused too, the reason of averaging is the one that a system with eps needs.
+        with suppress(ZhError):
+            return _found(query, eps)
+        raise
+    return _predicted(zeros, eps) if is_predicted else _found(query, eps)
 
 
 def _found(query: Query, eps: sp.Expr | None) -> Proof:

@@ -2,8 +2,8 @@
 
 >>> what_follows("conditions ").phrases
 ('for',)
->>> what_follows("find ").phrases
-('centres', 'cyclicity', 'hopf points', 'tori', 'zero-hopf points')
+>>> what_follows("find stable ").phrases
+('cycles',)
 """
 
 from __future__ import annotations
