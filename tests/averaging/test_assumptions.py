@@ -107,6 +107,7 @@ def test_forget():
     assert last(JERK + "forget; count cycles with a1 = 1, b1 = 1, beta = 2").order == 1
 
 
+@pytest.mark.long
 def test_the_lorenz_conditions_that_the_paper_omits():
     ours = session(f'load "{ROOT / "examples/lorenz_order3.zh"}"')
     claims = (

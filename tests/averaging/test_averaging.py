@@ -37,6 +37,7 @@ def on_circle(expression):
     return sp.expand(expression.xreplace({recurrence.cos: (1 - t**2) / (1 + t**2), recurrence.sin: 2 * t / (1 + t**2)}))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("dimension", "order", "frequency", "terms"), [(2, 3, 1, 2), (3, 2, -2, 3), (3, 3, 3, 1), (4, 2, 1, 2)]
 )

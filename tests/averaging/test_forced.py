@@ -26,6 +26,7 @@ UNPERTURBED = [
 ]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", cases(range(6), range(6, 12), range(12, 24)))
 def test_f_is_that_of_the_true_period_map(seed):
     random, switch = Random(seed), sp.Symbol("u")
@@ -183,6 +184,7 @@ def test_a_proof_sees_a_term_of_very_high_order(short_reach):
     assert all(proof.status == "proved" and sp.Rational(1, 400) < proof.eps[1] < sp.Rational(1, 40) for proof in proofs)
 
 
+@pytest.mark.long
 def test_the_response_of_duffing_has_its_two_folds():
     from zhdsl.problem.query import Query
     from zhdsl.queries.response import response_plot

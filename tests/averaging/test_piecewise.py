@@ -156,6 +156,7 @@ def test_hyperbolic_directions_at_first_order():
     assert "order 1 only" in error_of("average to order 2; f[2]", ours).message
 
 
+@pytest.mark.long
 def test_an_orbit_that_slides_is_reported():
     (cycle,) = last(RELAY + "verify cycles with a = 1, b = 1, eps = 19/10").cycles
     assert cycle.status == "not found" and "slides on the surface y = 0" in cycle.reason
@@ -168,6 +169,7 @@ def test_proofs_and_numerical_tori_say_that_they_do_not_apply():
     assert "smooth field" in error_of("verify tori with a = 1, eps = 1/100", ours).message
 
 
+@pytest.mark.long
 def test_the_limit_on_zones():
     def system(lines):
         jumps = " + ".join(f"sign(y - {k}x)" for k in range(lines))

@@ -64,6 +64,7 @@ def derive(random, symbol, rules, literals, depth):
     return " ".join(pieces).replace(" . ", ".")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(4))
 def test_sentences_of_the_grammar(seed):
     random, rules = Random(seed), defaultdict(list)

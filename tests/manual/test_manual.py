@@ -10,7 +10,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from support import ROOT
+from support import ROOT, cases
 
 import zhdsl
 from zhdsl.render.errors import error_text
@@ -113,11 +113,11 @@ def words_and_decimals(page):
     return DECIMAL.sub("#", page), [float(number) for number in DECIMAL.findall(page)]
 
 
-SEARCHES = MANUAL / "finite.md"
-PAGES = [ROOT / "README.md", *sorted(set(MANUAL.glob("*.md")) - {SEARCHES})]
+SLOW = [MANUAL / f"{name}.md" for name in ("finite", "gallery", "proofs", "tori", "tutorial")]
+PAGES = [ROOT / "README.md", *sorted(set(MANUAL.glob("*.md")) - set(SLOW))]
 
 
-@pytest.mark.parametrize("path", [*PAGES, pytest.param(SEARCHES, marks=pytest.mark.long)], ids=lambda path: path.name)
+@pytest.mark.parametrize("path", cases(PAGES, long=SLOW), ids=lambda path: path.name)
 def test_the_page_shows_the_real_output(path, request):
     real = with_real_output(path.read_text(encoding="utf-8"))
     if request.config.getoption("--rewrite"):

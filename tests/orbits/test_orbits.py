@@ -31,6 +31,7 @@ def test_a_confirmed_point_returns_under_an_independent_integrator():
     assert np.prod(cycle.multipliers).real == pytest.approx(np.exp(-0.05 * cycle.period))
 
 
+@pytest.mark.long
 def test_continuation_reaches_a_relaxation_oscillation():
     (cycle,) = last(VAN_DER_POL + "verify cycles with eps = 3").cycles
     assert cycle.period == pytest.approx(8.8590955, abs=1e-6)

@@ -110,6 +110,7 @@ def tail_holds():
     return abs(ball(rest, at)) < bound.displacement[0] * bound.tail(enclose(at[eps], 128), 1, 1)
 
 
+@pytest.mark.long
 def test_cauchys_estimate_bounds_the_tail(monkeypatch):
     assert tail_holds()
     monkeypatch.setattr(CauchyBound, "tail", lambda *_: arb(0))

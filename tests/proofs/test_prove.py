@@ -44,6 +44,7 @@ def agrees_with_verify(script, values):
         assert cycle.stability == orbit.stability
 
 
+@pytest.mark.long
 def test_the_jerk_system():
     agrees_with_verify(JERK, THREE_CYCLES + ", eps = 1/100")
 
@@ -138,6 +139,7 @@ def test_two_cycles_are_told_apart():
     assert (inner.stability, outer.stability) == ("stable", "repelling")
 
 
+@pytest.mark.long
 def test_json_rounds_outward():
     script = radial("eps*(2 - s)") + "prove cycles with eps = 1/64; assert _ = 1"
     (cycle,) = json.loads(cli("run", "--json", "-", stdin=script).stdout)["cycles"]

@@ -275,6 +275,7 @@ def test_a_numerical_series_has_no_terms_that_are_only_rounding():
     assert cycle.orbit["x"][1:] == cycle.orbit["z"][1:] == cycle.period[1:] == (0, 0)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("k", [10, 100, -120])
 def test_multipliers_far_from_1_keep_their_digits(k):
     system = "system s(k) { x' = -y + eps^2*x - x*z; y' = x + eps^2*y - y*z; z' = k*(x^2 + y^2 - z) }"

@@ -83,6 +83,7 @@ def test_random_families(dimension, order, names, query, seed):
     check_against_direct_counts(ours, names, query, random, tries=8)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("radial", "counts"),
     [
@@ -109,6 +110,7 @@ def test_families_with_dozens_of_parameters(sizes):
     check_against_direct_counts(ours, theorem.parameters, "count cycles", Random(4), tries=5)
 
 
+@pytest.mark.long
 def test_the_lorenz_theorem_with_seven_parameters():
     ours, random = session(f'load "{ROOT / "examples/lorenz_order3.zh"}"'), Random(5)
     theorem = last("count cycles", ours)

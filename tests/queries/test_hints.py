@@ -172,3 +172,8 @@ def test_the_search_does_not_ask_for_an_equilibrium_that_was_stated():
     (family,) = last(f"system s(b) {{ x' = -y + b*z; y' = x; z' = b*sin(z) + x^2 }}; {stated}").families
     assert family.perturbation["b"].subs("eps", 0) == 0
     assert "`equilibrium" not in error_of(f"system s(b) {{ x' = -y; y' = abs(x); z' = b*z }}; {stated}").hint
+
+
+@pytest.mark.parametrize("statement", ["verify cycles with eps = 1/10", "prove cycles"])
+def test_a_statement_with_no_cycle_to_work_on_leads_with_the_scale_too(statement):
+    assert str(last(f"system s {{ x'' + x = eps*(1 - x^2)*x' }}; {statement}")).startswith("After `scale 1`")

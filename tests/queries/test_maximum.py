@@ -208,6 +208,7 @@ def test_samples_meet_an_assumed_equation_that_holds_pi():
     assert len(samples) == 5 and all(sample["a"] ** 2 == sp.pi for sample in samples)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(8))
 def test_no_count_passes_the_bound(seed):
     """Small whole values often lie on the special branches."""
@@ -244,6 +245,7 @@ def test_an_assumed_equation_that_is_too_long_leaves_a_gap(monkeypatch):
     assert (answer.orders[0].reached, answer.orders[0].bound) == (0, 2) and "too large" in answer.remarks[0]
 
 
+@pytest.mark.long
 def test_the_settled_orders_are_shown_when_time_runs_out():
     done = cli("run", "-", "--json", "--timeout", "4", stdin=perturbed(3, 12) + "maximize cycles")
     partial, error = map(json.loads, done.stdout.splitlines())

@@ -55,6 +55,7 @@ def test_the_series_is_where_the_multipliers_cross(name):
     assert below * above < 0 and (above > 0) == (torus.speed > 0)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", cases(list(SYSTEMS)[:2], list(SYSTEMS)[2:]))
 def test_the_torus_is_on_its_side_with_its_stability(name):
     script, expected = SYSTEMS[name]
@@ -141,6 +142,7 @@ def test_a_cycle_on_a_curve_of_zeros():
     assert (torus.critical[0], torus.stability, torus.side) == (0, "stable", "above")
 
 
+@pytest.mark.long
 def test_a_plot_without_a_torus_says_where_one_is():
     note = last(langford() + 'plot tori with mu = 9/10, eps = 1/100 to "a.png"')
     assert "nothing to draw" in note.message and "Try mu = " in note.message

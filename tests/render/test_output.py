@@ -29,6 +29,7 @@ def compile_latex(name):
     return Path(name).read_text()
 
 
+@pytest.mark.long
 @needs("pdflatex")
 @pytest.mark.parametrize(
     "script",
@@ -140,6 +141,7 @@ def test_a_failed_write_leaves_the_old_file_and_the_session(monkeypatch):
     assert last(f"count cycles {THREE_CYCLES}", ours).count == 3
 
 
+@pytest.mark.long
 def test_a_notebook_in_a_real_kernel():
     cells = [
         "%load_ext zhdsl",
@@ -159,6 +161,7 @@ def test_a_notebook_in_a_real_kernel():
     assert bound.data["text/plain"] == "3"
 
 
+@pytest.mark.long
 def test_the_line_magic_and_an_interrupt():
     manager, client = start_new_kernel(kernel_name="python3")
 

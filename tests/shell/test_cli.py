@@ -13,6 +13,7 @@ from zhdsl.averaging.smooth.engine import Engine
 ENDLESS = JERK + "forget; average to order 30; 1 + 1\nf[30]\n"
 
 
+@pytest.mark.long
 def test_json_has_the_promised_fields():
     queries = [
         "f[2]",
@@ -55,6 +56,7 @@ def test_json_has_the_promised_fields():
     assert found["error"]["column"] == 5
 
 
+@pytest.mark.long
 def test_exit_statuses():
     Path("good.zh").write_text("1 + 1")
     Path("bad.zh").write_text("1 + 1\n1/0\n3")
@@ -75,6 +77,7 @@ def test_light_commands_import_no_mathematics(arguments):
     assert imported.isdisjoint({"sympy", "scipy", "matplotlib", "numpy", "flint"})
 
 
+@pytest.mark.long
 def test_a_timeout_says_which_parameters_to_fix():
     script = "system g = generic(dimension=4, degree=2, order=1)\ncount stable cycles"
     done = cli("run", "-", "--json", "--timeout", "3", stdin=script)
@@ -102,6 +105,7 @@ def test_the_repl_through_a_pipe_goes_on_after_an_error():
     assert "<stdin>:3:3" in done.stderr and "\x1b" not in done.stderr
 
 
+@pytest.mark.long
 def test_run_can_stay_in_the_repl():
     assert cli("run", "-i", str(ROOT / "examples/jerk.zh"), stdin="_[4] + 39\n").stdout.endswith("\n42\n")
 

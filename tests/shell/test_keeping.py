@@ -46,6 +46,7 @@ def test_without_a_record_of_what_was_written_a_backup_is_made(monkeypatch):
     assert [last(f'{n}; save "a.zh"').backup for n in (1, 1, 2)] == [None, None, "a.zh.bak"]
 
 
+@pytest.mark.long
 def test_recovery_without_fork_keeps_every_finished_statement_and_writes_nothing_again(capsys):
     driver = Driver(interactive=True)
     driver.connection.keeping = Keeping.SNAPSHOTS

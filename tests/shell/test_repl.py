@@ -72,6 +72,7 @@ def terminal():
     started.process.close(force=True)
 
 
+@pytest.mark.long
 def test_a_session(terminal):
     terminal.type("system vdp {\r", "...")
     terminal.run("x' = y\ry' = -x + eps*y*(1 - x^2) }", "vdp | order 1 | no assumptions")
@@ -85,6 +86,7 @@ def test_a_session(terminal):
     assert cli("again.zh").stdout.split()[-1] == "-12*pi"
 
 
+@pytest.mark.long
 def test_completion(terminal):
     terminal.paste(JERK, "jerk | order 2 | β ≠ 0, f[1] = 0")
     Path("unique_name.zh").touch()
@@ -102,6 +104,7 @@ def test_completion(terminal):
         terminal.ready()
 
 
+@pytest.mark.long
 def test_history_is_kept_and_searchable(terminal):
     terminal.run("1234*2", "2468")
     terminal.run("5 + 6", "11")
@@ -113,6 +116,7 @@ def test_history_is_kept_and_searchable(terminal):
     assert again.leave() == 0
 
 
+@pytest.mark.long
 def test_interrupting_keeps_the_session(terminal):
     terminal.paste(JERK + "kept = 6; forget; average to order 30", "order 30")
     for interruptions in (1, 2):
@@ -125,6 +129,7 @@ def test_interrupting_keeps_the_session(terminal):
     assert terminal.leave() == 0
 
 
+@pytest.mark.long
 def test_a_narrow_terminal_without_colour():
     narrow = Terminal(columns=50, NO_COLOR="1")
     narrow.paste(JERK + "count cycles; 1/0", "division by zero")

@@ -231,6 +231,7 @@ def test_help(asked, says):
     assert says in last(asked).message
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(4))
 def test_any_text_gives_a_result_or_an_error(seed):
     pieces = PIECES.split()

@@ -52,6 +52,11 @@ def why_no_cycles(query: Query) -> list[facts.Fact]:
     return found
 
 
+def scale_with_cycles(query: Query) -> list[facts.Fact]:
+    """Return just the advice on another scale, for a statement that has no cycle to work on."""
+    return [fact for fact in why_no_cycles(query) if isinstance(fact, facts.OtherScale)]
+
+
 def with_working_scale(workspace: Workspace, problem: Problem, remedy: str) -> str:
     """Return the remedy for a scale that does not suit the system, after another scale if one is seen to work."""
     for power in _USUAL_POWERS:

@@ -22,6 +22,7 @@ from zhdsl.averaging.return_map import ExactField
 from zhdsl.cycles.zeros import Zero
 from zhdsl.errors import ZhError
 from zhdsl.orbits import plain_check
+from zhdsl.problem.advice import scale_with_cycles
 from zhdsl.problem.at_values import ZerosAtValues, numerical_values
 from zhdsl.problem.proved import NOT_ANALYTIC, NOT_REACHED, OVERLAP, Outcome, as_result, as_they_come, check_kind
 from zhdsl.problem.query import Query
@@ -88,6 +89,7 @@ def _found(query: Query, eps: sp.Expr | None) -> Proof:
 def _predicted(zeros: ZerosAtValues, eps: sp.Expr | None) -> Proof:
     query = zeros.query
     found = [*zeros.degeneracies, *(fact for fact in facts_about_time(zeros) if isinstance(fact, ConstantSolution))]
+    found += [] if zeros.cycles else scale_with_cycles(query)
     common = query.common(*found, uses_higher_orders=True)
     # A proof truncates nothing, and states its own coordinates.
     common["facts"] = tuple(fact for fact in common["facts"] if not isinstance(fact, TaylorExpanded | MovingCentre))

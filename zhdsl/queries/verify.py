@@ -17,6 +17,7 @@ from zhdsl.orbits.search import OrbitFinder, Search
 from zhdsl.orbits.series_in_floats import floats, points_of
 from zhdsl.orbits.shooting import size_of
 from zhdsl.orbits.sticking import lies_on, sticking_segments
+from zhdsl.problem.advice import scale_with_cycles
 from zhdsl.problem.at_values import ZerosAtValues, numerical_values
 from zhdsl.problem.query import Query
 from zhdsl.problem.shifts import facts_about_time
@@ -133,6 +134,8 @@ class Verifier:
         query = self.zeros.query
         cycles = tuple(map(self.outcome, self.searches))
         found = [*self.zeros.degeneracies, *facts_about_time(self.zeros)]
+        if not cycles:
+            found += scale_with_cycles(query)
         if query.kind:
             found += self.zeros.stability_facts()
         if not all(cycle.agrees for cycle in cycles):

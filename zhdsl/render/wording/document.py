@@ -249,6 +249,7 @@ def _verification(verification: results.Verification) -> Iterator[Line]:
     cycles = verification.cycles
     confirmed = sum(cycle.status == "confirmed" for cycle in cycles)
     subject = [f"{confirmed} of ", *cycles_phrase(len(cycles), verification.question), " confirmed"]
+    yield from better_scale(verification)
     yield Line([*subject, *values_phrase(verification), f" (order {verification.order})", ":" if cycles else "."])
     for i, cycle in enumerate(cycles, 1):
         if cycle.period is None:

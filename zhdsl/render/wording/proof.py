@@ -11,6 +11,7 @@ from zhdsl import results
 from zhdsl.render.wording.parts import EPS, POSITIVE_EPS, Equation, Line, Math, Part, assignments, joined
 from zhdsl.render.wording.phrases import (
     averaging_phrase,
+    better_scale,
     closing,
     cycle_noun,
     cycles_phrase,
@@ -26,6 +27,7 @@ _DIGITS = 11
 
 def describe_proof(proof: results.Proof) -> Iterator[Line]:
     proved = [cycle for cycle in proof.cycles if cycle.status == "proved"]
+    yield from better_scale(proof)
     if not proof.cycles and not proof.is_from_search:
         detected = [" detects ", *cycles_phrase(0, proof.question), " for small ", POSITIVE_EPS, "."]
         yield Line(
