@@ -1,10 +1,13 @@
 """An example that opens in the playground runs alone, and gives what the page shows."""
 
+import re
+
 import pytest
 from support import ROOT, cases
 from whole_examples import EXAMPLE, whole_examples
 
 import zhdsl
+from zhdsl.render.wording.phrases import CAVEAT
 
 MANUAL = ROOT / "docs" / "manual"
 PAGES = sorted(path.name for path in MANUAL.glob("*.md"))
@@ -25,6 +28,11 @@ def test_an_example_gets_only_what_it_needs():
 def test_a_refused_statement_is_not_repeated():
     *_, script = whole_examples(page_of("k = 2\nk = 1/0  # refused", "k + 1"))
     assert zhdsl.run(script)[-1].value == 3
+
+
+def sentences(text):
+    """A session's first answer has its caveat as a remark, and the later ones have it in brackets."""
+    return re.split(r"(?<=[.:]) ", " ".join(text.split()).replace(CAVEAT, ""))
 
 
 def outcomes(session, script):
@@ -49,4 +57,4 @@ def test_the_manuals_examples_run_alone(name):
             alone = outcomes(zhdsl.Session(), script)
             # A remark that a session makes once may come again.
             for text, wanted in zip(alone[len(alone) - len(expected) :], expected, strict=True):
-                assert [line for line in text.split("\n") if line in wanted] == wanted.split("\n")
+                assert [part for part in sentences(text) if part in sentences(wanted)] == sentences(wanted)
