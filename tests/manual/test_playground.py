@@ -215,7 +215,11 @@ def test_the_manual_has_its_formulas_and_links_and_asks_no_other_host(reader, se
             if path.name != "404.html":
                 page.goto(server.address + path.name)
                 assert page.locator(".try a").count() == page.locator(".language-zh").count()
-                assert not re.search(r"\\(frac|varepsilon|theta)", " ".join(page.locator("p").all_inner_texts()))
+                prose = " ".join(page.locator("p").all_inner_texts())
+                # LaTeX that a user may paste is shown as code on purpose.
+                for code in page.locator("p code").all_inner_texts():
+                    prose = prose.replace(code, "") if "\\" in code else prose
+                assert not re.search(r"\\(frac|varepsilon|theta)", prose)
         page.goto(f"{server.address}method.html")
         assert page.locator("math").count() > 10
         page.goto(f"{server.address}index.html")
