@@ -78,6 +78,7 @@ def test_sentences_of_the_grammar(seed):
     assert outcomes == {True, False}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(2))
 def test_functions_on_any_arguments(seed):
     values = ["0", "2", "-1/2", "x", "x^2 - y", "1/x", "sqrt(-2)", "sin(x)", "abs(x)", "f[2]", "f[2].R", "[]", "[x, y]"]

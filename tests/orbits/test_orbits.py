@@ -37,6 +37,7 @@ def test_continuation_reaches_a_relaxation_oscillation():
     assert cycle.period == pytest.approx(8.8590955, abs=1e-6)
 
 
+@pytest.mark.long
 def test_a_cycle_that_is_gone_is_not_found():
     system = "system s { x' = -y + eps*x*(1 - 4*eps - x^2 - y^2); y' = x + eps*y*(1 - 4*eps - x^2 - y^2) }; scale 1\n"
     (cycle,) = last(system + "verify cycles with eps = 1/2").cycles
@@ -87,6 +88,7 @@ def test_van_der_pol_has_the_classical_period():
     ]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("order", [1, 2, 3])
 @pytest.mark.parametrize(
     ("system", "values", "small"),

@@ -58,6 +58,7 @@ def test_a_range_encloses_the_point_for_every_eps(short_reach):
     assert holds(cycle.multipliers[0], sp.exp(-4 * sp.pi * end**2)) and cycle.multipliers[0][1] == 1
 
 
+@pytest.mark.long
 def test_a_cycle_of_another_kind_is_not_proved_stable():
     turned = "system s { x'' + x = eps*(1 - x^2)*x'*(1 - 20*eps) }; scale 1; prove {} cycles with eps = 1/10; _"
     assert last(turned.replace("{}", "stable")).value == 0 and last(turned.replace("{}", "")).value == 1

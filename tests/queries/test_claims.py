@@ -253,6 +253,7 @@ def test_solve_gives_every_solution_or_says_what_it_left_out(call, solutions, re
     assert remark in result.remarks[0] if remark else not result.remarks
 
 
+@pytest.mark.long
 def test_solve_names_real_roots_of_a_system():
     ((u, v),) = last("solve([3*u^3*v + 5*u*v^6 + 2, u^5 + v^5 - 1], [u, v])").value
     assert [float(u.rhs), float(v.rhs)] == pytest.approx([-0.367, 1.001], abs=1e-3)

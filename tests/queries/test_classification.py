@@ -38,6 +38,7 @@ def test_the_jerk_theorem_is_the_published_one():
         assert counts_at(theorem, {"beta": beta, "a2": a2, "b2": b2}) == [3] * bool(published)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "query",
     [
@@ -51,6 +52,7 @@ def test_jerk_variants(query):
     check_against_direct_counts(session(JERK), ["beta", "a2", "b2"], query, Random(1))
 
 
+@pytest.mark.long
 def test_conditions_have_rational_coefficients_at_algebraic_values():
     ours, fixed = session(JERK), "with beta = 1 + sqrt(2)"
     check_against_direct_counts(ours, ["a2", "b2"], "count cycles", Random(2), fixed=fixed)
@@ -58,6 +60,7 @@ def test_conditions_have_rational_coefficients_at_algebraic_values():
     assert all(sp.Poly(atom.lhs, *sp.symbols("a2 b2")).domain.is_ZZ for atom in atoms)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize(
     ("dimension", "order", "names", "query"),
@@ -102,6 +105,7 @@ def test_counts_that_the_border_alone_does_not_separate(radial, counts):
     check_against_direct_counts(ours, "pqr", "count cycles", Random(3), tries=40)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("sizes", ["dimension=3, degree=3, order=2", "dimension=4, degree=2, order=1"])
 def test_families_with_dozens_of_parameters(sizes):
     ours = session(f"system g = generic({sizes})" + "; assume f[1] = 0" * sizes.endswith("2"))

@@ -65,6 +65,7 @@ def test_the_michelson_system_is_not_told_to_make_its_function_vanish():
     assert not quoted(*last(f"{system}; list cycles").remarks)
 
 
+@pytest.mark.long
 def test_example_values_respect_the_assumptions():
     ours = session(JERK + "assume beta < -3, c1 > 2")
     (values,) = quoted(error_of("plot regions (a2, b2)", ours).hint)
@@ -73,6 +74,7 @@ def test_example_values_respect_the_assumptions():
     assert last(f"{query}, {quoted(error_of(query, ours).hint)[0]}", ours).kind == "verification"
 
 
+@pytest.mark.long
 def test_with_is_offered_only_to_statements_that_take_it():
     done = cli("run", "-", "--json", "--timeout", "0.5", stdin=JERK + "forget; average to order 30\nsolve f[30] = 0")
     message = json.loads(done.stdout.splitlines()[-1])["message"]

@@ -79,6 +79,7 @@ def test_a_window_narrower_than_the_error_of_the_series_is_found():
     assert (torus.status, torus.stability) == ("confirmed", "repelling") and 1e-4 < suggested - 0.85 < 1e-3
 
 
+@pytest.mark.long
 def test_the_size_and_the_rotation_number_are_those_of_the_normal_form():
     ours = session(langford())
     (torus,) = last("find tori in mu", ours).tori

@@ -56,6 +56,7 @@ def test_reports_compile_and_fit_the_page(script):
     assert all(title in document for title in ("The system", "The return map", "The averaged functions"))
 
 
+@pytest.mark.long
 @needs("pdflatex")
 def test_latex_output_is_a_document():
     script = AWKWARD + 'f[1]; 10^300; jordan_form(); formula(3, 2); latex(x_1); save "50%_&#{é}~^\\.zh"; 1/0'
@@ -108,12 +109,14 @@ def test_the_extension_chooses_the_format(suffix, start):
     assert Path(f"a.{suffix}").read_bytes().startswith(start)
 
 
+@pytest.mark.long
 def test_without_a_display_a_plot_goes_to_a_new_file():
     ours = session(f'load "{ROOT / "examples/hyperchaotic.zh"}"')
     plot = "plot cycles with beta = 1, a11 = 1, a31 = 1, a40 = 1, a51 = 1, a21 = 0, a41 = 0, eps = 1/100"
     assert [last(plot, ours).path for _ in range(2)] == ["hyperchaotic-cycles.png", "hyperchaotic-cycles-2.png"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("script", "counts"),
     [

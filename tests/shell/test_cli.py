@@ -86,6 +86,7 @@ def test_a_timeout_says_which_parameters_to_fix():
     assert "time limit" in error["message"] and "`with c" in error["message"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("stop", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -signal.SIGKILL)])
 def test_a_signal_ends_the_run_and_its_worker(stop, status):
     Path("endless.zh").write_text(ENDLESS)
@@ -99,6 +100,7 @@ def test_a_signal_ends_the_run_and_its_worker(stop, status):
     assert process.returncode == status
 
 
+@pytest.mark.long
 def test_the_repl_through_a_pipe_goes_on_after_an_error():
     done = cli(stdin="n = (1 +\n 2)\n1/0\nn^2\n")
     assert (done.stdout, done.returncode) == ("9\n", 1)
@@ -133,6 +135,7 @@ MANUAL = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs" / "
 QUICK = [path.stem for path in EXAMPLES if path.stem not in SLOW and f"<!-- examples/{path.name}" not in MANUAL]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", cases(QUICK, SLOW))
 def test_the_examples_run_and_their_assertions_hold(name):
     results = zhdsl.run(ROOT / "examples" / f"{name}.zh")

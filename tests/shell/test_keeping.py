@@ -34,6 +34,7 @@ def test_only_unedited_output_is_replaced_without_a_backup(name):
     assert sorted(p.name for p in Path().iterdir()) == [name, f"{name}.bak", f"{name}.bak2"]
 
 
+@pytest.mark.long
 def test_the_running_script_is_kept():
     Path("a.zh").write_text(script := '# my notes\n1 + 1\nsave "a.zh"\n')
     assert "a.zh.bak" in cli("a.zh").stdout
@@ -73,6 +74,7 @@ def test_recovery_without_fork_keeps_every_finished_statement_and_writes_nothing
     assert sorted(path.name for path in Path().iterdir()) == ["jerk-cycles.png", "ready.zh"]
 
 
+@pytest.mark.long
 def test_the_guard_does_not_depend_on_poll(monkeypatch, tmp_path_factory):
     """On some systems `poll` returns at once, with no event."""
     folder = tmp_path_factory.mktemp("site")
