@@ -73,6 +73,11 @@ def holds(relation, point):
     return bool(difference.is_real) and bool(_TESTS[relation.rel_op](difference, 0))
 
 
+def encloses(interval, exact):
+    low, high = (sp.Rational(str(end)) for end in interval)
+    return bool(low <= exact) and bool(exact <= high)
+
+
 def counts_at(classification, point, cases=None):
     """The counts whose condition holds at `point`; None on the border or outside the provisos."""
     point = {sp.Symbol(name): value for name, value in point.items()}

@@ -4,7 +4,7 @@ from math import pi
 
 import pytest
 import sympy as sp
-from support import cases, error_of, last
+from support import cases, encloses, error_of, last
 
 from zhdsl.averaging.model import TIME
 from zhdsl.averaging.phase import ForcingTime, PolarAngle
@@ -14,11 +14,6 @@ from zhdsl.proofs.jets import NotProved, working
 x, y = sp.symbols("x y")
 SQUARE = x**2 + y**2
 WIDE = [(-1.0, 1.0)] * 2
-
-
-def holds(interval, exact):
-    low, high = (sp.Rational(str(end)) for end in interval)
-    return bool(low <= exact) and bool(exact <= high)
 
 
 def turning(radial):
@@ -34,10 +29,10 @@ def proved(sides, guess, variables=(x, y)):
 @pytest.mark.long
 def test_a_circle_that_is_known_exactly(rate, is_backwards):
     orbit = proved(turning(rate * (SQUARE - 1)), Guess([0.6, 0.8], 6.28318530717, WIDE, PolarAngle(), 0, is_backwards))
-    assert holds(orbit.period, 2 * sp.pi) and holds(orbit.multipliers[0], sp.exp(4 * sp.pi * rate))
+    assert encloses(orbit.period, 2 * sp.pi) and encloses(orbit.multipliers[0], sp.exp(4 * sp.pi * rate))
     assert orbit.stability == ("stable" if rate < 0 else "repelling")
     held = sp.Rational(str(orbit.enclosure[0][0]))
-    assert holds(orbit.enclosure[1], sp.sqrt(1 - held**2)) and holds(orbit.box[1], sp.sqrt(1 - held**2))
+    assert encloses(orbit.enclosure[1], sp.sqrt(1 - held**2)) and encloses(orbit.box[1], sp.sqrt(1 - held**2))
 
 
 TRAPS = {
@@ -88,7 +83,7 @@ def test_nested_cycles_are_told_apart():
     radial = "(x^2 + y^2 - (x^2 + y^2)^2 - 3/16)"
     inner, outer = last(f"system s {{ x' = -y + x*{radial}; y' = x + y*{radial} }}; prove cycles").cycles
     assert (inner.stability, outer.stability) == ("repelling", "stable")
-    assert holds(inner.multipliers[0], sp.exp(sp.pi / 2)) and holds(outer.multipliers[0], sp.exp(-3 * sp.pi / 2))
+    assert encloses(inner.multipliers[0], sp.exp(sp.pi / 2)) and encloses(outer.multipliers[0], sp.exp(-3 * sp.pi / 2))
 
 
 def test_a_parameter_needs_a_value():

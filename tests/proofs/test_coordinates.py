@@ -4,7 +4,7 @@ from math import cos, sin, tau
 
 import pytest
 import sympy as sp
-from support import last
+from support import encloses, last
 
 from zhdsl.averaging.model import Model
 from zhdsl.orbits import plain_check
@@ -23,14 +23,10 @@ scale (eps, eps, eps^2); average to order 2
 AWAY = "system s { x' = (x - 5)*(2*eps - (x - 5))*(1 + cos(t)) }; equilibrium (5); scale eps\n"
 
 
-def holds(interval, exact):
-    return bool(sp.Rational(interval[0]) <= exact) and bool(exact <= sp.Rational(interval[1]))
-
-
 def test_a_centre_that_moves_with_eps():
     (cycle,) = last(MOVED + "prove cycles with eps = 1/10").cycles
-    assert holds(cycle.point["x"], 4 * TENTH) and holds(cycle.point["y"], 0) and holds(cycle.enclosure["R"], 1)
-    assert holds(cycle.multipliers[0], sp.exp(-4 * sp.pi / 100))
+    assert encloses(cycle.point["x"], 4 * TENTH) and encloses(cycle.point["y"], 0) and encloses(cycle.enclosure["R"], 1)
+    assert encloses(cycle.multipliers[0], sp.exp(-4 * sp.pi / 100))
     assert "x = 3*eps + u" in str(last(MOVED + "change_of_variables()"))
     assert any("measured from x = 3*eps" in remark for remark in last(MOVED + "list cycles").remarks)
 
@@ -38,14 +34,14 @@ def test_a_centre_that_moves_with_eps():
 def test_a_hyperbolic_direction_has_its_own_scale():
     proof = last(SLAVED + "prove cycles with eps = 1/10")
     (cycle,) = proof.cycles
-    assert holds(cycle.enclosure["X3"], 1) and holds(cycle.point["z"], TENTH + TENTH**2)
+    assert encloses(cycle.enclosure["X3"], 1) and encloses(cycle.point["z"], TENTH + TENTH**2)
     assert proof.section["z"] == sp.Symbol("eps") + sp.Symbol("X3") * sp.Symbol("eps") ** 2
-    assert holds(cycle.multipliers[0], sp.exp(-2 * sp.pi))
+    assert encloses(cycle.multipliers[0], sp.exp(-2 * sp.pi))
 
 
 def test_a_forced_system_away_from_the_origin():
     proof = last(AWAY + "prove cycles with eps = 1/10")
-    assert all(holds(c.point["x"], x) for c, x in zip(proof.cycles, [5, 5 + 2 * TENTH], strict=True))
+    assert all(encloses(c.point["x"], x) for c, x in zip(proof.cycles, [5, 5 + 2 * TENTH], strict=True))
     for answer in (proof, last(AWAY + "list cycles")):
         assert any("x stands for (x - 5)/eps" in remark for remark in answer.remarks)
 
@@ -54,8 +50,8 @@ def test_a_forced_system_away_from_the_origin():
 def test_a_range_encloses_the_point_for_every_eps(short_reach):
     (cycle,) = last(MOVED + "prove cycles").cycles
     end = cycle.eps[1]
-    assert holds(cycle.point["x"], 4 * end) and holds(cycle.point["x"], end / 1000)
-    assert holds(cycle.multipliers[0], sp.exp(-4 * sp.pi * end**2)) and cycle.multipliers[0][1] == 1
+    assert encloses(cycle.point["x"], 4 * end) and encloses(cycle.point["x"], end / 1000)
+    assert encloses(cycle.multipliers[0], sp.exp(-4 * sp.pi * end**2)) and cycle.multipliers[0][1] == 1
 
 
 @pytest.mark.long

@@ -2,16 +2,12 @@
 
 import pytest
 import sympy as sp
-from support import last, session
+from support import encloses, last, session
 
 from zhdsl.proofs import further
 from zhdsl.runtime import progress
 
 pytestmark = pytest.mark.long
-
-
-def holds(interval, exact):
-    return bool(sp.Rational(interval[0]) <= exact) and bool(exact <= sp.Rational(interval[1]))
 
 
 def scalar(rate):
@@ -24,14 +20,14 @@ def test_van_der_pol_has_its_cycle_up_to_one():
         (cycle,) = last("prove cycles", within).cycles
     assert cycle.eps == (0, 1) and cycle.stability == "stable"
     # The published amplitude and period at eps = 1.
-    assert holds(cycle.box["R"], sp.Rational("2.00861986")) and holds(cycle.period, sp.Rational("6.66328686"))
+    assert encloses(cycle.box["R"], sp.Rational("2.00861986")) and encloses(cycle.period, sp.Rational("6.66328686"))
     assert 0 < offers[0].cycles[0].eps[1] < 1
 
 
 def test_the_range_ends_before_the_stability_turns():
     (cycle,) = last(scalar("(1 - x^2)*(1 - 3*eps)")).cycles
     assert sp.Rational(1, 6) < cycle.eps[1] < sp.Rational(1, 3)
-    assert holds(cycle.multipliers[0], sp.exp(-4 * sp.pi / 12))
+    assert encloses(cycle.multipliers[0], sp.exp(-4 * sp.pi / 12))
 
 
 # A second solution comes in from the right, and reaches the first at eps = 2/5.
@@ -49,7 +45,7 @@ def test_that_needs_the_term_in_eps(monkeypatch):
 
     def is_true():
         (cycle,) = last(bump).cycles
-        return cycle.eps[1] < sp.Rational(7, 20) or holds(cycle.box["x"], sp.Rational(3, 2))
+        return cycle.eps[1] < sp.Rational(7, 20) or encloses(cycle.box["x"], sp.Rational(3, 2))
 
     assert is_true()
     gap = further.LongerRange._gap

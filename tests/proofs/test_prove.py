@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 import sympy as sp
 from flint import arb
-from support import JERK, ROOT, THREE_CYCLES, cases, cli, error_of, last, session
+from support import JERK, ROOT, THREE_CYCLES, cases, cli, encloses, error_of, last, session
 
 from zhdsl.proofs.cauchy import CauchyBound
 
@@ -20,18 +20,14 @@ def radial(factor, spin="1", rest=""):
     return f"system trap {{ x' = -y*({spin}) + x*({factor}); y' = x*({spin}) + y*({factor}); {rest} }}\nscale 1\n"
 
 
-def holds(interval, exact):
-    return bool(sp.Rational(interval[0]) <= exact) and bool(exact <= sp.Rational(interval[1]))
-
-
 def proved(script):
     return [cycle for cycle in last(script).cycles if cycle.status == "proved"]
 
 
 def test_a_cycle_that_is_known_exactly():
     (cycle,) = proved(radial("eps*(2 - s)", spin="-3 + eps*s") + "prove cycles with eps = 1/10")
-    assert holds(cycle.enclosure["R"], sp.sqrt(2)) and holds(cycle.box["R"], sp.sqrt(2))
-    assert holds(cycle.period, 2 * sp.pi / sp.Rational(28, 10)) and cycle.period[1] - cycle.period[0] < 1e-9
+    assert encloses(cycle.enclosure["R"], sp.sqrt(2)) and encloses(cycle.box["R"], sp.sqrt(2))
+    assert encloses(cycle.period, 2 * sp.pi / sp.Rational(28, 10)) and cycle.period[1] - cycle.period[0] < 1e-9
     assert (cycle.stability, cycle.eps) == ("stable", (sp.Rational(1, 10),) * 2)
 
 
@@ -79,7 +75,7 @@ def test_a_range_holds_the_orbit_at_its_end_or_is_not_proved(kind):
         assert cycle.status == "not proved" and "give a value" in cycle.reason
         return
     (at_end,) = last(f"prove cycles with {values} eps = {cycle.eps[1]}", within).cycles
-    assert holds(cycle.box["R"], at_end.enclosure["R"][0]) and holds(cycle.period, at_end.period[0])
+    assert encloses(cycle.box["R"], at_end.enclosure["R"][0]) and encloses(cycle.period, at_end.period[0])
     assert cycle.stability == at_end.stability != "undecided"
 
 
@@ -91,7 +87,7 @@ def test_a_range_stops_before_a_fold():
     (cycle,) = proved(FOLD + "prove cycles")
     start, end = cycle.eps
     assert start == 0 and sp.Rational(1, 400) <= end < sp.Rational(1, 40)
-    assert holds(cycle.box["R"], 1) and holds(cycle.box["R"], sp.sqrt((1 - sp.sqrt(1 - 40 * end)) / (20 * end)))
+    assert encloses(cycle.box["R"], 1) and encloses(cycle.box["R"], sp.sqrt((1 - sp.sqrt(1 - 40 * end)) / (20 * end)))
 
 
 # At eps = 1/1000 the cycle has shrunk to the origin, and no term that averaging computes shows it.
@@ -102,7 +98,7 @@ LATE_TERM = radial("eps*(1 - s - (1000*eps)^40)")
 def test_a_term_of_very_high_order_limits_the_range():
     (cycle,) = proved(LATE_TERM + "prove cycles")
     assert Fraction(1, 10000) < cycle.eps[1] < Fraction(1, 1000)
-    assert holds(cycle.box["R"], sp.sqrt(1 - (1000 * cycle.eps[1]) ** 40))
+    assert encloses(cycle.box["R"], sp.sqrt(1 - (1000 * cycle.eps[1]) ** 40))
 
 
 @pytest.mark.long
@@ -111,7 +107,7 @@ def test_that_fails_without_the_tail(monkeypatch):
     # The last check would stop this false proof too.
     monkeypatch.setattr("zhdsl.queries.prove._check_plainly", lambda *_: None)
     (cycle,) = proved(LATE_TERM + "prove cycles")
-    assert not holds(cycle.box["R"], sp.sqrt(abs(1 - (1000 * cycle.eps[1]) ** 40)))
+    assert not encloses(cycle.box["R"], sp.sqrt(abs(1 - (1000 * cycle.eps[1]) ** 40)))
 
 
 # Each has no limit cycle near R = 1 at eps = 1/100.
@@ -144,7 +140,7 @@ def test_json_rounds_outward():
     script = radial("eps*(2 - s)") + "prove cycles with eps = 1/64; assert _ = 1"
     (cycle,) = json.loads(cli("run", "--json", "-", stdin=script).stdout)["cycles"]
     assert cycle["eps"] == ["1/64", "1/64"] and cycle["status"] == "proved"
-    assert holds(cycle["period"], 2 * sp.pi) and holds(cycle["enclosure"]["R"], sp.sqrt(2))
+    assert encloses(cycle["period"], 2 * sp.pi) and encloses(cycle["enclosure"]["R"], sp.sqrt(2))
 
 
 def test_a_proof_needs_every_value():

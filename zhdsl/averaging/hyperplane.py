@@ -16,10 +16,7 @@ from typing import Any
 import sympy as sp
 
 from zhdsl.averaging.model import TIME
-from zhdsl.averaging.phase import Phase
-
-# Two points that are this much closer than the size of the orbit are one point, as far as floats can tell.
-_POINTLIKE = 1e-6
+from zhdsl.averaging.phase import POINTLIKE, Phase
 
 
 @dataclass(frozen=True)
@@ -43,21 +40,6 @@ class Hyperplane(Phase):
     def return_time(self, guess: float) -> float:
         return guess
 
-    def point(self, state: Sequence[Any], cos: Any, sin: Any) -> list[Any]:
-        return list(state)
-
-    def state(self, point: Sequence[Any]) -> list[Any]:
-        return list(point)
-
-    def rates(self, state: Sequence[Any], velocity: Sequence[Any], cos: Any, sin: Any) -> tuple[list[Any], Any]:
-        return list(velocity), velocity[0] * 0
-
-    def radii(self, state: Sequence[Any]) -> list[Any]:
-        return []
-
-    def steady_velocity(self, point: Sequence[Any], frequency: Any) -> list[Any]:
-        return [0 for _ in point]
-
     def normals(self, dimension: int) -> list[list[float]]:
         return [list(self.normal)]
 
@@ -67,7 +49,7 @@ class Hyperplane(Phase):
     def turns(self, path: Sequence[Sequence[float]], size: float) -> int:
         # The hyperplane may cut the orbit elsewhere too, so only the steps that pass through the start are counted.
         start = path[0]
-        if max(dist(point, start) for point in path) < _POINTLIKE * size:
+        if max(dist(point, start) for point in path) < POINTLIKE * size:
             return 0
         heights = [sum(n * (x - x0) for n, x, x0 in zip(self.normal, point, start, strict=True)) for point in path]
         steps = zip(pairwise(path[:-1]), pairwise(heights), strict=False)

@@ -27,7 +27,7 @@ from zhdsl.algebra.arithmetic.trigonometry import ANGLE
 from zhdsl.averaging.model import TIME
 
 # An orbit that is this much smaller than its distance from the origin is an equilibrium, as far as floats can tell.
-_POINTLIKE = 1e-6
+POINTLIKE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,8 @@ class TimeShift:
 
 
 class Phase(ABC):
+    """Unless a phase says otherwise, theta does not depend on the point, and so a state is a whole point."""
+
     clock: sp.Symbol
     """An orbit is written as a function of this symbol."""
     rate: sp.Expr
@@ -68,25 +70,25 @@ class Phase(ABC):
     def return_time(self, guess: float) -> float:
         """Return the time of one return. The guess stands where that depends on the orbit."""
 
-    @abstractmethod
     def point(self, state: Sequence[Any], cos: Any, sin: Any) -> list[Any]:
         """Return the point that has this state, at the theta with this cosine and sine."""
+        return list(state)
 
-    @abstractmethod
     def state(self, point: Sequence[Any]) -> list[Any]:
         """Return the state of a point on the section."""
+        return list(point)
 
-    @abstractmethod
     def rates(self, state: Sequence[Any], velocity: Sequence[Any], cos: Any, sin: Any) -> tuple[list[Any], Any]:
         """Return the rates of the state, and the part of theta' that comes from the velocity of the point."""
+        return list(velocity), velocity[0] * 0
 
-    @abstractmethod
     def radii(self, state: Sequence[Any]) -> list[Any]:
         """Return the entries of the state that must stay positive for theta to have a meaning."""
+        return []
 
-    @abstractmethod
     def steady_velocity(self, point: Sequence[Any], frequency: Any) -> list[Any]:
         """Return the velocity that keeps the state fixed while theta grows at this frequency."""
+        return [0 for _ in point]
 
     @abstractmethod
     def normals(self, dimension: int) -> list[list[float]]:
@@ -145,7 +147,7 @@ class PolarAngle(Phase):
     def turns(self, path: Sequence[Sequence[float]], size: float) -> int:
         # The angle is taken around the middle of the path, since at a larger eps it may drift off the axis.
         xs, ys = [point[0] for point in path], [point[1] for point in path]
-        if max(max(xs) - min(xs), max(ys) - min(ys)) < 2 * _POINTLIKE * size:
+        if max(max(xs) - min(xs), max(ys) - min(ys)) < 2 * POINTLIKE * size:
             return 0
         middle_x, middle_y = (max(xs) + min(xs)) / 2, (max(ys) + min(ys)) / 2
         angles = [atan2(y - middle_y, x - middle_x) for x, y in zip(xs, ys, strict=True)]
@@ -179,21 +181,6 @@ class ForcingTime(Phase):
 
     def return_time(self, guess: float) -> float:
         return abs(float(self.period))
-
-    def point(self, state: Sequence[Any], cos: Any, sin: Any) -> list[Any]:
-        return list(state)
-
-    def state(self, point: Sequence[Any]) -> list[Any]:
-        return list(point)
-
-    def rates(self, state: Sequence[Any], velocity: Sequence[Any], cos: Any, sin: Any) -> tuple[list[Any], Any]:
-        return list(velocity), velocity[0] * 0
-
-    def radii(self, state: Sequence[Any]) -> list[Any]:
-        return []
-
-    def steady_velocity(self, point: Sequence[Any], frequency: Any) -> list[Any]:
-        return [0 for _ in point]
 
     def normals(self, dimension: int) -> list[list[float]]:
         return []

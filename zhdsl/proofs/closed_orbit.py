@@ -26,7 +26,7 @@ from zhdsl.algebra.arithmetic.balls import endpoints, identity
 from zhdsl.algebra.arithmetic.constants import enclose
 from zhdsl.algebra.arithmetic.conversion import rational_to_sympy
 from zhdsl.averaging.phase import Phase
-from zhdsl.proofs.fixed_point import Certificate, sharpest
+from zhdsl.proofs.fixed_point import Certificate, are_apart, sharpest
 from zhdsl.proofs.formulas import OriginalField
 from zhdsl.proofs.integrator import Effort, Flow, integrate
 from zhdsl.proofs.jets import REAL, NotProved
@@ -64,12 +64,8 @@ class ClosedOrbit(Certificate):
     def is_apart_from(self, other: Certificate) -> bool:
         """Return whether the two orbits are seen to differ, by their periods, their multipliers or their places."""
         numbers = zip([self.period, *self.multipliers], [other.period, *other.multipliers], strict=False)
-        is_missed = all(any(map(_are_apart, visit, other.enclosure)) for visit in self.visits)
-        return is_missed or any(_are_apart(*pair) for pair in numbers)
-
-
-def _are_apart(first: Interval, second: Interval) -> bool:
-    return bool(first[1] < second[0] or second[1] < first[0])
+        is_missed = all(any(map(are_apart, visit, other.enclosure)) for visit in self.visits)
+        return is_missed or any(are_apart(*pair) for pair in numbers)
 
 
 def prove_closed_orbit(variables: Sequence[sp.Symbol], sides: Sequence[sp.Expr], guess: Guess) -> ClosedOrbit:

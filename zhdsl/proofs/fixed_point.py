@@ -23,6 +23,10 @@ _MULTIPLIER_WIDTH = fmpq(1, 10**5)
 Sketch = list[tuple[float, list[float]]]
 
 
+def are_apart(first: Interval, second: Interval) -> bool:
+    return bool(first[1] < second[0] or second[1] < first[0])
+
+
 @dataclass(frozen=True)
 class Certificate:
     """This is what a proof shows, in exact numbers: `box` holds exactly one fixed point, which lies in `enclosure`."""
@@ -37,7 +41,7 @@ class Certificate:
     """These are values of the independent variable, each with a state near the orbit. They serve the last check."""
 
     def is_apart_from(self, other: "Certificate") -> bool:
-        return any(a[1] < b[0] or b[1] < a[0] for a, b in zip(self.enclosure, other.enclosure, strict=True))
+        return any(are_apart(a, b) for a, b in zip(self.enclosure, other.enclosure, strict=True))
 
     @property
     def is_sharp(self) -> bool:
